@@ -1,0 +1,62 @@
+# Every target sets up what it needs in .venv. Pass options with ARGS, as in: make table3 ARGS="--jobs 1"
+PYTHON ?= python3
+BIN := .venv/bin
+CYCDR := $(BIN)/cycdr
+TABLES := table1 table2 table3 table4
+GRIDS := $(TABLES) quick methods
+# OUT=DIR replaces the default folder, results/<machine>.
+DIR = $(if $(OUT),"$(OUT)")
+RUN = $(CYCDR) run $(if $(OUT),--out $(DIR)) $(ARGS)
+
+.PHONY: tables $(GRIDS) report verify compare figures test lint bench reference
+.NOTPARALLEL:
+
+tables: .venv/base
+	$(RUN) $(TABLES:%=configs/%.yaml)
+	$(CYCDR) verify $(DIR)
+
+$(GRIDS): .venv/base
+	$(RUN) configs/$@.yaml
+
+report verify: .venv/base
+	$(CYCDR) $@ $(DIR)
+
+compare: .venv/base
+	$(CYCDR) compare results/reference $(DIR) $(ARGS)
+
+figures: .venv/base
+	$(CYCDR) figures $(if $(OUT),--out $(DIR))
+
+test: .venv/dev
+	$(BIN)/pytest $(ARGS)
+
+# mypy cannot follow setuptools' package-dir, so it reads the package through symlinks.
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p build/mypy/cycdr
+	for part in solvers benchmarks configs; do ln -sfn ../../../$$part build/mypy/cycdr/$$part; done
+	MYPYPATH=build/mypy $(BIN)/mypy -p cycdr
+	MYPYPATH=build/mypy $(BIN)/mypy scripts
+
+bench: .venv/bench
+	$(BIN)/python scripts/bench.py $(ARGS)
+
+# For maintainers: replaces the committed run with one from this machine.
+reference: .venv/base
+	rm -rf build/reference
+	$(CYCDR) run --out build/reference $(ARGS) $(TABLES) methods
+	$(CYCDR) verify build/reference
+	rm -rf results/reference
+	mkdir -p results
+	mv build/reference results/reference
+
+.venv/base: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "cycdr needs Python 3.11 or later: make PYTHON=python3.11 ...")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/dev .venv/bench: .venv/base
+	$(BIN)/python -m pip install --quiet --editable ".[$(@F)]"
+	touch $@

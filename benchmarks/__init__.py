@@ -1,0 +1,1 @@
+"""The harness behind the `cycdr` command. Its Python names are internal."""

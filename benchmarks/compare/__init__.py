@@ -1,0 +1,1 @@
+"""Timings of two or more runs, set against each other."""

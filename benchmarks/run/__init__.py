@@ -1,0 +1,1 @@
+"""Deciding which trials are missing, and running them on workers."""

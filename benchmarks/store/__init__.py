@@ -1,0 +1,1 @@
+"""The results folder: raw CSVs, manifests and the archive."""

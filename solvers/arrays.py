@@ -1,0 +1,42 @@
+"""Turning what callers pass into checked float64 arrays."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+_KINDS = {0: "a single number", 1: "a vector", 2: "a matrix"}
+
+
+def real(value: ArrayLike, name: str) -> Array:
+    """`value` as float64, with no copy if it is that already."""
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind in "cSU" or value is None:
+            raise TypeError(f"got {value!r:.60}")
+        return array.astype(np.float64, copy=False)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be real numbers in a regular shape: {error}") from None
+
+
+def checked(value: ArrayLike, name: str, ndim: int | None = None, *, infinite: bool = False) -> Array:
+    """A read-only copy of `value`: not empty, with `ndim` axes, and finite unless told otherwise."""
+    array = real(value, name).copy()
+    if array.size == 0:
+        raise ValueError(f"{name} is empty")
+    if ndim is not None and array.ndim != ndim:
+        raise ValueError(f"{name} must be {_KINDS[ndim]}, but has shape {array.shape}")
+    if np.isnan(array).any():
+        raise ValueError(f"{name} contains NaN")
+    if not infinite and np.isinf(array).any():
+        raise ValueError(f"{name} must be finite, but contains infinity")
+    array.flags.writeable = False
+    return array
+
+
+def norm(x: Array) -> float:
+    """The Euclidean norm of a vector, also where its square would overflow or underflow."""
+    square = float(np.vdot(x, x))
+    return math.sqrt(square) if 1e-280 < square < math.inf else math.hypot(*x)

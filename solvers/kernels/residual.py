@@ -1,0 +1,73 @@
+"""The projection onto a ball or sphere, as three coefficients that a loop can apply.
+
+With centre c, a kernel maps x to c + r u / |u|, where u = scale * x - c. The projection is
+scale = 1, and `skew=None` compiles the other terms away. Only the harness passes anything else.
+"""
+
+import math
+from typing import Any
+
+from ..pack import LANES
+from .jit import inline
+from .simd import fma, load, splat, store, total
+
+PREFETCH = 512  # doubles to read ahead: 4 KiB hid the most latency of 0.5 to 16 KiB
+
+
+@inline
+def zeros() -> Any:
+    """Empty sums for `measure`."""
+    return splat(0.0), splat(0.0), splat(0.0)
+
+
+@inline
+def measure(sums: Any, d: Any, c: Any, scale: float, skew: Any) -> Any:
+    """Add eight entries of d = x - c to the running sums for |d|^2 and |u|^2."""
+    even, odd, aim = sums
+    if skew is not None:
+        u = fma(splat(scale), d, splat(scale - 1.0) * c)
+        aim = fma(u, u, aim)
+    # Two sums take turns, so that no addition waits for the one before it.
+    return odd, fma(d, d, even), aim
+
+
+@inline
+def measure_row(x: int, c: int, width: int, scale: float, skew: Any) -> Any:
+    sums = zeros()
+    for j in range(0, width, LANES):
+        sums = measure(sums, load(x, j) - load(c, j), load(c, j), scale, skew)
+    return sums
+
+
+@inline
+def coefficients(sums: Any, radius: float, solid: float, scale: float, skew: Any) -> Any:
+    """(a, g, h) such that x - P x = a (x - c) + g c - h * direction. Only a centre has h != 0."""
+    distance = math.sqrt(total(sums[0] + sums[1]))
+    aim = distance if skew is None else math.sqrt(total(sums[2]))
+    if solid and distance <= radius:
+        return 0.0, 0.0, 0.0
+    if aim == 0.0:
+        return 1.0, 0.0, radius
+    # An overflowed norm would pass for "infinitely far" and give a finite, wrong point.
+    ratio = radius / aim if aim < math.inf else math.nan
+    if skew is None:
+        return 1.0 - ratio, 0.0, 0.0
+    return 1.0 - ratio * scale, ratio * (1.0 - scale), 0.0
+
+
+@inline
+def residual(d: Any, c: Any, a: float, g: float, skew: Any) -> Any:
+    """Eight entries of a d + g c."""
+    if skew is None:
+        return splat(a) * d
+    return fma(splat(a), d, splat(g) * c)
+
+
+@inline
+def shifted(row: int, h: float, direction: int, out: int, width: int) -> int:
+    """The address of row + h * direction: `row` itself, or `out` once it has been filled."""
+    if h == 0.0:
+        return row
+    for j in range(0, width, LANES):
+        store(out, j, fma(splat(h), load(direction, j), load(row, j)))
+    return out

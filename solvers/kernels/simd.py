@@ -1,0 +1,124 @@
+"""A numba type for eight doubles, with loads and stores at raw addresses.
+
+LLVM lowers it to whatever the CPU has: one AVX-512 register, two of AVX2, four of NEON. Unlike
+auto-vectorised loops, these need no remainder loop or alias check, and sum in one order everywhere.
+Rows must be padded with zeros to a multiple of LANES, which `pack.rows` does.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+from ..pack import LANES
+
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_INT = ir.IntType(32)
+
+
+class _VectorType(types.Type):
+    pass
+
+
+vector = _VectorType("cycdr_vector")
+register_model(_VectorType)(lambda manager, numba_type: models.PrimitiveModel(manager, numba_type, _VECTOR))
+
+
+def _pointer(builder: Any, address: Any, index: Any) -> Any:
+    first = builder.inttoptr(address, ir.DoubleType().as_pointer())
+    return builder.bitcast(builder.gep(first, [index]), _VECTOR.as_pointer())
+
+
+def _shuffle(builder: Any, value: Any, lanes: list[int]) -> Any:
+    return builder.shuffle_vector(value, value, ir.Constant(ir.VectorType(_INT, LANES), lanes))
+
+
+def _call(builder: Any, name: str, result: Any, args: list[Any]) -> Any:
+    signature = ir.FunctionType(result, [arg.type for arg in args])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), args)
+
+
+@intrinsic
+def address(typer: Any, array: Any, row: Any) -> Any:
+    """Where a row of a 2-D array starts. The kernel's caller keeps the array alive."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        fields = context.make_array(signature.args[0])(context, builder, args[0])
+        offset = builder.mul(args[1], builder.extract_value(fields.strides, 0))
+        return builder.add(builder.ptrtoint(fields.data, offset.type), offset)
+
+    return types.intp(array, types.intp), emit
+
+
+@intrinsic
+def load(typer: Any, address: Any, index: Any) -> Any:
+    """The doubles index ... index + 7 of the row at `address`."""
+    return vector(types.intp, types.intp), lambda c, b, s, args: b.load(_pointer(b, *args), align=8)
+
+
+@intrinsic
+def store(typer: Any, address: Any, index: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], _pointer(builder, *args[:2]), align=8)
+
+    return types.void(types.intp, types.intp, vector), emit
+
+
+@intrinsic
+def prefetch(typer: Any, address: Any, index: Any) -> Any:
+    """Ask for a cache line ahead of its use. This never faults, even past the end of an array."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        for_reading, keep, is_data = _INT(0), _INT(3), _INT(1)
+        line = builder.bitcast(_pointer(builder, *args), cgutils.voidptr_t)
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), [line, for_reading, keep, is_data])
+
+    return types.void(types.intp, types.intp), emit
+
+
+@intrinsic
+def splat(typer: Any, scalar: Any) -> Any:
+    """`scalar` in every lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _shuffle(builder, builder.insert_element(_VECTOR(None), args[0], _INT(0)), [0] * LANES)
+
+    return vector(types.float64), emit
+
+
+@intrinsic
+def fma(typer: Any, a: Any, b: Any, c: Any) -> Any:
+    """a * b + c, in one instruction where the CPU has it."""
+    name = f"llvm.fmuladd.v{LANES}f64"
+    return vector(vector, vector, vector), lambda c, b, s, args: _call(b, name, _VECTOR, list(args))
+
+
+@intrinsic
+def total(typer: Any, value: Any) -> Any:
+    """The sum of the lanes, by halving."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        value, half = args[0], LANES // 2
+        while half:
+            value = builder.fadd(value, _shuffle(builder, value, [lane ^ half for lane in range(LANES)]))
+            half //= 2
+        return builder.extract_element(value, _INT(0))
+
+    return types.float64(vector), emit
+
+
+def _define(operation: Callable[..., Any], instruction: str) -> None:
+    @intrinsic
+    def apply(typer: Any, a: Any, b: Any) -> Any:
+        return vector(vector, vector), lambda c, builder, s, args: getattr(builder, instruction)(*args)
+
+    overload(operation)(lambda a, b: (lambda a, b: apply(a, b)) if a == b == vector else None)
+
+
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")

@@ -1,0 +1,146 @@
+"""The methods. Each states where it starts, its step and its solution; `driver` does the rest."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+from .operators import Operator, average, check_relaxation, compose, douglas_rachford, identity, relax
+from .sets import Diagonal, Product, Projectable
+
+Sets = Sequence[Projectable]
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """The iteration x <- step(x) from `start`, whose answer is solution(x)."""
+
+    start: Array
+    step: Operator
+    solution: Operator = identity
+
+
+Method = Callable[..., Scheme]
+
+
+def cyclic_dr(sets: Sets, x0: Array, order: Sequence[int] | None = None, relaxation: float = 0.0) -> Scheme:
+    """T_[1 2 ... N] = T_{N,1} ... T_{2,3} T_{1,2}, of Theorem 3.1 and Remark 3.2, items 1 and 4."""
+    visited = [sets[i] for i in visiting_order(order, len(sets))]
+    return Scheme(x0, compose(*(relax(T, relaxation) for T in _neighbours(visited))), visited[0].project)
+
+
+def averaged_dr(sets: Sets, x0: Array) -> Scheme:
+    """(T_{1,2} + T_{2,3} + ... + T_{N,1}) / N, of Theorem 3.3."""
+    return Scheme(x0, average(*_neighbours(sets)), sets[0].project)
+
+
+def product_dr(sets: Sets, x0: Array) -> Scheme:
+    """T_{C,D} from (x0, ..., x0), with C and D of equation (3)."""
+    return Scheme(_blocks(x0, len(sets)), douglas_rachford(Product(sets), Diagonal(len(sets))), mean_block)
+
+
+def anchored_dr(sets: Sets, x0: Array) -> Scheme:
+    """T_{1,N} ... T_{1,3} T_{1,2}, of Bauschke, Noll and Phan. A lone set is paired with itself."""
+    return Scheme(x0, compose(*(douglas_rachford(sets[0], C) for C in sets[1:] or sets)), sets[0].project)
+
+
+def cyclic_projections(sets: Sets, x0: Array) -> Scheme:
+    """P_N ... P_2 P_1, of Remark 3.2, item 2."""
+    return Scheme(x0, compose(*(C.project for C in sets)))
+
+
+def averaged_projections(sets: Sets, x0: Array) -> Scheme:
+    """(P_1 + ... + P_N) / N, of Remark 3.4."""
+    return Scheme(x0, average(*(C.project for C in sets)))
+
+
+def dykstra(sets: Sets, x0: Array) -> Scheme:
+    """For each set in turn: y = x + q_i, x = P_i y, q_i = y - x. The limit is the nearest point to x0.
+
+    The iterate is (x, q_1, ..., q_N), because x alone can rest for many sweeps far from its limit.
+    """
+
+    def sweep(state: Array) -> Array:
+        x, corrections = state[0], []
+        for C, correction in zip(sets, state[1:], strict=True):
+            y = x + correction
+            x = C.project(y)
+            corrections.append(y - x)
+        return np.array([x, *corrections])
+
+    return Scheme(np.vstack([x0, np.zeros((len(sets), len(x0)))]), sweep, lambda state: state[0])
+
+
+def circumcentred_reflections(sets: Sets, x0: Array) -> Scheme:
+    """z <- the circumcentre of z, R_C z and R_D R_C z, of Behling, Bello-Cruz and Santos.
+
+    For z in D and v = P_C z - z, that is z + (|v|^2 / |P_D v|^2) P_D v: the point of the triangle's
+    plane that lies in D, so is as far from R_C z as from R_D R_C z, and is as far from z.
+    """
+    C, D = Product(sets), Diagonal(len(sets))
+
+    def step(z: Array) -> Array:
+        v = C.project(z) - z
+        along = D.project(v)
+        whole, part = np.vdot(v, v), np.vdot(along, along)
+        # P_D v = 0, up to rounding: the three points coincide, or lie on a line with z in the
+        # middle. Neither gives a direction, so z stays.
+        return z if part <= 1e-28 * whole < np.inf else z + whole / part * along
+
+    return Scheme(_blocks(x0, len(sets)), step, mean_block)
+
+
+METHODS: dict[str, Method] = {
+    "cycDR": cyclic_dr,
+    "DR": product_dr,
+    "avgDR": averaged_dr,
+    "cycP": cyclic_projections,
+    "avgP": averaged_projections,
+    "dykstra": dykstra,
+    "anchoredDR": anchored_dr,
+    "CRM": circumcentred_reflections,
+}
+
+
+def canonical_name(name: str) -> str | None:
+    """The name of a built-in method as METHODS spells it, from any letter case."""
+    return next((known for known in METHODS if known.lower() == name.lower()), None)
+
+
+def check_parameters(method: Method, parameters: Mapping[str, Any], count: int) -> None:
+    """Raise ValueError unless `method` can be called on `count` sets with these parameters."""
+    signature = inspect.signature(method)
+    try:
+        signature.bind("sets", "x0", **parameters)
+    except TypeError as error:
+        known = ", ".join(list(signature.parameters)[2:]) or "none"
+        raise ValueError(
+            f"cannot call the method with (sets, x0): {error} (its parameters: {known})"
+        ) from None
+    if method is cyclic_dr:
+        visiting_order(parameters.get("order"), count)
+        check_relaxation(parameters.get("relaxation", 0.0))
+
+
+def visiting_order(order: Sequence[int] | None, count: int) -> np.ndarray:
+    if order is None:
+        return np.arange(count)
+    indices = np.asarray(order)
+    if indices.ndim != 1 or indices.dtype.kind not in "iu" or set(indices.tolist()) != set(range(count)):
+        raise ValueError(f"order must list every set from 0 to {count - 1}, and no other, not {order!r:.80}")
+    return indices.astype(np.intp)
+
+
+def mean_block(blocks: Array) -> Array:
+    return blocks.mean(axis=0)
+
+
+def _blocks(x0: Array, count: int) -> Array:
+    return np.tile(x0, (count, 1))
+
+
+def _neighbours(sets: Sets) -> list[Operator]:
+    return [douglas_rachford(A, B) for A, B in zip(sets, [*sets[1:], sets[0]], strict=True)]

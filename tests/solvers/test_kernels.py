@@ -1,0 +1,90 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import cycdr.solvers
+from cycdr.solvers import Ball, Sphere, solve
+
+COMPILED = ["cycDR", "DR", "avgDR", "cycP"]
+
+
+def assert_engines_agree(sets, x0, method, **parameters):
+    paths = {"numpy": [], "numba": []}
+    slow, fast = (
+        solve(sets, x0, method, 0, 6, engine, callback=path.append, history=True, **parameters)
+        for engine, path in paths.items()
+    )
+    assert_allclose(paths["numba"], paths["numpy"], rtol=0, atol=1e-10)
+    assert_allclose(fast.steps, slow.steps, rtol=0, atol=1e-10)
+    assert_allclose(fast.solution, slow.solution, rtol=0, atol=1e-10)
+    assert fast.projections == slow.projections
+
+
+@pytest.mark.parametrize("method", COMPILED)
+@pytest.mark.parametrize("kinds", [[Ball], [Sphere], [Sphere, Ball]])
+@pytest.mark.parametrize(("n", "N"), [(1, 1), (1, 4), (3, 1), (8, 2), (9, 3), (50, 17)])
+def test_kernels_match_numpy_iterate_by_iterate(method, kinds, n, N, rng):
+    centres = rng.uniform(-5, 5, (N, n))
+    sets = [kinds[i % len(kinds)](c, np.linalg.norm(c)) for i, c in enumerate(centres)]
+    assert_engines_agree(sets, rng.uniform(-10, 10, n), method)
+    if N > 1 and n > 1:
+        assert_engines_agree(sets, centres[0], method)
+        assert_engines_agree(sets, centres[-1], method)
+    else:
+        # Here a start at a centre can come back to it. P jumps there, so rounding picks the sequel.
+        slow, fast = (solve(sets, centres[0], method, 0, 1, engine).x for engine in ("numpy", "numba"))
+        assert_allclose(fast, slow, rtol=0, atol=1e-10)
+
+
+@pytest.mark.parametrize("method", COMPILED)
+def test_concentric_spheres_and_zero_radii(method):
+    assert_engines_agree([Ball([1, 2], 9), Sphere([1, 2], 3), Sphere([1, 2], 1)], [1, 2], method)
+    assert_engines_agree([Sphere([1, 2], 0), Ball([1, 2], 0)], [1, 2], method)
+
+
+def test_order_and_relaxation(rng):
+    sets = [Sphere(c, np.linalg.norm(c)) for c in rng.uniform(-5, 5, (4, 11))]
+    assert_engines_agree(sets, rng.normal(size=11), "cycDR", order=[3, 1, 1, 0, 2, 1], relaxation=0.3)
+
+
+@pytest.mark.parametrize("engine", ["numpy", "numba"])
+@pytest.mark.parametrize("method", COMPILED)
+@pytest.mark.parametrize("size", [1e200, 1.7e308])
+def test_overflow_is_reported(method, engine, size):
+    result = solve([Sphere([0, 1], 1), Ball([1, 0], 1)], [size, -size], method, engine=engine)
+    assert (result.status, result.iterations) == ("non_finite", 1)
+
+
+@pytest.fixture
+def library_copy(tmp_path):
+    """Runs one cycP step from 10 onto [-2, 2] in a private copy of the library."""
+    source = Path(cycdr.solvers.__file__).parent
+    shutil.copytree(source, tmp_path / "twin", ignore=shutil.ignore_patterns("__pycache__"))
+    code = "from twin import *; print(solve([Ball([0], 2)], [10], 'cycP', max_iter=1).x[0])"
+
+    def run(**variables):
+        env = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"} | variables
+        return float(subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=env))
+
+    return run
+
+
+def test_the_cache_sees_an_edit_to_a_callee(library_copy, tmp_path):
+    assert library_copy() == pytest.approx(2)
+    assert list(tmp_path.glob("twin/kernels/__pycache__/*.nbc"))
+    callee = tmp_path / "twin/kernels/residual.py"
+    callee.write_text(callee.read_text().replace("radius / aim", "3 * radius / aim"))
+    assert library_copy() == pytest.approx(6)
+
+
+def test_kernels_run_where_no_cache_can_be_written(library_copy, tmp_path):
+    blocked = tmp_path / "twin/kernels/__pycache__"
+    blocked.touch()  # a file in the folder's place stops root too
+    assert library_copy(HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == pytest.approx(2)
+    assert not list(tmp_path.rglob("*.nbc"))

@@ -1,0 +1,120 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from cycdr.solvers import Ball, Box, HalfSpace, Hyperplane, Point, Scheme, solve
+from cycdr.solvers.methods import METHODS
+
+SETS = [Ball([1, 0, 0], 2), HalfSpace([1, 1, 0], 0.5), Box([-1, -1, -1], [1, 1, 1]), Hyperplane([0, 1, 1], 0)]
+BALLS = [Ball([1, 0], 1.5), Ball([-1, 0], 1.5), Ball([0, 1], 1.2)]
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("sets", [SETS, SETS[:1]])
+def test_every_method_finds_a_common_point_and_leaves_its_input(method, sets):
+    x0 = np.array([5.0, 7.0, -2.0])
+    result = solve(sets, x0, method.swapcase(), eps=1e-10, max_iter=5000)
+    assert result.status == "converged"
+    assert_allclose([C.project(result.solution) for C in sets], [result.solution] * len(sets), atol=1e-7)
+    assert_array_equal(x0, [5, 7, -2])
+
+
+@pytest.mark.parametrize("engine", ["numpy", "auto"])
+@pytest.mark.parametrize(
+    ("method", "per_step"),
+    {"cycDR": 6, "DR": 3, "avgDR": 6, "cycP": 3, "avgP": 3, "dykstra": 3, "anchoredDR": 4, "CRM": 3}.items(),
+)
+def test_projections_are_counted(method, per_step, engine):
+    result = solve(BALLS, [5, 7], method, eps=0, max_iter=4, engine=engine)
+    assert (result.status, result.iterations, result.projections) == ("max_iter", 4, 4 * per_step)
+
+
+def test_anchored_dr_pairs_the_first_set_with_each_other():
+    x = x0 = np.array([5.0, 7.0, -2.0])
+    for C in SETS[1:]:
+        p = SETS[0].project(x)
+        x = x - p + C.project(2 * p - x)
+    assert_allclose(solve(SETS, x0, "anchoredDR", max_iter=1).x, x)
+
+
+def test_crm_steps_to_the_circumcentre():
+    x0 = np.array([5.0, 7.0, -2.0])
+    z = np.tile(x0, (4, 1))
+    first = 2 * np.array([C.project(x0) for C in SETS]) - z
+    sides = np.array([first - z, 2 * first.mean(axis=0) - first - z]).reshape(2, -1)
+    weights = np.linalg.solve(2 * sides @ sides.T, (sides**2).sum(axis=1))
+    assert_allclose(solve(SETS, x0, "CRM", max_iter=1).x.ravel(), z.ravel() + weights @ sides)
+
+
+@pytest.mark.parametrize(
+    ("sets", "x0", "expected"),
+    [
+        (BALLS, [0, 0.5], [0, 0.5]),  # all three points coincide
+        ([Point([1, 2]), Point([1, 2])], [5, 5], [1, 2]),  # the last two do: the midpoint
+        ([Point([0.1 + 0.2, 0]), Point([-0.3, 0])], [0, 0], [0, 0]),  # collinear, up to rounding
+    ],
+)
+def test_crm_with_degenerate_triangles(sets, x0, expected):
+    assert_allclose(solve(sets, x0, "CRM", max_iter=1).solution, expected)
+
+
+@pytest.mark.parametrize("engine", ["numpy", "numba"])
+@pytest.mark.parametrize("method", ["cycDR", "DR"])
+def test_history_and_callback_see_every_step(method, engine):
+    seen, x0 = [], np.array([5.0, 7.0])
+    result = solve(BALLS, x0, method, engine=engine, callback=seen.append, history=True)
+    lengths = [np.linalg.norm(new - old) for old, new in zip([x0, *seen], seen, strict=False)]
+    assert_allclose(result.steps, lengths, atol=1e-13)
+    assert len(seen) == result.iterations
+    assert result.steps[-1] < 1e-6 <= result.steps[:-1].min()
+    assert_array_equal(result.x, solve(BALLS, x0, method, engine=engine).x)
+
+
+def test_the_count_includes_the_step_that_passed():
+    result = solve([Point([0])], [1], lambda sets, x0: Scheme(x0, lambda x: x / 2), eps=0.125)
+    assert (result.iterations, result.x[0]) == (4, 1 / 16)  # steps 1/2, 1/4, 1/8, 1/16
+
+
+def test_a_step_that_works_in_place_is_not_taken_for_convergence():
+    def halve(x):
+        x /= 2
+        return x
+
+    assert solve([Point([0])], [1], lambda sets, x0: Scheme(x0, halve), eps=0.125).iterations == 4
+
+
+def test_a_subclass_keeps_its_own_projection():
+    class Pinned(Ball):
+        def project(self, x):
+            return self.centre
+
+    result = solve([Pinned([1, 1], 9)], [2, 2], "cycP")
+    assert (result.engine, list(result.solution)) == ("numpy", [1, 1])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"sets": []}, "empty"),
+        ({"sets": BALLS[0]}, "list of sets"),
+        ({"sets": [3]}, "set 0 .* no project"),
+        ({"x0": [1, 2, 3]}, "set 0: Ball has dimension 2"),
+        ({"x0": [1, np.nan]}, "x0 contains NaN"),
+        ({"method": "newton"}, "unknown method 'newton'"),
+        ({"method": lambda sets, x0: x0}, "must return a cycdr.solvers.Scheme"),
+        ({"method": lambda sets, x0: Scheme(x0, lambda x: x[:1])}, "turned shape"),
+        ({"method": "CRM", "engine": "numba"}, "kernels only for"),
+        ({"engine": "gpu"}, "unknown engine"),
+        ({"eps": -1}, "eps"),
+        ({"eps": np.nan}, "eps"),
+        ({"max_iter": 0}, "max_iter"),
+        ({"max_iter": 2.5}, "max_iter"),
+        ({"order": [0, 1]}, "order must list every set"),
+        ({"order": [0, 1, 2, 3]}, "order must list every set"),
+        ({"relaxation": 1}, "relaxation"),
+        ({"method": "DR", "relaxation": 0.5}, "unexpected keyword argument 'relaxation'"),
+    ],
+)
+def test_bad_arguments_name_the_cause(arguments, cause):
+    with pytest.raises((ValueError, TypeError), match=cause):
+        solve(**{"sets": BALLS, "x0": [5, 7], **arguments})

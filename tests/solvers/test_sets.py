@@ -1,0 +1,122 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from cycdr.solvers import (
+    AffineSubspace,
+    Ball,
+    Box,
+    Diagonal,
+    FiniteSet,
+    HalfSpace,
+    Hyperplane,
+    Point,
+    Product,
+    Sphere,
+    solve,
+)
+
+NEAREST = [
+    (Ball([1, 1], 5), [7, 9], [4, 5]),
+    (Ball([1, 1], 5), [2, 3], [2, 3]),
+    (Ball([1, 1], 0), [1, 1], [1, 1]),
+    (Ball([0, 0], 5), [3e200, 4e200], [3, 4]),
+    (Sphere([1, 1], 10), [4, 5], [7, 9]),
+    (Sphere([0, 0], 5), [3e-200, 4e-200], [3, 4]),
+    (Hyperplane([0, 2], 6), [5, -1], [5, 3]),
+    (Hyperplane([0, 2e-200], 6e-200), [5, -1], [5, 3]),
+    (HalfSpace([1, 1], 2), [3, 3], [1, 1]),
+    (HalfSpace([1, 1], 2), [-3, 3], [-3, 3]),
+    (AffineSubspace([[1, 0, 0], [0, 1, 0], [2, 2, 0]], [1, 2, 6]), [9, 9, 9], [1, 2, 9]),
+    (AffineSubspace([[1e-20, 0], [0, 1e20]], [1e-20, 2e20]), [9, 9], [1, 2]),
+    (AffineSubspace([[0, 0]], [0]), [9, 8], [9, 8]),
+    (Box([0, -np.inf], [1, 2]), [5, -7], [1, -7]),
+    (Point([1, 2]), [0, 0], [1, 2]),
+    (FiniteSet([[0, 0], [4, 0], [0, 4]]), [3, 1], [4, 0]),
+    (Product([Point([1, 2]), Ball([0, 0], 1)]), [[0, 0], [0, 3]], [[1, 2], [0, 1]]),
+    (Product([Point([1]), Ball([0, 0], 1)]), [0, 0, 3], [1, 0, 1]),
+    (Product([Point([1])]), [0], [1]),
+    (Diagonal(2), [[0, 2], [4, 6]], [[2, 4], [2, 4]]),
+    (Diagonal(2), [0, 2, 4, 6], [2, 4, 2, 4]),
+]
+
+
+@pytest.mark.parametrize(("C", "x", "nearest"), NEAREST)
+def test_projection_is_the_nearest_point_in_a_new_array(C, x, nearest):
+    assert_allclose(C.project(x), nearest, atol=1e-14)
+    point = np.array(x, dtype=float)
+    C.project(point)[...] = 99
+    assert_array_equal(point, x)
+    assert_allclose(C.project(point), nearest, atol=1e-14)
+
+
+@pytest.mark.parametrize(("C", "x", "nearest"), NEAREST)
+def test_a_point_of_the_wrong_shape_is_refused(C, x, nearest):
+    with pytest.raises(ValueError, match="shape"):
+        C.project(np.zeros(7))
+
+
+def test_a_spheres_centre_goes_to_one_point_of_the_sphere():
+    point = Sphere([1, 2, 3], 2).project([1, 2, 3])
+    assert np.linalg.norm(point - [1, 2, 3]) == pytest.approx(2)
+    assert_array_equal(point, Sphere([1, 2, 3], 2).project([1, 2, 3]))
+
+
+def test_a_set_keeps_its_own_copy():
+    centre = np.zeros(2)
+    ball = Ball(centre, 1)
+    centre += 5
+    assert_array_equal(ball.project([0, 3]), [0, 1])
+
+
+@pytest.mark.parametrize(
+    ("kind", "arguments", "cause"),
+    [
+        (Ball, ([0, 0], -1), "radius must not be negative"),
+        (Ball, ([0, np.nan], 1), "centre contains NaN"),
+        (Ball, ([[0, 0]], 1), "centre must be a vector"),
+        (Ball, ([], 1), "centre is empty"),
+        (Ball, ([1j], 1), "real numbers"),
+        (Ball, (["1"], 1), "real numbers"),
+        (Sphere, ([0], np.inf), "radius must be finite"),
+        (Sphere, ([0], [1, 2]), "radius must be a single number"),
+        (Hyperplane, ([0, 0], 1), "zero vector"),
+        (HalfSpace, ([1, 0], np.nan), "offset contains NaN"),
+        (AffineSubspace, ([[1, 1], [2, 2]], [1, 3]), "inconsistent"),
+        (AffineSubspace, ([[1, 1], [1, 1]], [0, 1e-30]), "inconsistent"),
+        (AffineSubspace, ([[1, 1], [0, 0]], [1, 1e-30]), "inconsistent"),
+        (AffineSubspace, ([[1, 1]], [1, 3]), "b needs 1 entries"),
+        (Box, ([0, 2], [1, 1]), "empty.*index 1"),
+        (Box, ([np.inf], [np.inf]), "empty"),
+        (Box, ([0], [1, 1]), "shape"),
+        (FiniteSet, ([],), "empty"),
+        (FiniteSet, ([[0], [1, 2]],), "regular shape"),
+        (Product, ([],), "empty"),
+        (Diagonal, (0,), "at least 1"),
+    ],
+)
+def test_bad_sets_name_the_cause(kind, arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        kind(*arguments)
+
+
+class Orthant:
+    def project(self, x):
+        x[x < 0] = 0
+        return x
+
+
+def test_a_foreign_set_may_overwrite_its_input():
+    line, x0 = Hyperplane([1, 2], 1), [-3, 4]
+    theirs, ours = (solve([C, line], x0) for C in (Orthant(), Box([0, 0], [np.inf, np.inf])))
+    assert_array_equal(theirs.x, ours.x)
+    assert theirs.iterations == ours.iterations > 1
+
+
+def test_a_foreign_set_that_returns_the_wrong_shape_is_named():
+    class Scalar:
+        def project(self, x):
+            return 0.0
+
+    with pytest.raises(ValueError, match="Scalar.project returned shape"):
+        solve([Scalar()], [1, 2])
