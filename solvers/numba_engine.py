@@ -27,7 +27,7 @@ class KernelRun(ABC):
         self._pack, self._cost = pack, projections_per_step
         self._chunk = max(1, _ENTRIES_PER_CALL // (projections_per_step * (pack.dim + 100)))
         self._work = rows(5, pack.dim)
-        self._work[:2, : pack.dim] = x0, seeded_direction(pack.dim)
+        self._work[0, : pack.dim], self._work[4, : pack.dim] = x0, seeded_direction(pack.dim)
         scales = pack.scales
         self._skew = None if scales is None else True
         self._table = np.column_stack(

@@ -28,12 +28,12 @@ def product_dr(
 ) -> tuple[int, float]:
     """Iterate until a step is below eps or not finite, `limit` times at most. Return (count, step).
 
-    `work` has the rows m, direction, spare, mean(w) and sum(w). From zero state and m = x0, the
+    `work` has the rows m, sum(w), mean(w), spare and direction. From zero state and m = x0, the
     first pass sets up (x0, ..., x0).
     """
     blocks, width = centres.shape
-    m, direction, spare = address(work, 0), address(work, 1), address(work, 2)
-    mean_w, sum_w = address(work, 3), address(work, 4)
+    m, sum_w = address(work, 0), address(work, 1)  # side by side, they fill the L1 cache's sets evenly
+    mean_w, spare, direction = address(work, 2), address(work, 3), address(work, 4)
     done, step = 0, math.inf
     while done < limit:
         moved = splat(0.0)

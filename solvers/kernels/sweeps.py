@@ -1,7 +1,7 @@
 """The methods that sweep over the sets with one point of R^n: cycDR, avgDR and cycP.
 
 Each loop applies one projection and measures its result for the next, so a centre comes from memory
-once in a sweep. `work` has the rows x, direction, spare, the previous x, and w. Like `product_dr`,
+once in a sweep. `work` has the rows x, w, the previous x, spare and direction. Like `product_dr`,
 the kernels stop at a step that is below eps or not finite, and return (count, step).
 """
 
@@ -44,8 +44,8 @@ def pairwise_dr(
     reflection y = z - 2 w, T_{i,k} z - z = -w - (y - P_k y).
     """
     width = centres.shape[1]
-    x, direction, spare = address(work, 0), address(work, 1), address(work, 2)
-    previous, w = address(work, 3), address(work, 4)
+    x, w = address(work, 0), address(work, 1)
+    previous, spare, direction = address(work, 2), address(work, 3), address(work, 4)
     z = previous if averaged else x
     _catch_up(previous, x, width)
     i = order[0]
@@ -86,7 +86,7 @@ def cyclic_projections(
 ) -> tuple[int, float]:
     """x <- P_N ... P_1 x."""
     count, width = centres.shape
-    x, direction, spare, previous = address(work, 0), address(work, 1), address(work, 2), address(work, 3)
+    x, previous, spare, direction = address(work, 0), address(work, 2), address(work, 3), address(work, 4)
     _catch_up(previous, x, width)
     sums = measure_row(x, address(centres, 0), width, 1.0, None)
     done, step = 0, math.inf

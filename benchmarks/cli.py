@@ -1,0 +1,145 @@
+"""The `cycdr` command. Each subcommand imports what it needs, so that the others start at once."""
+
+import argparse
+import errno
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from types import FrameType
+
+from .errors import UserError
+
+_DEFAULT = "default: results/<machine>"
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit status: 0 done, 1 a trial or a verification failed, 2 bad input, 130 interrupted."""
+    args = _parser().parse_args(argv)
+    handlers = {number: signal.signal(number, _interrupt) for number in (signal.SIGINT, signal.SIGTERM)}
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(errors="backslashreplace", line_buffering=True)
+    try:
+        status = args.action(args)
+    except UserError as error:
+        status = _fail(str(error))
+    except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        remedy = ". Finished rows are saved: free some disk space, and the same command resumes" if full else ""
+        status = _fail(f"{error.filename}: {error.strerror}{remedy}" if error.filename else f"{error}{remedy}")
+    except KeyboardInterrupt:
+        resume = " Finished rows are saved: the same command, without --fresh, resumes." * (args.action is _run)
+        print(f"\ncycdr: interrupted.{resume}", file=sys.stderr)
+        return 130
+    for number, handler in handlers.items():
+        signal.signal(number, handler)
+    return status
+
+
+def _fail(message: str) -> int:
+    print(f"cycdr: error: {message}", file=sys.stderr)
+    return 2
+
+
+def _interrupt(number: int, frame: FrameType | None) -> None:
+    # A second signal does not wait for the clean-up. The store is safe at any moment, and workers follow.
+    for name in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(name, lambda *_: os._exit(130))
+    raise KeyboardInterrupt
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="cycdr",
+        description="Reproduce and extend Borwein and Tam's cyclic Douglas-Rachford experiments.",
+        epilog=main.__doc__,
+        allow_abbrev=False,
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, action: object, text: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        sub.set_defaults(action=action)
+        return sub
+
+    run = command("run", _run, "run the missing trials of each grid, then write the reports")
+    run.add_argument("configs", nargs="+", metavar="CONFIG", help="a YAML file, or table1 ... table4, quick, methods")
+    run.add_argument("--out", type=Path, metavar="DIR", help=f"the results folder ({_DEFAULT})")
+    run.add_argument("--jobs", type=_positive, metavar="K", help="worker processes (default: one for each core)")
+    run.add_argument("--fresh", action="store_true", help="archive the stored rows and time everything again")
+    run.add_argument("--dry-run", action="store_true", help="print the trials to do, those stored and the memory")
+    run.add_argument("--machine", metavar="NAME", help="this machine's name (default: $CYCDR_MACHINE, or its CPU)")
+    run.add_argument("--scheduler", metavar="ADDRESS", help="run on the workers of this Dask scheduler")
+    for sub in (
+        command("report", _report, "rebuild all reports from the stored rows"),
+        command("verify", _verify, "hold the results against the published tables"),
+    ):
+        sub.add_argument("folder", type=Path, nargs="?", metavar="DIR", help=f"a results folder ({_DEFAULT})")
+    compare = command("compare", _compare, "compare timings with those of the first folder")
+    compare.add_argument(
+        "folders", nargs="+", metavar="DIR", help="a results folder, or `paper`; a lone one meets results/<machine>"
+    )
+    figures = command("figures", _figures, "draw counterparts of the paper's Figures 1-7")
+    for sub, default in ((compare, "results/compare"), (figures, "results/figures")):
+        sub.add_argument("--out", type=Path, default=default, metavar="DIR", help="where to write (default: %(default)s)")
+    return parser
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"must be a whole number of at least 1, not {text!r}")
+    return int(text)
+
+
+def _own_folder() -> Path:
+    from .machine import this_machine
+
+    return this_machine().folder
+
+
+def _run(args: argparse.Namespace) -> int:
+    from .run.runner import Options, run
+
+    return run(args.configs, Options(args.out, args.jobs, args.fresh, args.dry_run, args.machine, args.scheduler))
+
+
+def _report(args: argparse.Namespace) -> int:
+    from .reports.build import refresh
+    from .store.stored import load_results
+
+    folder = args.folder or _own_folder()
+    refresh(folder, load_results(folder), force=True)
+    print(f"Tables and index.html are in {folder}")
+    return 0
+
+
+def _verify(args: argparse.Namespace) -> int:
+    from .reports.verify import Verification
+    from .store.layout import VERIFICATION, replace
+    from .store.stored import load_results
+
+    folder = args.folder or _own_folder()
+    verification = Verification(load_results(folder))
+    print(verification.summary())
+    try:
+        replace(folder / VERIFICATION, verification.markdown())
+        print(f"\nCell by cell: {folder / VERIFICATION}")
+    except OSError as error:  # the verdict stands, also on a folder that is read-only
+        print(f"cycdr: warning: cannot write {error.filename}: {error.strerror}", file=sys.stderr)
+    return 0 if verification.passed else 1
+
+
+def _compare(args: argparse.Namespace) -> int:
+    from .compare.report import compare
+
+    print(compare(args.folders if len(args.folders) > 1 else [*args.folders, str(_own_folder())], args.out))
+    return 0
+
+
+def _figures(args: argparse.Namespace) -> int:
+    from .figures import draw_all
+
+    draw_all(args.out)
+    print(f"Figures 1-7, as PNG and PDF, are in {args.out}")
+    return 0

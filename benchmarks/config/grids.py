@@ -1,0 +1,108 @@
+"""Finding config files, and reading each as a `Grid`."""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from yaml import Node, ScalarNode
+
+from cycdr.solvers.driver import ENGINES
+
+from ..errors import UserError
+from ..records import MAX_ROWS, PAPER_METHODS, PROBLEMS, PROTOCOLS, Grid
+from ..store.layout import RESERVED_NAMES
+from . import nodes, values
+from .methods import read_methods
+from .nodes import ConfigError
+
+
+_REQUIRED = ("problem", "n", "N", "eps", "trials")
+_DEFAULTS = {"protocol": "stated", "seed": "0", "max_iter": "1000", "engine": "auto"}
+_OPTIONAL = (*_DEFAULTS, "methods")
+_ALIASES = {"dim": "n", "sets": "N", "epsilon": "eps", "ε": "eps", "ϵ": "eps"}
+
+
+def load_grids(names: Sequence[str]) -> list[Grid]:
+    """Every config, read and checked. Each is a path or a shipped name."""
+    paths: dict[str, Path] = {}
+    for path in map(_find, names):
+        other = paths.setdefault(path.stem.casefold(), path)  # some file systems fold case
+        if not other.samefile(path):
+            raise UserError(f"{other} and {path} have one stem, so their results would collide: rename one")
+    grids = [load_grid(path) for path in paths.values()]
+    if (rows := sum(grid.size for grid in grids)) > MAX_ROWS:
+        raise UserError(f"these configs have {rows:,} trials, past the limit of {MAX_ROWS:,}: run fewer at once")
+    return grids
+
+
+def load_grid(path: Path) -> Grid:
+    stem = path.stem
+    if stem.casefold() in RESERVED_NAMES or stem.startswith(".") or not stem.isprintable():
+        raise UserError(f"{path}: a grid cannot be called {stem!r}: rename the file")
+    try:
+        return _read(path)
+    except ConfigError as error:
+        raise UserError(f"{path}:{error.line}: {error}") from None
+
+
+def _find(name: str) -> Path:
+    shipped = {path.stem: path for path in sorted(Path(str(resources.files("cycdr.configs"))).glob("*.yaml"))}
+    if Path(name).is_file():
+        return Path(name)
+    if name in shipped:
+        return shipped[name]
+    raise UserError(
+        f"{name}: no such config file{values.suggestion(name, shipped)}. Shipped configs: {', '.join(shipped)}"
+    )
+
+
+def _canonical(key: str) -> str:
+    return key if key in ("n", "N") else _ALIASES.get(key.lower(), key.lower().replace("-", "_"))
+
+
+def _settings(root: Node, aliased: set[Node]) -> dict[str, Node]:
+    known = (*_REQUIRED, *_OPTIONAL)
+    settings = {}
+    for name, (key, value) in nodes.mapping(root, _canonical).items():
+        if name in known:
+            settings[name] = value
+        # Any key may hold an anchor for use elsewhere, unless it looks like a slip for a real one.
+        elif value not in aliased or values.suggestion(name, _OPTIONAL):
+            hint = values.suggestion(name, (*known, *_ALIASES))
+            raise ConfigError(key, f"unknown key {key.value!r}{hint}. The keys are {', '.join(known)}")
+    if missing := [name for name in _REQUIRED if name not in settings]:
+        raise ConfigError(root, f"missing key: {', '.join(missing)}")
+    return settings
+
+
+def _read(path: Path) -> Grid:
+    root, aliased = nodes.read(path)
+
+    def default(text: str) -> Node:
+        return ScalarNode("str", text, root.start_mark, root.end_mark)
+
+    settings = {key: default(text) for key, text in _DEFAULTS.items()} | _settings(root, aliased)
+
+    def several(key: str, read: Callable[..., Any], *how: Any) -> set[Any]:
+        return {read(item, key, *how) for item in values.items(settings[key], key)}
+
+    grid = Grid(
+        name=path.stem,
+        problem=sorted(several("problem", values.word, PROBLEMS)),
+        protocol=sorted(several("protocol", values.word, PROTOCOLS), key=PROTOCOLS.index),
+        n=sorted(several("n", values.whole)),
+        N=sorted(several("N", values.whole)),
+        eps=sorted(several("eps", values.tolerance), reverse=True),
+        trials=values.whole(settings["trials"], "trials"),
+        seed=values.whole(settings["seed"], "seed", least=0),
+        max_iter=values.whole(settings["max_iter"], "max_iter"),
+        engine=values.word(settings["engine"], "engine", ENGINES),
+        methods=[],
+    )
+    listed = values.items(settings["methods"], "methods") if "methods" in settings else map(default, PAPER_METHODS)
+    grid = dataclasses.replace(grid, methods=read_methods(list(listed), grid, path.parent))
+    if grid.size > MAX_ROWS:
+        raise ConfigError(settings["trials"], f"the grid has {grid.size:,} trials, past the limit of {MAX_ROWS:,}")
+    return grid

@@ -1,0 +1,119 @@
+"""Numbers, words and lists, read from the text that was typed."""
+
+import difflib
+import itertools
+import math
+import re
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import Any
+
+from yaml import MappingNode, Node, ScalarNode, SequenceNode
+
+from .nodes import ConfigError, mapping, tag
+
+_DIGITS = r"[0-9]+(?:_[0-9]+)*"
+_NUMBER = re.compile(rf"[+-]?(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][+-]?[0-9]{{1,6}})?")
+_LARGEST = 10**15 - 1  # what a spreadsheet still holds exactly
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """` (did you mean 'x'?)`, or nothing."""
+    folded = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(word.lower(), folded, n=1)
+    return f" (did you mean {folded[close[0]]!r}?)" if close else ""
+
+
+def text(node: Node, key: str) -> str:
+    if not isinstance(node, ScalarNode):
+        raise ConfigError(node, f"{key} needs a single value here, not a list or a mapping")
+    if not node.value.strip():
+        raise ConfigError(node, f"{key} has no value")
+    return node.value.strip()
+
+
+def word(node: Node, key: str, choices: Sequence[str]) -> str:
+    """One of `choices`, in any case, singular or plural."""
+    typed = text(node, key)
+    for choice in choices:
+        if typed.lower() in (choice, choice + "s"):
+            return choice
+    raise ConfigError(node, f"{key} must be {' or '.join(choices)}, not {typed!r}{suggestion(typed, choices)}")
+
+
+def _number(node: Node, key: str) -> Decimal:
+    typed = text(node, key).replace("\u2212", "-")
+    if "," in typed:
+        raise ConfigError(
+            node, f"{key}: {typed!r} is ambiguous: write a number without commas (1000, 0.001), or a list as [1, 2]"
+        )
+    if not _NUMBER.fullmatch(typed):
+        raise ConfigError(node, f"{key} must be a finite decimal number, not {typed!r:.60}")
+    return Decimal(typed)
+
+
+def whole(node: Node, key: str, least: int = 1) -> int:
+    number = _number(node, key)
+    if re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", node.value.strip()):
+        raise ConfigError(node, f"{key}: {node.value!r} is ambiguous: write a whole number without a point")
+    if number > _LARGEST:
+        raise ConfigError(node, f"{key} is too large: the limit is 15 digits")
+    if number < least or number != int(number):
+        raise ConfigError(node, f"{key} must be a whole number of at least {least}, not {node.value:.60}")
+    return int(number)
+
+
+def tolerance(node: Node, key: str) -> float:
+    number = _number(node, key)
+    if number < 0:
+        raise ConfigError(node, f"{key} must not be negative, but is {node.value:.60}")
+    if number and not 0 < float(number) < math.inf:
+        raise ConfigError(node, f"{key}: {node.value:.60} is outside the range of float64")
+    return abs(float(number))
+
+
+def items(node: Node, key: str) -> list[Node]:
+    """The members of a list, or a lone value as a list of one."""
+    if not isinstance(node, SequenceNode):
+        return [node]
+    if not node.value:
+        raise ConfigError(node, f"{key} is an empty list")
+    _refuse_split_numbers(node, key)
+    return node.value
+
+
+def _refuse_split_numbers(node: SequenceNode, key: str) -> None:
+    """YAML reads [1,000] as two numbers. [100,200,500] is three, and must stay so."""
+    pairs = list(itertools.pairwise(node.value))
+    tight = [(a, b) for a, b in pairs if b.start_mark.index == a.end_mark.index + 1]
+    for a, b in tight:
+        if not (isinstance(a, ScalarNode) and isinstance(b, ScalarNode)):
+            continue
+        joined = f"{a.value},{b.value}"
+        if (
+            re.fullmatch(r"\d+,0\d\d+", joined)
+            or (key == "eps" and a.value.isdigit())
+            or (len(pairs) == 1 and re.fullmatch(r"\d,\d{3}", joined))
+            or (len(tight) < len(pairs) and re.fullmatch(r"\d\d?,\d{3}", joined))
+        ):
+            raise ConfigError(
+                a, f"{key}: {joined!r} is ambiguous: write one number without a comma, or put a space after it"
+            )
+
+
+def plain(node: Node, key: str) -> Any:
+    """A method's parameter, of any type that JSON has. Numbers are read as everywhere else."""
+    if isinstance(node, SequenceNode):
+        _refuse_split_numbers(node, key)
+        return [plain(item, key) for item in node.value]
+    if isinstance(node, MappingNode):
+        return {name: plain(value, name) for name, (_, value) in mapping(node).items()}
+    assert isinstance(node, ScalarNode)
+    if node.style is None and re.fullmatch(r"[+-]?[\d_]*[,.]?\d[\d_,.]*([eE][+-]?\d+)?", node.value):
+        number = _number(node, key)
+        return int(number) if re.fullmatch(rf"[+-]?{_DIGITS}", node.value) else float(number)
+    if tag(node) == "float" and node.value.lower().endswith(("inf", "nan")):
+        return float(node.value.replace(".", ""))
+    if tag(node) == "bool":
+        return node.value.lower() in ("true", "yes", "on")
+    return None if tag(node) == "null" else node.value

@@ -1,0 +1,81 @@
+"""Users' methods. Their files are read once, and workers run that text, wherever they are."""
+
+import ast
+import builtins
+import sys
+import traceback
+from importlib.util import decode_source
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from cycdr.solvers.methods import METHODS, Method
+
+from .fingerprint import digest
+
+Sources = dict[str, tuple[str, str]]  # module name: (path, text)
+
+
+def read_sources(path: Path) -> Sources:
+    """A method's file, and the modules beside it that it imports, directly or not."""
+    sources: Sources = {}
+    waiting = [path]
+    while waiting:
+        file = waiting.pop()
+        try:
+            text = decode_source(file.read_bytes())
+            tree = ast.parse(text, file.name)
+        except OSError as error:
+            raise ValueError(f"cannot read {file}: {error.strerror}. The path is relative to the config") from None
+        except (SyntaxError, ValueError) as error:
+            raise ValueError(f"{file.name} is not valid Python: {type(error).__name__}: {error}") from None
+        sources[file.stem] = str(file.resolve()), text
+        names = [alias.name for node in ast.walk(tree) if isinstance(node, ast.Import) for alias in node.names]
+        names += [node.module or "" for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
+        waiting += [p for name in names if name not in sources and (p := file.parent / f"{name}.py").is_file()]
+    return sources
+
+
+def load(name: str, sources: Sources) -> Method:
+    """The method called `name`: a built-in one, or file.py:function from `sources`."""
+    if not sources:
+        return METHODS[name]
+    file, _, function = name.rpartition(":")
+    try:
+        module = _import(Path(file).stem, sources)
+    except (Exception, SystemExit) as error:
+        raise ValueError(f"running {file} failed: {describe(error, sources)}") from None
+    method = getattr(module, function, None)
+    if not callable(method):
+        raise ValueError(f"{file} has no function {function!r}")
+    return method
+
+
+def describe(error: BaseException, sources: Sources) -> str:
+    """The error in one line, with the last place in the user's files that it passed through."""
+    paths = {path for path, _ in sources.values()}
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in paths]
+    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+    return f"{type(error).__name__}: {str(error):.200}{place}"
+
+
+def _import(name: str, sources: Sources) -> ModuleType:
+    # A cluster's worker outlives edits and serves many configs, so the text is part of the name.
+    unique = f"cycdr_method_{digest(name, sources)}"
+    if unique in sys.modules:
+        return sys.modules[unique]
+
+    def import_neighbour(wanted: str, *args: Any, **kwargs: Any) -> ModuleType:
+        if wanted in sources and wanted != name:
+            return _import(wanted, sources)
+        return builtins.__import__(wanted, *args, **kwargs)
+
+    path, text = sources[name]
+    module = sys.modules[unique] = ModuleType(unique)
+    vars(module).update(__file__=path, __builtins__=vars(builtins) | {"__import__": import_neighbour})
+    try:
+        exec(compile(text, path, "exec"), vars(module))
+    except BaseException:
+        del sys.modules[unique]
+        raise
+    return module

@@ -1,0 +1,132 @@
+"""The plots of the results page."""
+
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from ..records import PROTOCOLS
+from . import canvas
+from .canvas import COLOURS, MARKERS
+from .frames import SOLVED, Section
+from .published import CREDIT
+from .ranking import costs, profile
+
+
+def draw_section(section: Section, folder: Path) -> None:
+    if section.data.failed.all():
+        return
+    with canvas.style():
+        for name, draw in {"scaling": _scaling, "map": _map, "profile": _profiles}.items():
+            if figure := draw(section):
+                canvas.save(figure, folder, f"{section.slug}-{name}")
+
+
+def _footer(section: Section, legend: str) -> str:
+    failed = int(section.data.failed.sum())
+    return " ".join([legend, section.origin, *[f"{failed} trials failed."] * bool(failed), *section.warnings])
+
+
+def _look(index: int) -> dict[str, Any]:
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": ["-", "--", "-.", ":"][(index + index // 8) % 4]}
+
+
+def _scaling(section: Section) -> Figure:
+    """Iterations and time against N. Two methods share a pair of panels; more get a pair for each n."""
+    cells = section.cells.dropna(subset="time_s_mean").reset_index()
+    dims = sorted(set(cells.dim))
+    shared = len(section.methods) <= 2
+    shown = [dims[i] for i in sorted(set(np.linspace(0, len(dims) - 1, 8 if shared else 4).round().astype(int)))]
+    groups = [shown] if shared else [[n] for n in shown]
+    note = "Means over trials." + f" {len(shown)} of the {len(dims)} values of n are shown." * (shown != dims)
+    figure, panels = canvas.panels(2 * len(groups), section.title, _footer(section, note), columns=2)
+    entries = {}
+    for index, axes in enumerate(panels):
+        group, (measure, label) = groups[index // 2], [("iterations_mean", "iterations"), ("time_s_mean", "time (s)")][index % 2]
+        for m, method in enumerate(section.methods):
+            for k, n in enumerate(group):
+                look = _look(m) | {"marker": MARKERS[m % len(MARKERS)], "markersize": 3.5, "linewidth": 1.2}
+                look |= {"color": COLOURS[k]} if shared else {}
+                line = cells[(cells.method == method) & (cells.dim == n)]
+                axes.plot(line.sets, line[measure], **look)
+                entries[f"{method}, n = {n}" if shared else method] = look
+        axes.set(xlabel="N", ylabel=label, title="" if shared else f"n = {group[0]}")
+        canvas.log_axis(axes, "x", cells.sets.min(), cells.sets.max())
+        canvas.log_axis(axes, "y", cells[measure].min(), cells[measure].max())
+    canvas.legend(figure, list(entries.items()))
+    return figure
+
+
+def _map(section: Section) -> Figure:
+    grid, cells = section.stored.grid, section.cells
+    note = f"Mean iterations. x: not every trial was solved. Grey: no result. {SOLVED}"
+    figure, panels = canvas.panels(len(section.methods), section.title, _footer(section, note))
+    norm, colours = LogNorm(1, max(grid.max_iter, 2)), colormaps["magma_r"].with_extremes(bad="#cccccc")
+    for axes, method in zip(panels, section.methods, strict=True):
+        own = cells.reindex(pd.MultiIndex.from_product([grid.n, grid.N, [method]]))
+        means, unsolved = (np.reshape(v.to_numpy(), (len(grid.n), -1)) for v in (own.iterations_mean, own.solved < own.trials))
+        edges = (np.arange(len(values) + 1) - 0.5 for values in (grid.N, grid.n))
+        mesh = axes.pcolormesh(*edges, np.ma.masked_invalid(means), norm=norm, cmap=colours)
+        row, column = np.nonzero(unsolved)
+        axes.plot(column, row, "X", markersize=6, color="white", markeredgecolor="black", markeredgewidth=0.4)
+        for axis, values in ((axes.xaxis, grid.N), (axes.yaxis, grid.n)):
+            ticks = range(0, len(values), 1 + len(values) // 13)
+            axis.set_ticks(ticks, [str(values[tick]) for tick in ticks], size=7)
+        axes.tick_params("x", labelrotation=45 * (len(grid.N) > 6), pad=1)
+        axes.set(xlabel="N", ylabel="n", title=textwrap.fill(method, 32))
+    width, box = figure.get_figwidth(), panels[0].get_position()
+    bar = figure.colorbar(mesh, figure.add_axes((1 - 1.6 / width, box.y0, 0.15 / width, box.height)), label="mean iterations")
+    bar.solids.set_rasterized(False)  # type: ignore[union-attr]
+    bar.solids.set_edgecolor("face")  # type: ignore[union-attr]
+    canvas.log_ticks(bar.ax.yaxis, 1, max(grid.max_iter, 2))
+    return figure
+
+
+def _profiles(section: Section) -> Figure | None:
+    tables = {name: costs(section.data, measure, section.methods) for measure, name in (("projections", "projections"), ("time_s", "time"))}
+    instances = len(tables["time"])
+    if not instances:
+        return None
+    note = f"Dolan-Moré performance profiles over {instances} instances. {SOLVED} Unsolved trials never count."
+    figure, panels = canvas.panels(2, section.title, _footer(section, note))
+    for axes, (name, cost) in zip(panels, tables.items(), strict=True):
+        ratios = [values[np.isfinite(values)] for values in profile(cost).values()]
+        end = 1.5 * max(values.max(initial=2) for values in ratios)
+        for index, values in enumerate(ratios):
+            steps = np.unique([1, *values, end])
+            axes.step(steps, np.searchsorted(values, steps, "right") / instances, where="post", **_look(index))
+        axes.set(xlabel=f"factor of the best method's {name}", ylabel="share solved within it", ylim=(-0.02, 1.02))
+        canvas.log_axis(axes, "x", 1, end / 1.2)
+    canvas.legend(figure, [(method, _look(index)) for index, method in enumerate(section.methods)])
+    return figure
+
+
+def draw_agreement(cells: pd.DataFrame, folder: Path) -> None:
+    """Published against measured mean iterations, from `verify.judge`."""
+    cells = cells.dropna(subset="iterations_mean")
+    if cells.empty:
+        return
+    looks = {
+        (problem, method): {"color": COLOURS[m], "marker": "ox"[p], "linestyle": "", "markersize": 4, "fillstyle": "none"}
+        for m, method in enumerate(("cycDR", "DR"))
+        for p, problem in enumerate(("ball", "sphere"))
+    }
+    with canvas.style():
+        note = f"One point for each cell and method; on the line, ours equals the paper's. {CREDIT}"
+        figure, panels = canvas.panels(2, "Published against measured mean iterations", note)
+        for axes, protocol in zip(panels, PROTOCOLS, strict=True):
+            own = cells[cells.protocol == protocol]
+            axes.plot([1, 1000], [1, 1000], color="#999999", linewidth=0.8)
+            for key, points in own.groupby(["problem", "method"]):
+                axes.plot(points.iterations_mean_paper, points.iterations_mean, **looks[key])
+            title = f"{protocol}: {own.iterations_agree.sum()} of {len(own)} agree"
+            axes.set(xlabel="published", ylabel="measured", title=title)
+            for which in "xy":
+                canvas.log_axis(axes, which, 1, 1000)
+        canvas.legend(figure, [(f"{method}, {problem}s", look) for (problem, method), look in looks.items()])
+        canvas.save(figure, folder, "agreement")

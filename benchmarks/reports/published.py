@@ -1,0 +1,25 @@
+"""The paper's Tables 1-4. They are only ever compared against."""
+
+import functools
+from pathlib import Path
+
+import pandas as pd
+
+CREDIT = (
+    "Published figures: J. M. Borwein and M. K. Tam, A Cyclic Douglas-Rachford Iteration Scheme, "
+    "arXiv:1303.1859, Tables 1-4."
+)
+TRIALS, MAX_ITER = 10, 1000
+CELL = ["problem", "eps", "dim", "sets", "method"]
+
+
+@functools.cache
+def published() -> pd.DataFrame:
+    """One row for each cell and method, with columns named as in `frames.summarise`."""
+    data = pd.read_csv(Path(__file__).parents[1] / "published.csv", float_precision="round_trip")
+    return data.rename(columns={"n": "dim", "N": "sets", "time_mean": "time_s_mean", "time_max": "time_s_max"})
+
+
+def comparable(data: pd.DataFrame) -> pd.DataFrame:
+    """The rows that belong to a published cell."""
+    return data[data.max_iter == MAX_ITER].merge(published()[[*CELL, "table"]], on=CELL)

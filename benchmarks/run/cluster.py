@@ -1,0 +1,79 @@
+"""A pool of Dask workers, through joblib's Dask back end. Only `--scheduler` imports this."""
+
+import contextlib
+import logging
+from collections.abc import Generator, Iterable, Iterator
+from concurrent.futures import CancelledError
+from typing import Any
+
+from distributed import Client, KilledWorker
+from joblib import Parallel
+from joblib._dask import DaskDistributedBackend
+
+from ..errors import UserError
+from .memory import available
+from .worker import Worker, check_code, identify
+
+_CONNECT_SECONDS = 5
+_WORKER_SECONDS = 30
+
+
+class _Backend(DaskDistributedBackend):
+    """joblib hears only of tasks that succeed, and would wait for ever on one that Dask gave up."""
+
+    def submit(self, func: Any, callback: Any = None) -> Any:
+        future = super().submit(func, callback)
+        future.add_done_callback(lambda done: done.exception() and callback(done.exception()))
+        return future
+
+    def retrieve_result_callback(self, out: Any) -> Any:
+        if isinstance(out, BaseException):
+            raise out
+        return super().retrieve_result_callback(out)
+
+
+class ClusterPool:
+    backend = "dask"
+    died: type[Exception] = KilledWorker
+
+    def __init__(self, client: Client, jobs: int | None) -> None:
+        self._client, self._jobs = client, jobs
+        address = client.scheduler.address
+        try:
+            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+        except TimeoutError:
+            raise UserError(f"the scheduler has had no workers for {_WORKER_SECONDS} s: `dask worker {address}`") from None
+        try:
+            self.workers: list[Worker] = list(client.run(identify).values())
+        except (ImportError, AttributeError) as error:
+            raise UserError(f"a worker cannot load cycdr ({error}): install this version on every worker") from None
+        for worker in self.workers:
+            check_code(worker)
+        self.size = min(len(self.workers), jobs or len(self.workers))
+        self.memory = max(client.run(_memory_limit).values())
+
+    def map(self, calls: Iterable[Any], alone: bool = False) -> Generator[Any, None, None]:
+        # The scheduler queues what no worker has room for, so workers that join later find work.
+        ahead = 1 if alone else self._jobs or max(256, 4 * self.size)
+        backend = _Backend(client=self._client, wait_for_workers_timeout=_WORKER_SECONDS)
+        # A cluster of one thread must not look like n_jobs=1, which joblib would run in this process.
+        backend.effective_n_jobs = lambda n_jobs: max(self.size, 2)
+        try:
+            yield from Parallel(-1, backend, pre_dispatch=ahead, batch_size=1, return_as="generator_unordered")(calls)
+        except CancelledError:
+            raise UserError("lost the Dask scheduler. Finished rows are saved: the same command resumes") from None
+
+
+def _memory_limit(dask_worker: Any) -> int:
+    return dask_worker.memory_manager.memory_limit or available()
+
+
+@contextlib.contextmanager
+def connect(address: str, jobs: int | None) -> Iterator[ClusterPool]:
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # each failure has a message of ours
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise UserError(f"cannot reach a Dask scheduler at {address} ({error}): is `dask scheduler` running?") from None
+    with client:
+        yield ClusterPool(client, jobs)

@@ -1,0 +1,76 @@
+"""What runs in a worker process, here or on a cluster."""
+
+import functools
+import os
+import signal
+import threading
+import time
+from typing import NamedTuple
+
+from threadpoolctl import threadpool_limits
+
+from .. import plugins
+from ..errors import UserError
+from ..fingerprint import library_code
+from ..machine import Machine, software, this_machine
+from ..records import MethodSpec, Row, Trial
+from ..trial.instances import generate
+from ..trial.measure import measure
+
+# A Dask worker may have several threads, whose solves would spoil each other's times.
+_one_at_a_time = threading.Lock()
+
+
+class Task(NamedTuple):
+    """Trials on one instance. It is a tuple because joblib scatters large objects of other types to
+    Dask workers ahead of time, where they would die with the worker."""
+
+    trials: list[Trial]
+    methods: dict[str, MethodSpec]  # by code
+    machine: str | None  # the name to use, if one was chosen
+
+
+class Worker(NamedTuple):
+    machine: Machine
+    software: dict[str, str]
+    code: str
+
+
+def identify(machine: str | None = None) -> Worker:
+    return Worker(this_machine(machine), software(), library_code())
+
+
+def check_code(worker: Worker) -> None:
+    if worker.code != library_code():
+        raise UserError(
+            f"a worker on {worker.machine.name} has other solver code ({worker.code}) than this command "
+            f"({library_code()}): install the same version everywhere, and restart the workers"
+        )
+
+
+def perform(index: int, task: Task) -> tuple[int, Worker, list[Row]]:
+    """A row for each trial, whatever its method raises."""
+    worker = identify(task.machine)
+    instance = functools.cache(generate)
+    rows = []
+    with _one_at_a_time, threadpool_limits(1):
+        for trial in task.trials:
+            spec = task.methods[trial.code]
+            try:
+                method = plugins.load(spec.name, spec.sources)
+                rows.append(measure(trial, method, spec.parameters, *instance(*trial.instance), worker.machine.name))
+            except (Exception, SystemExit) as error:
+                rows.append(Row.failure(trial, worker.machine.name, plugins.describe(error, spec.sources)))
+    return index, worker, rows
+
+
+def serve(parent: int) -> None:
+    """Start a local worker. It leaves Ctrl-C to its parent, and ends when the parent does, however that ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

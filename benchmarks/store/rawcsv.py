@@ -1,0 +1,166 @@
+"""The raw CSV: written one way, and read also as a spreadsheet saves it."""
+
+import csv
+import functools
+import io
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from ..errors import UserError
+from ..fingerprint import CODE_PATTERN
+from ..records import FAILED, PROBLEMS, PROTOCOLS, STATUSES, Row
+from ..text import UNREADABLE, decode
+
+HEADER = ",".join(Row._fields) + "\n"
+
+# A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
+_GUARDED = ("=", "+", "-", "@", "'")
+
+
+def lines(rows: Iterable[Sequence[Any]]) -> str:
+    """CSV lines in which floats round-trip and text stays text."""
+    out = io.StringIO()
+    csv.writer(out, lineterminator="\n").writerows(
+        ["'" + cell if isinstance(cell, str) and cell.startswith(_GUARDED) else cell for cell in row] for row in rows
+    )
+    return out.getvalue()
+
+
+class Parsed(NamedTuple):
+    rows: dict[int, Row]  # by line number
+    torn: bool  # whether an unfinished last line was left out
+
+
+def parse(data: bytes, name: str) -> Parsed:
+    text = decode(data).rstrip("\0")  # a power cut can leave zeros
+    if HEADER.startswith(text):
+        return Parsed({}, False)
+    source = text.split("\n")
+    top, delimiter, titles = _find_header(source, name)
+    places = [titles.index(column) for column in Row._fields]
+    readers = _readers()
+    rows = {}
+    last = text.rstrip().count("\n") + 1
+    # No cell holds a line break, so a stray quote cannot swallow the lines after it.
+    for number, line in enumerate(source[top:], top + 1):
+        cells = _split(line, delimiter)
+        if not "".join(cells).strip():
+            continue
+        try:
+            if len(cells) < len(titles) and len(cells) <= max(places) or "".join(cells[len(titles) :]).strip():
+                raise ValueError(f"it has {len(cells)} cells, but the header has {len(titles)}")
+            rows[number] = _row([cells[place].strip() for place in places], readers)
+        except ValueError as error:
+            cut_short = len(cells) < len(titles) or len(cells) == len(titles) and len(cells[-1]) < 13
+            if number == last and cut_short and text.startswith(HEADER) and _is_our_start(line):
+                return Parsed(rows, True)
+            raise UserError(f"{name}:{number}: {error}. Correct or delete that line") from None
+    return Parsed(rows, False)
+
+
+def _is_our_start(line: str) -> bool:
+    """Whether an interrupted write could have left `line`: it ends before its code does."""
+    return not re.search(f"{CODE_PATTERN}\\s*$", line)
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if '"' not in line:
+        return line.split(delimiter)
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return [line]
+
+
+def _find_header(source: list[str], name: str) -> tuple[int, str, list[str]]:
+    """The header's line number, delimiter and titles. A title or a `sep=` line may come before it."""
+    candidates = [
+        (number, delimiter, [cell.strip().lower() for cell in _split(line, delimiter)])
+        for number, line in enumerate(source[:10], 1)
+        for delimiter in ",;\t|"
+    ]
+    number, delimiter, titles = max(candidates, key=lambda found: len(set(found[2]) & set(Row._fields)))
+    if missing := [column for column in Row._fields if column not in titles]:
+        raise UserError(f"{name}:{number}: the header lacks the column {', '.join(missing)}: restore the original file")
+    if repeated := [column for column in Row._fields if titles.count(column) > 1]:
+        raise UserError(f"{name}:{number}: the header has two columns called {repeated[0]}: remove one")
+    if any(re.search(CODE_PATTERN, line) for line in source[: number - 1]):
+        raise UserError(f"{name}:{number}: there are rows above the header: move it to the top")
+    return number, delimiter, titles
+
+
+def _row(cells: list[str], readers: list[Callable[[str], Any]]) -> Row:
+    values = []
+    for column, cell, read in zip(Row._fields, cells, readers, strict=True):
+        try:
+            values.append(read(cell))
+        except ValueError as error:
+            raise ValueError(f"{column} is {cell!r:.60}, which {error}") from None
+    row = Row(*values)
+    if None in (needed := row[:10] if row.status in FAILED else row):
+        raise ValueError(f"{Row._fields[needed.index(None)]} is empty")
+    if row.status not in FAILED and not (row.iterations and row.time_s):
+        raise ValueError("time_s or iterations is 0: a spreadsheet may have rounded the column")
+    return row
+
+
+def _readers() -> list[Callable[[str], Any]]:
+    marks: set[str] = set()
+
+    def real(cell: str) -> float | None:
+        if not cell:
+            return None
+        marks.update(mark for mark in ".," if mark in cell)
+        if len(marks) > 1:
+            raise ValueError("is ambiguous, as the file has both points and commas in its numbers")
+        try:
+            value = float(cell.replace(",", "."))
+        except ValueError:
+            raise ValueError("is not a number") from None
+        if not 0 <= value < math.inf:
+            raise ValueError("is negative or not finite")
+        return value
+
+    special: dict[str, Callable[[str], Any]] = {
+        "problem": _one_of(*PROBLEMS),
+        "protocol": _one_of(*PROTOCOLS),
+        "engine": _one_of("numpy", "numba"),
+        "status": _one_of(*STATUSES),
+        "code": _code,
+        **dict.fromkeys(("method", "machine", "note"), _text),
+        **dict.fromkeys(("eps", "time_s", "error", "violation"), real),
+    }
+    # Most columns repeat a few values, so each of those is read once.
+    readers = [special.get(column, _whole) for column in Row._fields]
+    return [read if read is real else functools.cache(read) for read in readers]
+
+
+def _one_of(*choices: str) -> Callable[[str], str]:
+    def read(cell: str) -> str:
+        if cell.lower() not in choices:
+            raise ValueError(f"is not one of {', '.join(choices)}")
+        return cell.lower()
+
+    return read
+
+
+def _whole(cell: str) -> int | None:
+    if not cell:
+        return None
+    if match := re.fullmatch(r"([0-9]{1,18})([.,]00?)?", cell):  # 1.000 could be one or a thousand
+        return int(match[1])
+    raise ValueError("is not a whole number in plain digits")
+
+
+def _text(cell: str) -> str:
+    if UNREADABLE in cell:
+        raise ValueError("is in an unknown encoding: save the file as UTF-8")
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_GUARDED) else cell
+
+
+def _code(cell: str) -> str:
+    if not re.fullmatch(CODE_PATTERN, cell):
+        raise ValueError("is not a code digest")
+    return cell

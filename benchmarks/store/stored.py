@@ -1,0 +1,120 @@
+"""A grid's stored results: its manifest and its rows. docs/results.md gives the format."""
+
+import dataclasses
+import json
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..errors import UserError
+from ..machine import Machine
+from ..records import MAX_ROWS, Grid, MethodSpec, Row, Trial
+from ..text import decode
+from . import rawcsv
+from .layout import MANIFEST
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The conditions under which one command added rows from one machine."""
+
+    date: str
+    machine: str
+    backend: str
+    workers: int
+    software: dict[str, str]
+
+
+@dataclass
+class Stored:
+    grid: Grid
+    code: str  # the digest of the library that made the rows
+    machines: dict[str, Machine] = field(default_factory=dict)
+    setups: list[Setup] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+    raw: bytes = b""  # the CSV as it was read
+    torn: bool = False
+
+    def manifest(self) -> str:
+        config = dataclasses.asdict(self.grid)
+        del config["name"]
+        for method in config["methods"]:
+            del method["sources"]
+        content = {
+            "format_version": FORMAT_VERSION,
+            "code": self.code,
+            "config": config,
+            "machines": [dataclasses.asdict(machine) for machine in self.machines.values()],
+            "setups": [dataclasses.asdict(setup) for setup in self.setups],
+        }
+        return json.dumps(content, indent=2, ensure_ascii=False) + "\n"
+
+    def describe(self, machine: str) -> str:
+        return str(self.machines.get(machine, machine))
+
+
+def load_folder(folder: Path, redoing: frozenset[str] = frozenset()) -> dict[str, Stored]:
+    """Every grid in `folder`, by name. Those in `redoing` may hold rows that are not their own."""
+    names = [path.name.removesuffix(MANIFEST) for path in folder.glob(f"[!.]*{MANIFEST}")]
+    return {name: _load(folder, name, name in redoing) for name in sorted(names, key=reading_order)}
+
+
+def reading_order(name: str) -> tuple[bool, str]:
+    """The paper's tables first, and numbers as people count: run2 before run10."""
+    return not name.startswith("table"), re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
+
+
+def load_results(folder: Path) -> list[Stored]:
+    """Like `load_folder`, for a command that needs something to be there."""
+    if not folder.is_dir():
+        raise UserError(f"{folder}: no such folder. `cycdr run` or `make tables` makes one")
+    if grids := list(load_folder(folder).values()):
+        return grids
+    raise UserError(f"{folder} holds no results: each <grid>.csv needs its <grid>{MANIFEST} beside it")
+
+
+def _load(folder: Path, name: str, lenient: bool) -> Stored:
+    stored = _read_manifest(folder / f"{name}{MANIFEST}", name)
+    path = folder / f"{name}.csv"
+    stored.raw = path.read_bytes() if path.exists() else b""
+    rows, stored.torn = rawcsv.parse(stored.raw, str(path))
+    own = set(stored.grid)
+    lines: dict[Trial, int] = {}
+    for number, row in rows.items():
+        key = row.key
+        if key not in own and not lenient:
+            raise UserError(
+                f"{path}:{number}: the row is stale, or was edited: its {_stranger(key, own)} does not match "
+                f"{name}{MANIFEST}. Run the grid again, or delete that line"
+            )
+        if rows[first := lines.setdefault(key, number)] != row:
+            raise UserError(f"{path}:{number}: a duplicate of line {first}, with other results: delete one of them")
+    stored.rows = [rows[number] for number in lines.values()]
+    return stored
+
+
+def _stranger(key: Trial, own: set[Trial]) -> str:
+    unknown = (name for i, name in enumerate(Trial._fields) if all(trial[i] != key[i] for trial in own))
+    return next(unknown, "code")
+
+
+def _read_manifest(path: Path, name: str) -> Stored:
+    try:
+        content: dict[str, Any] = json.loads(decode(path.read_bytes()))
+        if (version := content["format_version"]) > FORMAT_VERSION:
+            raise UserError(
+                f"{path} has results format {version}, newer than this cycdr reads ({FORMAT_VERSION}): upgrade cycdr"
+            )
+        methods = [MethodSpec(**method) for method in content["config"]["methods"]]
+        grid = Grid(name=name, **content["config"] | {"methods": methods})
+        if not 0 < grid.size <= MAX_ROWS:
+            raise ValueError(f"its config has {grid.size:,} trials")
+        machines = {machine["name"]: Machine(**machine) for machine in content["machines"]}
+        return Stored(grid, content["code"], machines, [Setup(**setup) for setup in content["setups"]])
+    except (ValueError, KeyError, TypeError, OverflowError) as error:
+        raise UserError(
+            f"{path} is damaged ({type(error).__name__}: {error}): restore it, or move it and {name}.csv away"
+        ) from None

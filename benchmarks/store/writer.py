@@ -1,0 +1,87 @@
+"""Changing a grid's stored results, so that a stop between any two steps loses nothing."""
+
+import contextlib
+import itertools
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from pathlib import Path
+
+import filelock
+
+from ..errors import UserError
+from ..machine import Machine
+from ..records import Row
+from . import rawcsv
+from .layout import ARCHIVE, LOCK, MANIFEST, replace, writing
+from .stored import Setup, Stored
+
+
+@contextlib.contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Hold the folder against other runs. The system lets go when the process dies."""
+    if folder.exists() and not folder.is_dir():
+        raise UserError(f"{folder} is a file, not a folder: choose another --out")
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        held = filelock.FileLock(folder / LOCK).acquire(timeout=0)
+    except filelock.Timeout:
+        raise UserError(f"another run is using {folder}: wait for it to end, or choose another --out") from None
+    with held:
+        yield
+
+
+class Writer:
+    """Takes a grid from what was stored (`old`) to the rows that stay (`new`), then adds to them."""
+
+    def __init__(self, folder: Path, old: Stored | None, new: Stored) -> None:
+        self.stored = new
+        self.archived: Path | None = None
+        self._csv = folder / f"{new.grid.name}.csv"
+        self._manifest = folder / f"{new.grid.name}{MANIFEST}"
+        if old is None:
+            self._save_manifest()  # first, since a CSV without one is taken for somebody else's file
+            self._save_rows()
+            return
+        untouched = len(new.rows) == len(old.rows) and old.raw == _encode(old.rows)
+        if not untouched:
+            if old.raw:
+                self.archived = self._archive(old.raw)
+            self._save_rows()  # these rows belong to both the old manifest and the new
+        if new.manifest() != old.manifest():
+            self._save_manifest()
+
+    def add(self, rows: list[Row], machine: Machine, setup: Setup) -> None:
+        if setup not in self.stored.setups:
+            self.stored.machines[machine.name] = machine
+            self.stored.setups.append(setup)
+            self._save_manifest()
+        with writing(self._csv), self._csv.open("ab") as file:
+            file.write(rawcsv.lines(rows).encode())
+        self.stored.rows += rows
+
+    def finish(self) -> None:
+        """Put the rows in order."""
+        ordered = sorted(self.stored.rows, key=lambda row: row[:10])
+        if ordered != self.stored.rows:
+            self.stored.rows = ordered
+            self._save_rows()
+
+    def _save_rows(self) -> None:
+        replace(self._csv, _encode(self.stored.rows), durable=True)
+
+    def _save_manifest(self) -> None:
+        replace(self._manifest, self.stored.manifest(), durable=True)
+
+    def _archive(self, raw: bytes) -> Path:
+        """Keep the files byte for byte, as a results folder of their own."""
+        stem = f"{self.stored.grid.name}-{datetime.now(UTC):%Y%m%dT%H%M%SZ}"
+        names = itertools.chain([stem], (f"{stem}-{count}" for count in itertools.count(2)))
+        target = next(path for name in names if not (path := self._csv.parent / ARCHIVE / name).exists())
+        target.mkdir(parents=True)
+        replace(target / self._manifest.name, self._manifest.read_bytes(), durable=True)
+        replace(target / self._csv.name, raw, durable=True)
+        return target
+
+
+def _encode(rows: list[Row]) -> bytes:
+    return (rawcsv.HEADER + rawcsv.lines(rows)).encode()

@@ -1,0 +1,34 @@
+"""The map Q that accounts for the paper's printed tables. It is not a projection: see docs/protocols.md."""
+
+from cycdr.solvers.arrays import Array, norm
+from cycdr.solvers.pack import Pack
+from cycdr.solvers.sets import Set, seeded_direction
+
+
+class _Q(Set):
+    """Q(x) = c + r u / |u|, with u = x / r - c. A ball still leaves its own points alone."""
+
+    def __init__(self, centre: Array, radius: float, solid: bool) -> None:
+        self.centre, self.radius, self.solid, self.dim = centre, radius, solid, len(centre)
+
+    def _project(self, x: Array) -> Array:
+        if self.solid and norm(x - self.centre) <= self.radius:
+            return x.copy()
+        u = x / self.radius - self.centre
+        length = norm(u)
+        return self.centre + (u / length if length else seeded_direction(len(x))) * self.radius
+
+
+class Reconstructed(Pack):
+    """The same sets, with Q in the place of each projection, on both engines."""
+
+    @property
+    def scales(self) -> Array:
+        return 1 / self.radii
+
+    def __getitem__(self, index: int) -> Set:
+        return _Q(self.centres[index], self.radii[index], self.solid[index])
+
+
+def under(protocol: str, pack: Pack) -> Pack:
+    return pack if protocol == "stated" else Reconstructed(pack.dim, pack.padded, pack.radii, pack.solid)

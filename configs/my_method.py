@@ -1,0 +1,18 @@
+"""An example of your own method. example.yaml runs it, and docs/methods.md explains it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cycdr.solvers import Ball, Scheme, Sphere
+
+
+def overshoot(sets: Sequence[Ball | Sphere], x0: np.ndarray, factor: float = 1.5) -> Scheme:
+    """Cyclic projections that go `factor` times as far as each set."""
+
+    def sweep(x: np.ndarray) -> np.ndarray:
+        for C in sets:
+            x = x + factor * (C.project(x) - x)
+        return x
+
+    return Scheme(x0, sweep)
