@@ -52,7 +52,9 @@ def ppxa(pack: Pack, x0: Array, tol: float | None = 0) -> Iterate:
 
 
 def suppy(pack: Pack, x0: Array) -> Iterate:
-    mirrors = [BallProjection(c.copy(), r, relaxation=2) for c, r in zip(pack.centres, pack.radii, strict=True)]
+    mirrors = [
+        BallProjection(c.copy(), r, relaxation=2) for c, r in zip(pack.centres, pack.radii, strict=True)
+    ]
     pairs = zip(mirrors, mirrors[1:] + mirrors[:1], strict=True)
     sweep = SequentialProjection([SequentialProjection(list(pair), relaxation=0.5) for pair in pairs])
 
@@ -114,7 +116,12 @@ def memory_limit(pack: Pack, x0: Array) -> Iterate:
 
 
 RIVALS: dict[str, dict[str, Contender]] = {
-    "DR": {"pyproximal": ppxa, "pyproximal, no stop test": functools.partial(ppxa, tol=None), "vectorised NumPy": numpy_dr, LIMIT: memory_limit},
+    "DR": {
+        "pyproximal": ppxa,
+        "pyproximal, no stop test": functools.partial(ppxa, tol=None),
+        "vectorised NumPy": numpy_dr,
+        LIMIT: memory_limit,
+    },
     "cycDR": {"SupPy": suppy, "vectorised NumPy": numpy_cycdr},
 }
 
@@ -157,7 +164,16 @@ def main() -> None:
                 micro = (f"{statistics.median(times[who]) * 1e6:,.1f}" for who in ("ours", name))
                 lines.append([n, N, method, name, *micro, verdict, f"{min(ratios):.3g} to {max(ratios):.3g}"])
     print(f"One iteration on {this_machine()}. All iterates agree to 1e-9.\n")
-    headers = ["n", "N", "method", "against", "ours (us)", "theirs (us)", "ours is", f"range of {rounds} rounds"]
+    headers = [
+        "n",
+        "N",
+        "method",
+        "against",
+        "ours (us)",
+        "theirs (us)",
+        "ours is",
+        f"range of {rounds} rounds",
+    ]
     print(tabulate(lines, headers, "github", disable_numparse=True))
 
 

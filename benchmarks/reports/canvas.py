@@ -17,19 +17,24 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from ..store.layout import replace
+from .markup import tolerance
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888"]
 MARKERS = "osD^v<>Pp"
 
 _STYLE: Any = {
-    "font.size": 9,
-    "axes.titlesize": 10,
+    # STIX ships with matplotlib, suits a paper and embeds fast. A browser takes one of the others.
+    "font.family": "serif",
+    "font.serif": ["STIXGeneral", "Times New Roman", "Liberation Serif", "Times"],
+    "svg.fonttype": "none",
+    "mathtext.fontset": "stix",
+    "font.size": 10.5,
+    "axes.titlesize": 11,
     "axes.titley": 1.0,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "text.parse_math": False,  # users' names may hold a $
-    "svg.fonttype": "none",
     "svg.hashsalt": "cycdr",
     "pdf.fonttype": 42,  # publishers refuse Type 3
 }
@@ -37,8 +42,11 @@ _UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"Creation
 
 
 @contextlib.contextmanager
-def style() -> Iterator[None]:
-    with matplotlib.rc_context(matplotlib.rcParamsDefault | _STYLE), warnings.catch_warnings():
+def style(changes: dict[str, Any] | None = None) -> Iterator[None]:
+    with (
+        matplotlib.rc_context(matplotlib.rcParamsDefault | _STYLE | (changes or {})),
+        warnings.catch_warnings(),
+    ):
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
@@ -48,14 +56,19 @@ def panels(count: int, title: str, footer: str, columns: int = 4) -> tuple[Figur
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     width = max(8.6, 2.7 * columns + 2.2)
-    lines = textwrap.wrap(footer, int(width * 16))
-    below = 0.6 + 0.13 * len(lines)
+    lines = textwrap.wrap(footer, int(width * 17))
+    below = 0.7 + 0.14 * len(lines)
     height = 2.9 * rows + below
     figure = Figure((width, height))
-    margins = {"left": 0.8 / width, "right": 1 - 1.9 / width, "top": 1 - 0.65 / height, "bottom": below / height}
+    margins = {
+        "left": 0.8 / width,
+        "right": 1 - 1.9 / width,
+        "top": 1 - 0.65 / height,
+        "bottom": below / height,
+    }
     grid = figure.add_gridspec(rows, columns, wspace=0.3, hspace=0.42, **margins)
-    figure.text(0.1 / width, 1 - 0.1 / height, title, va="top", size=11, weight="bold")
-    figure.text(0.1 / width, 0.06 / height, "\n".join(lines), va="bottom", size=7, color="#555555")
+    figure.text(0.1 / width, 1 - 0.1 / height, title, va="top", size=13)
+    figure.text(0.1 / width, 0.06 / height, "\n".join(lines), va="bottom", size=8, color="#555555")
     return figure, [figure.add_subplot(grid[index]) for index in range(count)]
 
 
@@ -68,12 +81,12 @@ def legend(figure: Figure, entries: Sequence[tuple[str, dict[str, Any]]]) -> Non
         loc="upper left",
         bbox_to_anchor=(1 - 1.85 / width, 1 - 0.55 / height),
         frameon=False,
-        fontsize=8,
+        fontsize=9.5,
     )
 
 
 def number(value: float, position: object = None) -> str:
-    return f"{value:g}" if 0.01 <= value < 1e5 else f"{value:.3g}".replace("e-0", "e-").replace("e+0", "e")
+    return f"{value:g}" if value <= 0 or 0.01 <= value < 1e5 else tolerance(float(f"{value:.3g}"))
 
 
 def log_ticks(axis: Axis, low: float, high: float) -> None:
@@ -93,9 +106,9 @@ def log_axis(axes: Axes, which: str, low: float, high: float) -> None:
     axes.set_axisbelow(True)
 
 
-def save(figure: Figure, folder: Path, name: str, formats: Sequence[str] = ("svg", "pdf"), **options: Any) -> None:
+def save(figure: Figure, folder: Path, name: str, formats: Sequence[str] = ("svg", "pdf")) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for suffix in formats:
         content = io.BytesIO()
-        figure.savefig(content, format=suffix, dpi=200, metadata=_UNDATED[suffix], **options)
+        figure.savefig(content, format=suffix, dpi=200, metadata=_UNDATED[suffix])
         replace(folder / f"{name}.{suffix}", content.getvalue())

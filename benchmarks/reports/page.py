@@ -19,12 +19,16 @@ _PLOTS = {
 }
 
 
-def page(folder: Path, grids: list[Stored], parts: list[tuple[Section, list[Table]]], verification: Verification) -> str:
+def page(
+    folder: Path, grids: list[Stored], parts: list[tuple[Section, list[Table]]], verification: Verification
+) -> str:
     def plot(name: str, text: str) -> list[dict[str, str]]:
         path = folder / PLOTS / f"{name}.svg"
         if not path.exists():
             return []
-        return [{"text": text, "svg": base64.b64encode(path.read_bytes()).decode(), "pdf": f"{PLOTS}/{name}.pdf"}]
+        return [
+            {"text": text, "svg": base64.b64encode(path.read_bytes()).decode(), "pdf": f"{PLOTS}/{name}.pdf"}
+        ]
 
     def plots(section: Section) -> list[dict[str, str]]:
         stem = f"{section.stored.grid.name}/{section.slug}"
@@ -32,8 +36,14 @@ def page(folder: Path, grids: list[Stored], parts: list[tuple[Section, list[Tabl
 
     warnings = []
     for stored in grids:
-        name, size, failed = stored.grid.name, stored.grid.size, sum(row.status in FAILED for row in stored.rows)
-        warnings += [f"Partial: {name} has {len(stored.rows)} of its {size} trials."] * (len(stored.rows) < size)
+        name, size, failed = (
+            stored.grid.name,
+            stored.grid.size,
+            sum(row.status in FAILED for row in stored.rows),
+        )
+        warnings += [f"Partial: {name} has {len(stored.rows)} of its {size} trials."] * (
+            len(stored.rows) < size
+        )
         warnings += [f"{failed} trials of {name} failed."] * bool(failed) + outdated(stored)
     source = Path(__file__).with_name("page.html.jinja").read_text(encoding="utf-8")
     template = jinja2.Template(source, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
@@ -42,5 +52,7 @@ def page(folder: Path, grids: list[Stored], parts: list[tuple[Section, list[Tabl
         verification=verification,
         notes=[RULE, RECONSTRUCTED, verification.sources],
         agreement=plot("agreement", "Published against measured mean iterations"),
-        parts=[{"title": section.title, "tables": tables, "plots": plots(section)} for section, tables in parts],
+        parts=[
+            {"title": section.title, "tables": tables, "plots": plots(section)} for section, tables in parts
+        ],
     ).lstrip()

@@ -33,7 +33,10 @@ def _footer(section: Section, legend: str) -> str:
 
 
 def _look(index: int) -> dict[str, Any]:
-    return {"color": COLOURS[index % len(COLOURS)], "linestyle": ["-", "--", "-.", ":"][(index + index // 8) % 4]}
+    return {
+        "color": COLOURS[index % len(COLOURS)],
+        "linestyle": ["-", "--", "-.", ":"][(index + index // 8) % 4],
+    }
 
 
 def _scaling(section: Section) -> Figure:
@@ -41,13 +44,18 @@ def _scaling(section: Section) -> Figure:
     cells = section.cells.dropna(subset="time_s_mean").reset_index()
     dims = sorted(set(cells.dim))
     shared = len(section.methods) <= 2
-    shown = [dims[i] for i in sorted(set(np.linspace(0, len(dims) - 1, 8 if shared else 4).round().astype(int)))]
+    shown = [
+        dims[i] for i in sorted(set(np.linspace(0, len(dims) - 1, 8 if shared else 4).round().astype(int)))
+    ]
     groups = [shown] if shared else [[n] for n in shown]
     note = "Means over trials." + f" {len(shown)} of the {len(dims)} values of n are shown." * (shown != dims)
     figure, panels = canvas.panels(2 * len(groups), section.title, _footer(section, note), columns=2)
     entries = {}
     for index, axes in enumerate(panels):
-        group, (measure, label) = groups[index // 2], [("iterations_mean", "iterations"), ("time_s_mean", "time (s)")][index % 2]
+        group, (measure, label) = (
+            groups[index // 2],
+            [("iterations_mean", "iterations"), ("time_s_mean", "time (s)")][index % 2],
+        )
         for m, method in enumerate(section.methods):
             for k, n in enumerate(group):
                 look = _look(m) | {"marker": MARKERS[m % len(MARKERS)], "markersize": 3.5, "linewidth": 1.2}
@@ -69,18 +77,25 @@ def _map(section: Section) -> Figure:
     norm, colours = LogNorm(1, max(grid.max_iter, 2)), colormaps["magma_r"].with_extremes(bad="#cccccc")
     for axes, method in zip(panels, section.methods, strict=True):
         own = cells.reindex(pd.MultiIndex.from_product([grid.n, grid.N, [method]]))
-        means, unsolved = (np.reshape(v.to_numpy(), (len(grid.n), -1)) for v in (own.iterations_mean, own.solved < own.trials))
+        means, unsolved = (
+            np.reshape(v.to_numpy(), (len(grid.n), -1))
+            for v in (own.iterations_mean, own.solved < own.trials)
+        )
         edges = (np.arange(len(values) + 1) - 0.5 for values in (grid.N, grid.n))
-        mesh = axes.pcolormesh(*edges, np.ma.masked_invalid(means), norm=norm, cmap=colours)
+        mesh = axes.pcolormesh(
+            *edges, np.ma.masked_invalid(means), norm=norm, cmap=colours, edgecolors="face"
+        )
         row, column = np.nonzero(unsolved)
         axes.plot(column, row, "X", markersize=6, color="white", markeredgecolor="black", markeredgewidth=0.4)
         for axis, values in ((axes.xaxis, grid.N), (axes.yaxis, grid.n)):
             ticks = range(0, len(values), 1 + len(values) // 13)
-            axis.set_ticks(ticks, [str(values[tick]) for tick in ticks], size=7)
+            axis.set_ticks(ticks, [str(values[tick]) for tick in ticks], size=8.5)
         axes.tick_params("x", labelrotation=45 * (len(grid.N) > 6), pad=1)
         axes.set(xlabel="N", ylabel="n", title=textwrap.fill(method, 32))
     width, box = figure.get_figwidth(), panels[0].get_position()
-    bar = figure.colorbar(mesh, figure.add_axes((1 - 1.6 / width, box.y0, 0.15 / width, box.height)), label="mean iterations")
+    bar = figure.colorbar(
+        mesh, figure.add_axes((1 - 1.6 / width, box.y0, 0.15 / width, box.height)), label="mean iterations"
+    )
     bar.solids.set_rasterized(False)  # type: ignore[union-attr]
     bar.solids.set_edgecolor("face")  # type: ignore[union-attr]
     canvas.log_ticks(bar.ax.yaxis, 1, max(grid.max_iter, 2))
@@ -88,19 +103,28 @@ def _map(section: Section) -> Figure:
 
 
 def _profiles(section: Section) -> Figure | None:
-    tables = {name: costs(section.data, measure, section.methods) for measure, name in (("projections", "projections"), ("time_s", "time"))}
+    tables = {
+        name: costs(section.data, measure, section.methods)
+        for measure, name in (("projections", "projections"), ("time_s", "time"))
+    }
     instances = len(tables["time"])
     if not instances:
         return None
-    note = f"Dolan-Moré performance profiles over {instances} instances. {SOLVED} Unsolved trials never count."
+    note = (
+        f"Dolan-Moré performance profiles over {instances} instances. {SOLVED} Unsolved trials never count."
+    )
     figure, panels = canvas.panels(2, section.title, _footer(section, note))
     for axes, (name, cost) in zip(panels, tables.items(), strict=True):
         ratios = [values[np.isfinite(values)] for values in profile(cost).values()]
         end = 1.5 * max(values.max(initial=2) for values in ratios)
         for index, values in enumerate(ratios):
             steps = np.unique([1, *values, end])
-            axes.step(steps, np.searchsorted(values, steps, "right") / instances, where="post", **_look(index))
-        axes.set(xlabel=f"factor of the best method's {name}", ylabel="share solved within it", ylim=(-0.02, 1.02))
+            axes.step(
+                steps, np.searchsorted(values, steps, "right") / instances, where="post", **_look(index)
+            )
+        axes.set(
+            xlabel=f"factor of the best method's {name}", ylabel="share solved within it", ylim=(-0.02, 1.02)
+        )
         canvas.log_axis(axes, "x", 1, end / 1.2)
     canvas.legend(figure, [(method, _look(index)) for index, method in enumerate(section.methods)])
     return figure
@@ -112,7 +136,13 @@ def draw_agreement(cells: pd.DataFrame, folder: Path) -> None:
     if cells.empty:
         return
     looks = {
-        (problem, method): {"color": COLOURS[m], "marker": "ox"[p], "linestyle": "", "markersize": 4, "fillstyle": "none"}
+        (problem, method): {
+            "color": COLOURS[m],
+            "marker": "ox"[p],
+            "linestyle": "",
+            "markersize": 4,
+            "fillstyle": "none",
+        }
         for m, method in enumerate(("cycDR", "DR"))
         for p, problem in enumerate(("ball", "sphere"))
     }

@@ -17,7 +17,12 @@ def costs(data: pd.DataFrame, measure: str, methods: list[str]) -> pd.DataFrame:
         cost = data.violation.clip(lower=ROUNDING).fillna(np.inf)
     else:
         cost = data[measure].where(data.solved, np.inf)
-    return data.assign(cost=cost).pivot(index=INSTANCE, columns="method", values="cost").reindex(columns=methods).dropna()
+    return (
+        data.assign(cost=cost)
+        .pivot(index=INSTANCE, columns="method", values="cost")
+        .reindex(columns=methods)
+        .dropna()
+    )
 
 
 def ranks(data: pd.DataFrame, methods: list[str]) -> pd.DataFrame:

@@ -48,7 +48,9 @@ def entry(cell: dict[str, Any] | None, measure: str, trials: int = 0) -> str:
 def _notes(section: Section) -> list[str]:
     data, notes = section.data, []
     if data.capped.any():
-        notes.append(f"{CAPPED} Some trials hit the cap of {section.stored.grid.max_iter} iterations. The means include them.")
+        notes.append(
+            f"{CAPPED} Some trials hit the cap of {section.stored.grid.max_iter} iterations. The means include them."
+        )
     if (section.cells.machines > 1).any():
         notes.append(f"{MIXED} This mean mixes the times of unlike machines.")
     for method, failed in data[data.failed].groupby("method"):
@@ -63,7 +65,11 @@ def _side_by_side(section: Section) -> Table:
     grid, cells = section.stored.grid, section.cells.to_dict("index")
     pairs = list(itertools.product(("iterations", "time_s", "error"), section.methods))
     rows = [
-        [str(n), str(N), *(entry(cells.get((n, N, method)), measure, grid.trials) for measure, method in pairs)]
+        [
+            str(n),
+            str(N),
+            *(entry(cells.get((n, N, method)), measure, grid.trials) for measure, method in pairs),
+        ]
         for n, N in itertools.product(grid.n, grid.N)
     ]
     columns = [("", "n"), ("", "N"), *((_FORMATS[measure][0], method) for measure, method in pairs)]
@@ -79,11 +85,24 @@ def _listed(section: Section, ranked: Any) -> Table:
         cell = cells.get(key)
         solved = f"{cell['solved']}/{cell['trials']}" if cell else "–"
         places = [f"{by_cell[key][measure]:.1f}" if key in by_cell else "–" for measure in CRITERIA]
-        rows.append([*map(str, key), solved, *(entry(cell, measure, grid.trials) for measure in _FORMATS), *places])
-    columns = [("", heading) for heading in ("n", "N", "Method", "Solved", *(name for name, _, _ in _FORMATS.values()))]
+        rows.append(
+            [*map(str, key), solved, *(entry(cell, measure, grid.trials) for measure in _FORMATS), *places]
+        )
+    columns = [
+        ("", heading)
+        for heading in ("n", "N", "Method", "Solved", *(name for name, _, _ in _FORMATS.values()))
+    ]
     columns += [("Rank by", heading) for heading in ("proj.", "viol.", "time")]
     breaks = list(range(0, len(rows), len(section.methods)))
-    return Table(section.title, f"Mean (max) of {section.origin}", columns, rows, [_RANKS, *_notes(section)], (2,), breaks)
+    return Table(
+        section.title,
+        f"Mean (max) of {section.origin}",
+        columns,
+        rows,
+        [_RANKS, *_notes(section)],
+        (2,),
+        breaks,
+    )
 
 
 def _ranking(section: Section, ranked: Any) -> Table:
@@ -98,8 +117,14 @@ def _ranking(section: Section, ranked: Any) -> Table:
                 method,
                 own.engine.iloc[0],
                 f"{own.solved.sum()}/{len(own)}" + f", {own.failed.sum()} failed" * bool(own.failed.any()),
-                *(f"{places.at[method, measure]:.0f} ({means.at[method, measure]:.2f})" for measure in CRITERIA),
-                *("–" if math.isnan(m) else _FORMATS[measure][1](m) for measure, m in zip(CRITERIA, medians, strict=True)),
+                *(
+                    f"{places.at[method, measure]:.0f} ({means.at[method, measure]:.2f})"
+                    for measure in CRITERIA
+                ),
+                *(
+                    "–" if math.isnan(m) else _FORMATS[measure][1](m)
+                    for measure, m in zip(CRITERIA, medians, strict=True)
+                ),
             ]
         )
     columns = [("", "Method"), ("", "Engine"), ("", "Solved")]

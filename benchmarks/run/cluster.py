@@ -42,11 +42,15 @@ class ClusterPool:
         try:
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
-            raise UserError(f"the scheduler has had no workers for {_WORKER_SECONDS} s: `dask worker {address}`") from None
+            raise UserError(
+                f"the scheduler has had no workers for {_WORKER_SECONDS} s: `dask worker {address}`"
+            ) from None
         try:
             self.workers: list[Worker] = list(client.run(identify).values())
         except (ImportError, AttributeError) as error:
-            raise UserError(f"a worker cannot load cycdr ({error}): install this version on every worker") from None
+            raise UserError(
+                f"a worker cannot load cycdr ({error}): install this version on every worker"
+            ) from None
         for worker in self.workers:
             check_code(worker)
         self.size = min(len(self.workers), jobs or len(self.workers))
@@ -59,9 +63,13 @@ class ClusterPool:
         # A cluster of one thread must not look like n_jobs=1, which joblib would run in this process.
         backend.effective_n_jobs = lambda n_jobs: max(self.size, 2)
         try:
-            yield from Parallel(-1, backend, pre_dispatch=ahead, batch_size=1, return_as="generator_unordered")(calls)
+            yield from Parallel(
+                -1, backend, pre_dispatch=ahead, batch_size=1, return_as="generator_unordered"
+            )(calls)
         except CancelledError:
-            raise UserError("lost the Dask scheduler. Finished rows are saved: the same command resumes") from None
+            raise UserError(
+                "lost the Dask scheduler. Finished rows are saved: the same command resumes"
+            ) from None
 
 
 def _memory_limit(dask_worker: Any) -> int:
@@ -74,6 +82,8 @@ def connect(address: str, jobs: int | None) -> Iterator[ClusterPool]:
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise UserError(f"cannot reach a Dask scheduler at {address} ({error}): is `dask scheduler` running?") from None
+        raise UserError(
+            f"cannot reach a Dask scheduler at {address} ({error}): is `dask scheduler` running?"
+        ) from None
     with client:
         yield ClusterPool(client, jobs)

@@ -43,9 +43,13 @@ def run(configs: Sequence[str], options: Options) -> int:
     if options.scheduler is None:
         return _run(grids, options, None)
     if find_spec("distributed") is None:
-        raise UserError('--scheduler needs Dask, from the extra cycdr[cluster]. In a clone: pip install ".[cluster]"')
+        raise UserError(
+            '--scheduler needs Dask, from the extra cycdr[cluster]. In a clone: pip install ".[cluster]"'
+        )
     if options.machine:
-        raise UserError("--machine names this machine, which times nothing here: set CYCDR_MACHINE for each worker")
+        raise UserError(
+            "--machine names this machine, which times nothing here: set CYCDR_MACHINE for each worker"
+        )
     from .cluster import connect
 
     with connect(options.scheduler, options.jobs) as cluster:
@@ -69,7 +73,9 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
         need = max((need for item, need in zip(plans, needs, strict=True) if item.todo), default=0)
         pool: Pool | None = cluster or (_local_pool(options.jobs, need, limit) if need else None)
         if pool and need:
-            print(f"{pool.size} worker{'s' * (pool.size > 1)}, at most {memory.size(pool.size * need)} of memory in all")
+            print(
+                f"{pool.size} worker{'s' * (pool.size > 1)}, at most {memory.size(pool.size * need)} of memory in all"
+            )
         if options.dry_run:
             return 0
 
@@ -79,7 +85,11 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
             writer.finish()
         solved = time.monotonic()
         stored |= {writer.stored.grid.name: writer.stored for writer in writers}
-        build.refresh(folder, [stored[name] for name in sorted(stored, key=reading_order)], pool if cluster is None else None)
+        build.refresh(
+            folder,
+            [stored[name] for name in sorted(stored, key=reading_order)],
+            pool if cluster is None else None,
+        )
     if rows:
         total = sum(row.time_s or 0 for row in rows)
         print(
@@ -128,7 +138,10 @@ def _compute(plans: list[Plan], writers: list[Writer], pool: "Pool", machine_nam
         for trial in item.todo:
             owners[trial].append(writer)
     specs = {spec.code: spec for item in plans for spec in item.new.grid.methods}
-    todo = [Task(batch, {trial.code: specs[trial.code] for trial in batch}, machine_name) for batch in tasks(owners)]
+    todo = [
+        Task(batch, {trial.code: specs[trial.code] for trial in batch}, machine_name)
+        for batch in tasks(owners)
+    ]
     known = {name: machine for writer in writers for name, machine in writer.stored.machines.items()}
     today = f"{datetime.now(UTC):%Y-%m-%d}"
     done: list[Row] = []

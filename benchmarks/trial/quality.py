@@ -29,7 +29,9 @@ def error(pack: Pack, x: Array, solution: Array) -> float:
 
 def violation(pack: Pack, solution: Array) -> float:
     """The largest true distance from `solution` to a set, whatever the protocol."""
-    distances = np.concatenate([_lengths(solution - pack.centres[part]) for part in chunks(len(pack), pack.dim)])
+    distances = np.concatenate(
+        [_lengths(solution - pack.centres[part]) for part in chunks(len(pack), pack.dim)]
+    )
     gaps = distances - pack.radii
     return float(np.where(pack.solid, np.maximum(gaps, 0), abs(gaps)).max())
 

@@ -1,0 +1,70 @@
+"""What a reader should know about a pair of runs before looking at its ratios."""
+
+import numpy as np
+import pandas as pd
+
+from ..reports.frames import RECONSTRUCTED
+from ..reports.published import CREDIT
+from .ratios import BRIEF_SECONDS, SCATTER, WIDE_MARGIN, Pair
+
+
+def findings(pair: Pair, groups: pd.DataFrame) -> list[str]:
+    a, b = (side.conditions(rows) for side, rows in zip((pair.base, pair.other), pair.own_rows, strict=True))
+    shared = [key for key in a if key in b]
+    lines = [f"{key} differs: {a[key]} -> {b[key]}" for key in shared if a[key] != b[key]]
+    lines = lines or ["Nothing recorded differs: CPU, versions, engine, workers and code are the same."]
+    lines += [f"Warning: {text}" for text in _warnings(pair, groups, a, b)]
+    return lines + _overlap(pair) + _agreement(pair)
+
+
+def _warnings(pair: Pair, groups: pd.DataFrame, a: dict[str, str], b: dict[str, str]) -> list[str]:
+    rows, warnings = pair.rows, []
+    if pair.has_paper:
+        warnings.append("not comparable as machines: the paper ran other code, and gives times to 1 ms only.")
+    else:
+        for column in ("engine", "code"):
+            if changed := sorted(set(rows.method[rows[column] != rows[f"{column}_b"]])):
+                warnings.append(f"not comparable as machines: the {column} differs for {', '.join(changed)}.")
+        if a["workers"] != b["workers"]:
+            warnings.append(
+                "the worker counts differ, and parallel workers inflate times: use --jobs 1 on both."
+            )
+    reasons = {
+        "scattered": f"the ratios within a cell scatter by over {SCATTER - 1:.0%}",
+        "brief": f"the solves add up to under {BRIEF_SECONDS:g} s",
+    }
+    for noise, reason in reasons.items():
+        if count := int((groups.noise == noise).sum()):
+            warnings.append(
+                f"too noisy to trust a ratio under {WIDE_MARGIN} in {count} of {len(groups)} lines ({noise}): {reason}."
+            )
+    return warnings
+
+
+def _overlap(pair: Pair) -> list[str]:
+    parts, whole = [], True
+    for side, rows in zip((pair.base, pair.other), pair.own_rows, strict=True):
+        matched = rows.index.nunique()
+        whole &= matched == len(side.data)
+        parts.append(
+            f"{matched} of the {len(side.data)} {'trials' if side.grids else 'means'} in {side.label}"
+        )
+    lines = [f"Compared {'in full' if whole else 'on the overlap only'}: {' and '.join(parts)}."]
+    return lines + [f"{pair.failed} trials failed on a side, and are left out."] * bool(pair.failed)
+
+
+def _agreement(pair: Pair) -> list[str]:
+    if pair.has_paper:
+        return [
+            "Only reconstructed rows meet the paper's. Its instances were others, so ratios are of time per "
+            "iteration; `cycdr verify` judges the counts.",
+            RECONSTRUCTED,
+            CREDIT,
+        ]
+    rows = pair.rows
+    same = rows[rows.iterations == rows.iterations_b]
+    line = f"{len(rows) - len(same)} of {len(rows)} iteration counts differ."
+    if len(same) < len(rows):
+        line += " Those trials are compared by time per iteration. Rounding on another CPU can change a non-convex run."
+    errors = int((~np.isclose(same.error, same.error_b, rtol=0.01, atol=1e-20)).sum())
+    return [f"{line} Where the counts agree, {errors} errors differ by over 1%."]

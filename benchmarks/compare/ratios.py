@@ -1,0 +1,92 @@
+"""Matching two sides' trials, and the statistics of their time ratios. docs/comparing.md gives the method."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..reports.published import CELL
+from .sides import Side
+
+GROUP = ["grid", "protocol", "method"]
+PLACE = ["problem", "eps", "dim", "sets"]
+
+# One machine drifts between runs, which no interval from a single pair of runs can see. So a ratio
+# is called real only beyond MARGIN, or beyond WIDE_MARGIN if the timings are brief or scattered.
+MARGIN, WIDE_MARGIN = 1.2, 1.75
+BRIEF_SECONDS = 1.0
+SCATTER = 1.25
+
+
+@dataclass
+class Pair:
+    """`other` against `base`. A ratio above 1 means that `other` is slower."""
+
+    base: Side
+    other: Side
+    rows: pd.DataFrame  # one for each trial on both sides; the columns of `other` end in _b
+    failed: int
+
+    @property
+    def has_paper(self) -> bool:
+        return not (self.base.grids and self.other.grids)
+
+    @property
+    def own_rows(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        return self.base.data.loc[self.rows.row], self.other.data.loc[self.rows.row_b]
+
+
+def match(base: Side, other: Side) -> Pair:
+    has_paper = not (base.grids and other.grids)
+    key = ["protocol", *CELL, "max_iter"] + ["seed", "trial"] * (not has_paper)
+    a, b = (side.data.assign(row=side.data.index) for side in (base, other))
+    rows = a.merge(b, on=key, suffixes=("", "_b"))
+    # A trial may be in several grids. Like-named grids go together, and no trial of `base` counts twice.
+    alike = rows.grid == rows.grid_b
+    rows = rows[alike | ~alike.groupby([rows[column] for column in key]).transform("any")]
+    rows = rows.drop_duplicates(["grid", *key, *(c for c in ("seed", "trial") if c in rows)])
+    failed = rows.failed | rows.failed_b
+    rows = rows[~failed]
+    # Time per iteration, which is the plain ratio of times wherever the counts are equal.
+    logs = np.log(rows.time_s_b / rows.iterations_b / (rows.time_s / rows.iterations))
+    return Pair(base, other, rows.assign(log_ratio=logs), int(failed.sum()))
+
+
+def by_cell(pair: Pair) -> pd.DataFrame:
+    rows = pair.rows.assign(differs=pair.rows.iterations != pair.rows.iterations_b)
+    cells = rows.groupby([*GROUP, *PLACE]).agg(
+        trials=("log_ratio", "size"),
+        counts_differ=("differs", "sum"),
+        base_time_s=("time_s", "mean"),
+        other_time_s=("time_s_b", "mean"),
+        ratio=("log_ratio", "mean"),
+    )
+    return cells.assign(ratio=np.exp(cells.ratio)).reset_index()
+
+
+def by_group(pair: Pair) -> pd.DataFrame:
+    """For each table, protocol and method: the geometric mean over cells, and its 95% interval."""
+    records = []
+    for key, rows in pair.rows.groupby(GROUP):
+        cells = rows.groupby(PLACE).log_ratio
+        # Trials in a cell err together, so cells are the samples, unless there is only one.
+        samples = cells.mean() if len(cells) > 1 else rows.log_ratio
+        half = t_quantile(len(samples) - 1) * samples.sem() if len(samples) > 1 else math.nan
+        ratio, low, high = np.exp(samples.mean() + np.array([0, -half, half]))
+        brief = min(rows.time_s.sum(), rows.time_s_b.sum()) < BRIEF_SECONDS
+        scattered = math.sqrt(cells.var().mean()) > math.log(SCATTER)
+        noise = "scattered" if scattered else "brief" if brief else ""
+        margin = WIDE_MARGIN if noise else MARGIN
+        verdict = "slower" if low > margin else "faster" if high < 1 / margin else "no clear difference"
+        records.append((*key, len(cells), len(rows), ratio, low, high, verdict, noise))
+    return pd.DataFrame(
+        records, columns=[*GROUP, "cells", "trials", "ratio", "low", "high", "verdict", "noise"]
+    )
+
+
+def t_quantile(freedom: int) -> float:
+    """Student's 97.5% point, without SciPy. With t = sqrt(v) tan(a), the density of a is cos(a)^(v - 1)."""
+    edges = np.linspace(0, min(math.pi / 2, 12 / math.sqrt(freedom)), 4001)
+    mass = np.cumsum(np.cos((edges[1:] + edges[:-1]) / 2) ** (freedom - 1))
+    return math.sqrt(freedom) * math.tan(np.interp(0.95, mass / mass[-1], edges[1:]))
