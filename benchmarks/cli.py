@@ -26,16 +26,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         status = _fail(str(error))
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        remedy = (
-            ". Finished rows are saved: free some disk space, and the same command resumes" if full else ""
-        )
-        status = _fail(
-            f"{error.filename}: {error.strerror}{remedy}" if error.filename else f"{error}{remedy}"
-        )
+        remedy = ". Finished rows are saved: free some disk space, and the same command resumes" if full else ""
+        status = _fail(f"{error.filename}: {error.strerror}{remedy}" if error.filename else f"{error}{remedy}")
     except KeyboardInterrupt:
-        resume = " Finished rows are saved: the same command, without --fresh, resumes." * (
-            args.action is _run
-        )
+        resume = " Finished rows are saved: the same command, without --fresh, resumes." * (args.action is _run)
         print(f"\ncycdr: interrupted.{resume}", file=sys.stderr)
         return 130
     for number, handler in handlers.items():
@@ -70,20 +64,12 @@ def _parser() -> argparse.ArgumentParser:
         return sub
 
     run = command("run", _run, "run the missing trials of each grid, then write the reports")
-    run.add_argument(
-        "configs", nargs="+", metavar="CONFIG", help="a YAML file, or table1 ... table4, quick, methods"
-    )
+    run.add_argument("configs", nargs="+", metavar="CONFIG", help="a YAML file, or table1 ... table4, quick, methods")
     run.add_argument("--out", type=Path, metavar="DIR", help=f"the results folder ({_DEFAULT})")
-    run.add_argument(
-        "--jobs", type=_positive, metavar="K", help="worker processes (default: one for each core)"
-    )
+    run.add_argument("--jobs", type=_positive, metavar="K", help="worker processes (default: one for each core)")
     run.add_argument("--fresh", action="store_true", help="archive the stored rows and time everything again")
-    run.add_argument(
-        "--dry-run", action="store_true", help="print the trials to do, those stored and the memory"
-    )
-    run.add_argument(
-        "--machine", metavar="NAME", help="this machine's name (default: $CYCDR_MACHINE, or its CPU)"
-    )
+    run.add_argument("--dry-run", action="store_true", help="print the trials to do, those stored and the memory")
+    run.add_argument("--machine", metavar="NAME", help="this machine's name (default: $CYCDR_MACHINE, or its CPU)")
     run.add_argument("--scheduler", metavar="ADDRESS", help="run on the workers of this Dask scheduler")
     for sub in (
         command("report", _report, "rebuild all reports from the stored rows"),
@@ -92,10 +78,7 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument("folder", type=Path, nargs="?", metavar="DIR", help=f"a results folder ({_DEFAULT})")
     compare = command("compare", _compare, "compare timings with those of the first folder")
     compare.add_argument(
-        "folders",
-        nargs="+",
-        metavar="DIR",
-        help="a results folder, or `paper`; a lone one meets results/<machine>",
+        "folders", nargs="+", metavar="DIR", help="a results folder, or `paper`; a lone one meets results/<machine>"
     )
     figures = command("figures", _figures, "draw counterparts of the paper's Figures 1-7")
     for sub, default in ((compare, "results/compare"), (figures, "results/figures")):
@@ -120,9 +103,7 @@ def _own_folder() -> Path:
 def _run(args: argparse.Namespace) -> int:
     from .run.runner import Options, run
 
-    return run(
-        args.configs, Options(args.out, args.jobs, args.fresh, args.dry_run, args.machine, args.scheduler)
-    )
+    return run(args.configs, Options(args.out, args.jobs, args.fresh, args.dry_run, args.machine, args.scheduler))
 
 
 def _report(args: argparse.Namespace) -> int:

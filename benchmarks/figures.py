@@ -36,7 +36,7 @@ def two_set_steps(sets: Sequence[Shape], x0: Sequence[float]) -> Array:
 def _plane(title: str, sets: Sequence[Shape], window: tuple[float, float, float]) -> Any:
     """Axes with the sets drawn. `window` is the centre and half the width of the view."""
     figure = Figure((8, 5.8))
-    axes = figure.add_axes((0.02, 0.13, 0.96, 0.96 * 8 * 0.58 / 5.8))
+    axes: Any = figure.add_axes((0.02, 0.13, 0.96, 0.768))
     x, y, half = window
     axes.set(xlim=(x - half, x + half), ylim=(y - 0.58 * half, y + 0.58 * half), aspect="equal")
     axes.set_axis_off()
@@ -51,24 +51,13 @@ def _plane(title: str, sets: Sequence[Shape], window: tuple[float, float, float]
         else:
             fill = (colour, 0.14) if isinstance(C, Ball) else "none"
             axes.add_patch(
-                Circle(
-                    tuple(C.centre), C.radius, facecolor=fill, edgecolor=colour, linewidth=2.5, label=label
-                )
+                Circle(tuple(C.centre), C.radius, facecolor=fill, edgecolor=colour, linewidth=2.5, label=label)
             )
     return axes
 
 
 def _trace(axes: Any, path: Array, colour: str, label: str, style: str = "-") -> None:
-    axes.plot(
-        *path.T,
-        marker="o",
-        linestyle=style,
-        color=colour,
-        markersize=5.5,
-        linewidth=1.4,
-        label=label,
-        zorder=3,
-    )
+    axes.plot(*path.T, marker="o", linestyle=style, color=colour, markersize=5.5, linewidth=1.4, label=label, zorder=3)
     if style == "-":
         moves = np.diff(path, axis=0)
         long = np.linalg.norm(moves, axis=1) > np.ptp(axes.get_xlim()) / 35
@@ -97,15 +86,7 @@ def _best_pair(title: str, sets: Sequence[Shape], x0: Sequence[float], window: A
     axes, path = _plane(title, sets, window), iterates(sets, x0)
     _trace(axes, path, GREEN, "cyclic DR, by full cycles")
     pair = np.array([C.project(path[-1]) for C in sets])
-    axes.plot(
-        *pair.T,
-        "s:",
-        color="black",
-        fillstyle="none",
-        markersize=9,
-        label="projections of the limit",
-        zorder=4,
-    )
+    axes.plot(*pair.T, "s:", color="black", fillstyle="none", markersize=9, label="projections of the limit", zorder=4)
     return _finish(axes, path[-1])
 
 
@@ -124,12 +105,8 @@ def _space(title: str, sets: Sequence[Sphere], x0: Sequence[float], view: Any) -
     for index, (C, colour) in enumerate(zip(sets, SET_COLOURS, strict=True), 1):
         surface = C.centre[:, None, None] + C.radius * unit
         axes.plot_surface(*surface, color=colour, alpha=0.09, linewidth=0)
-        axes.plot_wireframe(
-            *surface, color=(colour, 0.5), rstride=3, cstride=4, linewidth=0.6, label=f"$C_{index}$"
-        )
-    axes.plot(
-        *path.T, "o-", color=GREEN, markersize=5, linewidth=2, label="cyclic DR, by 2-set steps", zorder=5
-    )
+        axes.plot_wireframe(*surface, color=(colour, 0.5), rstride=3, cstride=4, linewidth=0.6, label=f"$C_{index}$")
+    axes.plot(*path.T, "o-", color=GREEN, markersize=5, linewidth=2, label="cyclic DR, by 2-set steps", zorder=5)
     moves = np.diff(path, axis=0)
     long = np.linalg.norm(moves, axis=1) > 0.3
     axes.quiver(*path[:-1][long].T, *(0.65 * moves[long]).T, color=GREEN, arrow_length_ratio=0.25, zorder=5)
@@ -137,9 +114,7 @@ def _space(title: str, sets: Sequence[Sphere], x0: Sequence[float], view: Any) -
     for artist in axes.collections:
         artist.set_clip_on(False)  # 3-D axes are square, and the spheres are wider
     axes.view_init(*view)
-    axes.set_box_aspect(
-        [np.ptp(limits) for limits in (axes.get_xlim(), axes.get_ylim(), axes.get_zlim())], zoom=1.75
-    )
+    axes.set_box_aspect([np.ptp(limits) for limits in (axes.get_xlim(), axes.get_ylim(), axes.get_zlim())], zoom=1.8)
     axes.set_axis_off()
     return _finish(axes, path[-1])
 
@@ -179,19 +154,13 @@ FIGURES: list[tuple[Callable[..., Figure], str, Sequence[Shape], Sequence[float]
         [3.4, 2.4],
         (1.2, 0.85, 3.4),
     ),
-    (_steps, "Two circles", [Sphere([0, 0], 1.2), Sphere([2, 0], 1)], [3.2, 0.1], (1.1, 0.05, 2.6)),
-    (
-        _steps,
-        "Three circles",
-        _through_origin([-1.3, 0.2], [1.1, 0.6], [0.2, -0.8]),
-        [3.2, -1.4],
-        (0.4, 0.1, 3.3),
-    ),
+    (_steps, "Two circles", [Sphere([0, 0], 1.2), Sphere([1.7, 0], 1)], [3.2, 0.25], (1.1, 0.05, 2.6)),
+    (_steps, "Three circles", _through_origin([-1.3, 0.2], [1.1, 0.6], [0.2, -0.8]), [3.2, -1.4], (0.4, 0.1, 3.3)),
     (
         _space,
         "Three spheres",
         _through_origin([-1.2, 0.1, -0.2], [1.1, 0.3, -0.1], [0.1, -0.8, -0.6]),
-        [-2.5, 1.2, 0.3],
+        [3.0, -1.6, 0.3],
         (38, -80),
     ),
 ]

@@ -23,10 +23,7 @@ def library_code() -> str:
     folders = Path(cycdr.solvers.__file__).parent, Path(__file__).parent / "trial"
     return digest(
         [
-            {
-                path.relative_to(folder).as_posix(): _outline(ast.parse(path.read_bytes()))
-                for path in _modules(folder)
-            }
+            {path.relative_to(folder).as_posix(): _outline(ast.parse(path.read_bytes())) for path in _modules(folder)}
             for folder in folders
         ]
     )

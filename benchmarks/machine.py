@@ -77,9 +77,7 @@ def _cpu() -> tuple[str, str]:
     """
     with contextlib.suppress(OSError, subprocess.CalledProcessError):
         if platform.system() == "Darwin":
-            return subprocess.check_output(
-                ["sysctl", "-n", "machdep.cpu.brand_string"], text=True
-            ).strip(), ""
+            return subprocess.check_output(["sysctl", "-n", "machdep.cpu.brand_string"], text=True).strip(), ""
         info = dict(re.findall(r"^(.+?)[ \t]*: *(.*)$", Path("/proc/cpuinfo").read_text(), re.MULTILINE))
         details = [f"{key} {info[key]}" for key in ("cpu family", "model", "CPU part") if key in info]
         name = " ".join(info.get("model name", platform.machine()).split())

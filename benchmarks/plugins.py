@@ -26,19 +26,13 @@ def read_sources(path: Path) -> Sources:
             text = decode_source(file.read_bytes())
             tree = ast.parse(text, file.name)
         except OSError as error:
-            raise ValueError(
-                f"cannot read {file}: {error.strerror}. The path is relative to the config"
-            ) from None
+            raise ValueError(f"cannot read {file}: {error.strerror}. The path is relative to the config") from None
         except (SyntaxError, ValueError) as error:
             raise ValueError(f"{file.name} is not valid Python: {type(error).__name__}: {error}") from None
         sources[file.stem] = str(file.resolve()), text
-        names = [
-            alias.name for node in ast.walk(tree) if isinstance(node, ast.Import) for alias in node.names
-        ]
+        names = [alias.name for node in ast.walk(tree) if isinstance(node, ast.Import) for alias in node.names]
         names += [node.module or "" for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
-        waiting += [
-            p for name in names if name not in sources and (p := file.parent / f"{name}.py").is_file()
-        ]
+        waiting += [p for name in names if name not in sources and (p := file.parent / f"{name}.py").is_file()]
     return sources
 
 

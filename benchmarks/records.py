@@ -106,6 +106,4 @@ class Grid:
 
     def __iter__(self) -> Iterator[Trial]:
         for problem, protocol, m, n, N, eps, trial in itertools.product(*self._axes):
-            yield Trial(
-                problem, protocol, m.label, m.engine, n, N, eps, self.max_iter, self.seed, trial, m.code
-            )
+            yield Trial(problem, protocol, m.label, m.engine, n, N, eps, self.max_iter, self.seed, trial, m.code)

@@ -6,6 +6,7 @@ each figure is a median over the rounds.
 
 import argparse
 import functools
+import math
 import statistics
 import time
 from collections.abc import Callable
@@ -52,9 +53,7 @@ def ppxa(pack: Pack, x0: Array, tol: float | None = 0) -> Iterate:
 
 
 def suppy(pack: Pack, x0: Array) -> Iterate:
-    mirrors = [
-        BallProjection(c.copy(), r, relaxation=2) for c, r in zip(pack.centres, pack.radii, strict=True)
-    ]
+    mirrors = [BallProjection(c.copy(), r, relaxation=2) for c, r in zip(pack.centres, pack.radii, strict=True)]
     pairs = zip(mirrors, mirrors[1:] + mirrors[:1], strict=True)
     sweep = SequentialProjection([SequentialProjection(list(pair), relaxation=0.5) for pair in pairs])
 
@@ -89,7 +88,7 @@ def numpy_cycdr(pack: Pack, x0: Array) -> Iterate:
 
     def residual(x: Array, c: Array, r: float) -> Array:
         d = x - c
-        return max(1 - r / (d @ d) ** 0.5, 0) * d
+        return max(1 - r / math.sqrt(d @ d), 0.0) * d
 
     def iterate(count: int) -> Callable[[], Array]:
         x = x0
@@ -164,16 +163,7 @@ def main() -> None:
                 micro = (f"{statistics.median(times[who]) * 1e6:,.1f}" for who in ("ours", name))
                 lines.append([n, N, method, name, *micro, verdict, f"{min(ratios):.3g} to {max(ratios):.3g}"])
     print(f"One iteration on {this_machine()}. All iterates agree to 1e-9.\n")
-    headers = [
-        "n",
-        "N",
-        "method",
-        "against",
-        "ours (us)",
-        "theirs (us)",
-        "ours is",
-        f"range of {rounds} rounds",
-    ]
+    headers = ["n", "N", "method", "against", "ours (us)", "theirs (us)", "ours is", f"range of {rounds} rounds"]
     print(tabulate(lines, headers, "github", disable_numparse=True))
 
 

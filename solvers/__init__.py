@@ -3,18 +3,7 @@
 from .driver import Result, solve
 from .methods import Scheme
 from .operators import average, compose, douglas_rachford, reflect, relax
-from .sets import (
-    AffineSubspace,
-    Ball,
-    Box,
-    Diagonal,
-    FiniteSet,
-    HalfSpace,
-    Hyperplane,
-    Point,
-    Product,
-    Sphere,
-)
+from .sets import AffineSubspace, Ball, Box, Diagonal, FiniteSet, HalfSpace, Hyperplane, Point, Product, Sphere
 
 __all__ = [
     "AffineSubspace",

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from numbers import Integral, Real
 from typing import Any, Literal, Protocol, cast
 
 import numpy as np
@@ -69,9 +68,9 @@ def solve(
             member._check(x0.shape)
         except ValueError as error:
             raise ValueError(f"x0 does not fit set {index}: {error}") from None
-    if isinstance(eps, bool) or not isinstance(eps, Real) or not 0 <= eps < math.inf:
+    if isinstance(eps, bool) or not isinstance(eps, int | float | np.integer | np.floating) or not 0 <= eps < math.inf:
         raise ValueError(f"eps must be a finite number that is not negative, not {eps!r}")
-    if isinstance(max_iter, bool) or not isinstance(max_iter, Integral) or max_iter < 1:
+    if isinstance(max_iter, bool) or not isinstance(max_iter, int | np.integer) or max_iter < 1:
         raise ValueError(f"max_iter must be a whole number of at least 1, not {max_iter!r}")
     function = method if callable(method) else METHODS.get(canonical_name(str(method)) or "")
     if function is None:
@@ -111,9 +110,7 @@ def choose_engine(engine: str, method: Method, balls_and_spheres: bool = True) -
     return "numba" if compiled and engine != "numpy" else "numpy"
 
 
-def start(
-    method: Method, sets: Pack | list[Set], x0: Array, engine: str, parameters: Mapping[str, Any]
-) -> Run:
+def start(method: Method, sets: Pack | list[Set], x0: Array, engine: str, parameters: Mapping[str, Any]) -> Run:
     if engine == "numpy":
         return SchemeRun(method, sets, x0, parameters)
     pack = sets if isinstance(sets, Pack) else Pack.of(cast(list[Ball | Sphere], sets))
@@ -121,9 +118,7 @@ def start(
 
 
 @np.errstate(all="ignore")  # the status reports it
-def drive(
-    run: Run, eps: float, max_iter: int, observe: Callable[[float], None] | None = None
-) -> tuple[int, Status]:
+def drive(run: Run, eps: float, max_iter: int, observe: Callable[[float], None] | None = None) -> tuple[int, Status]:
     """Iterate to the stop. The count includes the step that passed the test."""
     iterations = 0
     while iterations < max_iter:

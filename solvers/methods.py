@@ -117,9 +117,7 @@ def check_parameters(method: Method, parameters: Mapping[str, Any], count: int) 
         signature.bind("sets", "x0", **parameters)
     except TypeError as error:
         known = ", ".join(list(signature.parameters)[2:]) or "none"
-        raise ValueError(
-            f"cannot call the method with (sets, x0): {error} (its parameters: {known})"
-        ) from None
+        raise ValueError(f"cannot call the method with (sets, x0): {error} (its parameters: {known})") from None
     if method is cyclic_dr:
         visiting_order(parameters.get("order"), count)
         check_relaxation(parameters.get("relaxation", 0.0))

@@ -6,15 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .arrays import Array
-from .methods import (
-    Method,
-    averaged_dr,
-    cyclic_dr,
-    cyclic_projections,
-    mean_block,
-    product_dr,
-    visiting_order,
-)
+from .methods import Method, averaged_dr, cyclic_dr, cyclic_projections, mean_block, product_dr, visiting_order
 from .pack import Pack, rows
 from .sets import seeded_direction
 
@@ -30,9 +22,7 @@ class KernelRun(ABC):
         self._work[0, : pack.dim], self._work[4, : pack.dim] = x0, seeded_direction(pack.dim)
         scales = pack.scales
         self._skew = None if scales is None else True
-        self._table = np.column_stack(
-            [pack.radii, pack.solid, np.ones(len(pack)) if scales is None else scales]
-        )
+        self._table = np.column_stack([pack.radii, pack.reach, np.ones(len(pack)) if scales is None else scales])
 
     def advance(self, eps: float, limit: int) -> tuple[int, float]:
         done, step = self._call(eps, min(limit, self._chunk))
@@ -61,9 +51,7 @@ class _CyclicProjections(KernelRun):
 
 
 class _CyclicDR(KernelRun):
-    def __init__(
-        self, pack: Pack, x0: Array, order: Sequence[int] | None = None, relaxation: float = 0.0
-    ) -> None:
+    def __init__(self, pack: Pack, x0: Array, order: Sequence[int] | None = None, relaxation: float = 0.0) -> None:
         from .kernels import sweeps
 
         self._order = visiting_order(order, len(pack))

@@ -42,6 +42,11 @@ class Pack:
         return self.padded[:, : self.dim]
 
     @property
+    def reach(self) -> Array:
+        """The distance from each centre up to which a point is left alone. A sphere's is negative."""
+        return np.where(self.solid, self.radii, -1.0)
+
+    @property
     def scales(self) -> Array | None:
         """None for exact projections: see `kernels.residual`."""
         return None

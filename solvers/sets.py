@@ -3,7 +3,6 @@
 import functools
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from numbers import Integral
 from typing import Any, Protocol
 
 import numpy as np
@@ -31,9 +30,7 @@ class Set(ABC):
 
     def _check(self, shape: tuple[int, ...]) -> None:
         if self.dim is not None and shape != (self.dim,):
-            raise ValueError(
-                f"{type(self).__name__} has dimension {self.dim}, but the point has shape {shape}"
-            )
+            raise ValueError(f"{type(self).__name__} has dimension {self.dim}, but the point has shape {shape}")
 
     @abstractmethod
     def _project(self, x: Array) -> Array: ...
@@ -127,7 +124,7 @@ class HalfSpace(_Flat):
     """{x : <normal, x> <= offset}. P x = x - max(<a, x> - b, 0) a / |a|^2."""
 
     def _project(self, x: Array) -> Array:
-        return x - max(self._unit @ x - self._level, 0.0) * self._unit
+        return x - np.maximum(self._unit @ x - self._level, 0.0) * self._unit
 
 
 class AffineSubspace(Set):
@@ -136,9 +133,7 @@ class AffineSubspace(Set):
     def __init__(self, A: ArrayLike, b: ArrayLike) -> None:
         self.A, self.b = checked(A, "A", 2), checked(b, "b", 1)
         if len(self.A) != len(self.b):
-            raise ValueError(
-                f"A has shape {self.A.shape}, so b needs {len(self.A)} entries, not {len(self.b)}"
-            )
+            raise ValueError(f"A has shape {self.A.shape}, so b needs {len(self.A)} entries, not {len(self.b)}")
         self.dim = self.A.shape[1]
         # Unit rows, so that neither rank nor consistency depends on how an equation is scaled.
         lengths = np.array([norm(row) or 1.0 for row in self.A])
@@ -148,10 +143,7 @@ class AffineSubspace(Set):
         self._basis = right[keep]
         self._levels = left[:, keep].T @ levels / singular[keep]
         misfit = rows @ (self._basis.T @ self._levels) - levels
-        if (
-            norm(misfit) > 1e-12 * norm(self._levels) + 1e-10 * norm(levels)
-            or self.b[~self.A.any(axis=1)].any()
-        ):
+        if norm(misfit) > 1e-12 * norm(self._levels) + 1e-10 * norm(levels) or self.b[~self.A.any(axis=1)].any():
             raise ValueError("the equations A x = b are inconsistent, so the set is empty")
 
     def _project(self, x: Array) -> Array:
@@ -222,9 +214,9 @@ class Diagonal(Set):
     """{(x, ..., x)} of equation (3), with points laid out as for `Product`. P puts the mean in each block."""
 
     def __init__(self, blocks: int) -> None:
-        if not isinstance(blocks, Integral) or blocks < 1:
+        if not isinstance(blocks, int | np.integer) or blocks < 1:
             raise ValueError(f"blocks must be a whole number of at least 1, not {blocks!r}")
-        self.blocks = int(blocks)
+        self.blocks: int = int(blocks)
 
     def _check(self, shape: tuple[int, ...]) -> None:
         _check_blocks("Diagonal", self.blocks, shape)

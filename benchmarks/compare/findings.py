@@ -26,9 +26,7 @@ def _warnings(pair: Pair, groups: pd.DataFrame, a: dict[str, str], b: dict[str, 
             if changed := sorted(set(rows.method[rows[column] != rows[f"{column}_b"]])):
                 warnings.append(f"not comparable as machines: the {column} differs for {', '.join(changed)}.")
         if a["workers"] != b["workers"]:
-            warnings.append(
-                "the worker counts differ, and parallel workers inflate times: use --jobs 1 on both."
-            )
+            warnings.append("the worker counts differ, and parallel workers inflate times: use --jobs 1 on both.")
     reasons = {
         "scattered": f"the ratios within a cell scatter by over {SCATTER - 1:.0%}",
         "brief": f"the solves add up to under {BRIEF_SECONDS:g} s",
@@ -46,9 +44,7 @@ def _overlap(pair: Pair) -> list[str]:
     for side, rows in zip((pair.base, pair.other), pair.own_rows, strict=True):
         matched = rows.index.nunique()
         whole &= matched == len(side.data)
-        parts.append(
-            f"{matched} of the {len(side.data)} {'trials' if side.grids else 'means'} in {side.label}"
-        )
+        parts.append(f"{matched} of the {len(side.data)} {'trials' if side.grids else 'means'} in {side.label}")
     lines = [f"Compared {'in full' if whole else 'on the overlap only'}: {' and '.join(parts)}."]
     return lines + [f"{pair.failed} trials failed on a side, and are left out."] * bool(pair.failed)
 

@@ -80,9 +80,7 @@ def by_group(pair: Pair) -> pd.DataFrame:
         margin = WIDE_MARGIN if noise else MARGIN
         verdict = "slower" if low > margin else "faster" if high < 1 / margin else "no clear difference"
         records.append((*key, len(cells), len(rows), ratio, low, high, verdict, noise))
-    return pd.DataFrame(
-        records, columns=[*GROUP, "cells", "trials", "ratio", "low", "high", "verdict", "noise"]
-    )
+    return pd.DataFrame(records, columns=[*GROUP, "cells", "trials", "ratio", "low", "high", "verdict", "noise"])
 
 
 def t_quantile(freedom: int) -> float:

@@ -24,20 +24,16 @@ def compare(names: Sequence[str], out: Path) -> str:
     """Set each of `names` against the first, write the files to `out`, and return the summary."""
     pairs = _pairs(names)
     if any((out / f"{name}{MANIFEST}").exists() for name in ("compare", "compare-summary")):
-        raise UserError(
-            f"{out} holds a grid whose files the comparison would overwrite: choose another --out"
-        )
-    printed, written, tables, all_cells, all_groups = [], ["# Comparison of timings\n"], [], [], []
+        raise UserError(f"{out} holds a grid whose files the comparison would overwrite: choose another --out")
+    printed, written, tables = [], ["# Comparison of timings\n"], []
+    all_cells: list[pd.DataFrame] = []
+    all_groups: list[pd.DataFrame] = []
     for pair in pairs:
         cells, groups = by_cell(pair), by_group(pair)
         lines = findings(pair, groups)
         summary, detail = _summary_table(pair, groups), _cell_table(pair, cells)
-        body = tabulate(
-            summary.rows, [h for _, h in summary.columns], disable_numparse=True, colalign=summary.align
-        )
-        printed.append(
-            "\n".join([summary.title, *(f"  {line}" for line in lines), "", summary.caption, body, ""])
-        )
+        body = tabulate(summary.rows, [h for _, h in summary.columns], disable_numparse=True, colalign=summary.align)
+        printed.append("\n".join([summary.title, *(f"  {line}" for line in lines), "", summary.caption, body, ""]))
         written += [
             "".join(f"- {markup.md(line)}\n" for line in lines),
             markup.markdown(summary),
@@ -46,9 +42,7 @@ def compare(names: Sequence[str], out: Path) -> str:
         summary.notes += lines
         tables += [summary, detail]
         for collected, data in ((all_cells, cells), (all_groups, groups)):
-            collected.append(
-                data.assign(base=pair.base.label, other=pair.other.label)[["base", "other", *data]]
-            )
+            collected.append(data.assign(base=pair.base.label, other=pair.other.label)[["base", "other", *data]])
     out.mkdir(parents=True, exist_ok=True)
     replace(out / "compare.md", "\n".join(written))
     replace(out / "compare.tex", markup.latex(tables))
@@ -69,7 +63,7 @@ def _pairs(names: Sequence[str]) -> list[Pair]:
             need = (
                 "the paper meets only reconstructed rows of its own cells"
                 if PAPER in (names[0], name)
-                else "a trial must have succeeded on both, with one problem, protocol, method, n, N, eps, max_iter and seed"
+                else "trials must share problem, protocol, method, n, N, eps, max_iter and seed, and not have failed"
             )
             raise UserError(f"no overlap between {names[0]} and {name}: {need}")
         pairs += found
@@ -105,20 +99,12 @@ def _cell_table(pair: Pair, cells: pd.DataFrame) -> Table:
         ]
         for c in cells.itertuples()
     ]
-    columns = [
-        ("", h) for h in ("Table", "Protocol", "Method", "Problem", "ε", "n", "N", "Trials", "Counts differ")
-    ]
+    columns = [("", h) for h in ("Table", "Protocol", "Method", "Problem", "ε", "n", "N", "Trials", "Counts differ")]
     columns += [("Mean time (s)", pair.base.label), ("Mean time (s)", pair.other.label), ("", "Ratio")]
     caption = "Each ratio is the geometric mean, over trials, of the ratio of times per iteration."
     breaks = list(cells.drop_duplicates(GROUP).index)
     return Table(
-        f"{pair.other.label} against {pair.base.label}, by cell",
-        caption,
-        columns,
-        rows,
-        [],
-        (0, 1, 2, 3),
-        breaks,
+        f"{pair.other.label} against {pair.base.label}, by cell", caption, columns, rows, [], (0, 1, 2, 3), breaks
     )
 
 

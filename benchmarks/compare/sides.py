@@ -34,10 +34,7 @@ class Side:
         return {
             "machine": name,
             "CPU": _listed(stored.machines[name].hardware for stored in grids if name in stored.machines),
-            **{
-                package: _listed(setup.software.get(package, "unknown") for setup in setups)
-                for package in packages
-            },
+            **{package: _listed(setup.software.get(package, "unknown") for setup in setups) for package in packages},
             "engine": _listed(rows.engine),
             "workers": _listed(str(setup.workers) for setup in setups),
             "code": _listed(stored.code for stored in grids),
@@ -52,9 +49,7 @@ def load_sides(names: Sequence[str]) -> list[list[Side]]:
     """For each name, a side for each machine, so that no mean mixes machines."""
     # The shortest ending of the paths that tells them apart, which also keeps home folders out of reports.
     paths = [(PAPER,) if name == PAPER else Path(name).resolve().parts for name in names]
-    depth = next(
-        d for d in range(1, max(map(len, paths)) + 1) if len({p[-d:] for p in paths}) == len(set(paths))
-    )
+    depth = next(d for d in range(1, max(map(len, paths)) + 1) if len({p[-d:] for p in paths}) == len(set(paths)))
     labels = ["/".join(path[-depth:]) for path in paths]
     labels = [f"{label} ({i + 1})" if labels.count(label) > 1 else label for i, label in enumerate(labels)]
     return [_load(name, label) for name, label in zip(names, labels, strict=True)]
@@ -66,12 +61,8 @@ def _load(name: str, label: str) -> list[Side]:
         fixed = {"protocol": "reconstructed", "max_iter": MAX_ITER, "failed": False}
         return [Side(label, data.assign(grid="table" + data.table.astype(str), **fixed), [])]
     grids = load_results(Path(name))
-    data = pd.concat(
-        [frame(stored.rows).assign(grid=stored.grid.name) for stored in grids], ignore_index=True
-    )
+    data = pd.concat([frame(stored.rows).assign(grid=stored.grid.name) for stored in grids], ignore_index=True)
     if data.empty:
         raise UserError(f"{name} holds no rows yet")
     machines = data.groupby("machine")
-    return [
-        Side(f"{label}: {machine}" if len(machines) > 1 else label, rows, grids) for machine, rows in machines
-    ]
+    return [Side(f"{label}: {machine}" if len(machines) > 1 else label, rows, grids) for machine, rows in machines]

@@ -17,7 +17,6 @@ from . import nodes, values
 from .methods import read_methods
 from .nodes import ConfigError
 
-
 _REQUIRED = ("problem", "n", "N", "eps", "trials")
 _DEFAULTS = {"protocol": "stated", "seed": "0", "max_iter": "1000", "engine": "auto"}
 _OPTIONAL = (*_DEFAULTS, "methods")
@@ -33,9 +32,7 @@ def load_grids(names: Sequence[str]) -> list[Grid]:
             raise UserError(f"{other} and {path} have one stem, so their results would collide: rename one")
     grids = [load_grid(path) for path in paths.values()]
     if (rows := sum(grid.size for grid in grids)) > MAX_ROWS:
-        raise UserError(
-            f"these configs have {rows:,} trials, past the limit of {MAX_ROWS:,}: run fewer at once"
-        )
+        raise UserError(f"these configs have {rows:,} trials, past the limit of {MAX_ROWS:,}: run fewer at once")
     return grids
 
 
@@ -103,12 +100,8 @@ def _read(path: Path) -> Grid:
         engine=values.word(settings["engine"], "engine", ENGINES),
         methods=[],
     )
-    listed = (
-        values.items(settings["methods"], "methods") if "methods" in settings else map(default, PAPER_METHODS)
-    )
+    listed = values.items(settings["methods"], "methods") if "methods" in settings else map(default, PAPER_METHODS)
     grid = dataclasses.replace(grid, methods=read_methods(list(listed), grid, path.parent))
     if grid.size > MAX_ROWS:
-        raise ConfigError(
-            settings["trials"], f"the grid has {grid.size:,} trials, past the limit of {MAX_ROWS:,}"
-        )
+        raise ConfigError(settings["trials"], f"the grid has {grid.size:,} trials, past the limit of {MAX_ROWS:,}")
     return grid

@@ -37,14 +37,10 @@ def read_methods(nodes: list[Node], grid: Grid, folder: Path) -> list[MethodSpec
 
 def _read(node: Node, grid: Grid, folder: Path) -> MethodSpec:
     fields = (
-        {key: value for key, (_, value) in mapping(node).items()}
-        if isinstance(node, MappingNode)
-        else {"name": node}
+        {key: value for key, (_, value) in mapping(node).items()} if isinstance(node, MappingNode) else {"name": node}
     )
     if "name" not in fields:
-        raise ConfigError(
-            node, "write a method as cycDR, file.py:function or {name: cycDR, relaxation: 0.25}"
-        )
+        raise ConfigError(node, "write a method as cycDR, file.py:function or {name: cycDR, relaxation: 0.25}")
     typed = values.text(fields.pop("name"), "methods")
     label = values.text(fields.pop("label"), "label") if "label" in fields else None
     parameters = {key: values.plain(value, key) for key, value in sorted(fields.items())}

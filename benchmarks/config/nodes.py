@@ -71,18 +71,14 @@ def _inspect(root: Node) -> set[Node]:
         visits[node] += 1
         count += 1
         if count > MAX_NODES or depth > 50:
-            raise ConfigError(
-                node, f"with aliases expanded, past the limit of {MAX_NODES:,} values or 50 levels"
-            )
+            raise ConfigError(node, f"with aliases expanded, past the limit of {MAX_NODES:,} values or 50 levels")
         if tag(node) not in _TAGS:
             raise ConfigError(node, f"the tag {tag(node)} is not supported")
         if isinstance(node, ScalarNode):
             if UNREADABLE in node.value:
                 raise ConfigError(node, f"{node.value!r} is in an unknown encoding: save the file as UTF-8")
         else:
-            children = (
-                node.value if isinstance(node, SequenceNode) else [n for pair in node.value for n in pair]
-            )
+            children = node.value if isinstance(node, SequenceNode) else [n for pair in node.value for n in pair]
             stack += [(child, depth + 1) for child in children]
     return {node for node, times in visits.items() if times > 1}
 
@@ -99,8 +95,7 @@ def mapping(node: Node, canonical: Callable[[str], str] = str) -> dict[str, tupl
         if name in own:
             first = own[name][0]
             raise ConfigError(
-                key,
-                f"duplicate key {key.value!r}: line {first.start_mark.line + 1} has {first.value!r} already",
+                key, f"duplicate key {key.value!r}: line {first.start_mark.line + 1} has {first.value!r} already"
             )
         own[name] = key, value
     if "<<" in own:

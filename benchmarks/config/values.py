@@ -38,17 +38,14 @@ def word(node: Node, key: str, choices: Sequence[str]) -> str:
     for choice in choices:
         if typed.lower() in (choice, choice + "s"):
             return choice
-    raise ConfigError(
-        node, f"{key} must be {' or '.join(choices)}, not {typed!r}{suggestion(typed, choices)}"
-    )
+    raise ConfigError(node, f"{key} must be {' or '.join(choices)}, not {typed!r}{suggestion(typed, choices)}")
 
 
 def _number(node: Node, key: str) -> Decimal:
     typed = text(node, key).replace("\u2212", "-")
     if "," in typed:
         raise ConfigError(
-            node,
-            f"{key}: {typed!r} is ambiguous: write a number without commas (1000, 0.001), or a list as [1, 2]",
+            node, f"{key}: {typed!r} is ambiguous: write a number without commas (1000, 0.001), or a list as [1, 2]"
         )
     if not _NUMBER.fullmatch(typed):
         raise ConfigError(node, f"{key} must be a finite decimal number, not {typed!r:.60}")
@@ -100,8 +97,7 @@ def _refuse_split_numbers(node: SequenceNode, key: str) -> None:
             or (len(tight) < len(pairs) and re.fullmatch(r"\d\d?,\d{3}", joined))
         ):
             raise ConfigError(
-                a,
-                f"{key}: {joined!r} is ambiguous: write one number without a comma, or put a space after it",
+                a, f"{key}: {joined!r} is ambiguous: write one number without a comma, or put a space after it"
             )
 
 

@@ -27,28 +27,19 @@ def refresh(folder: Path, grids: list[Stored], pool: "Pool | None" = None, force
     with contextlib.suppress(OSError, ValueError):
         known = json.loads((folder / STAMPS).read_bytes())
     stale = [stored for stored in grids if force or known.get(stored.grid.name) != _stamp(folder, stored)]
-    if (
-        stale
-        or len(known) != len(grids)
-        or not all((folder / name).exists() for name in (PAGE, VERIFICATION, WRAPPER))
-    ):
+    if stale or len(known) != len(grids) or not all((folder / name).exists() for name in (PAGE, VERIFICATION, WRAPPER)):
         (folder / STAMPS).unlink(missing_ok=True)
         _write(folder, grids, {stored.grid.name for stored in stale}, pool)
         replace(folder / STAMPS, json.dumps({stored.grid.name: _stamp(folder, stored) for stored in grids}))
 
 
 def _own_files(folder: Path, name: str) -> list[Path]:
-    plots = [
-        path for kind in ("scaling", "map", "profile") for path in (folder / PLOTS / name).glob(f"*-{kind}.*")
-    ]
+    plots = [path for kind in ("scaling", "map", "profile") for path in (folder / PLOTS / name).glob(f"*-{kind}.*")]
     return [folder / f"{name}.md", folder / f"{name}.tex", *sorted(plots)]
 
 
 def _shared_files(folder: Path) -> list[Path]:
-    return [
-        folder / name
-        for name in (PAGE, VERIFICATION, WRAPPER, f"{PLOTS}/agreement.svg", f"{PLOTS}/agreement.pdf")
-    ]
+    return [folder / name for name in (PAGE, VERIFICATION, WRAPPER, f"{PLOTS}/agreement.svg", f"{PLOTS}/agreement.pdf")]
 
 
 def _stamp(folder: Path, stored: Stored) -> str:
@@ -85,13 +76,9 @@ def _write(folder: Path, grids: list[Stored], stale: set[str], pool: "Pool | Non
         inputs.append(rf"\input{{./{name}.tex}}" if re.fullmatch(r"[\w-]+", name, re.ASCII) else latex)
         if name in stale:
             withdraw(folder, name)
-            replace(
-                folder / f"{name}.md", "\n".join([f"# {markup.md(name)}\n", *map(markup.markdown, listed)])
-            )
+            replace(folder / f"{name}.md", "\n".join([f"# {markup.md(name)}\n", *map(markup.markdown, listed)]))
             replace(folder / f"{name}.tex", latex)
-            drawings += [
-                delayed(plots.draw_section)(section, folder.resolve() / PLOTS / name) for section, _ in own
-            ]
+            drawings += [delayed(plots.draw_section)(section, folder.resolve() / PLOTS / name) for section, _ in own]
     if pool and pool.size > 1:
         with contextlib.suppress(pool.died):  # then they are drawn here
             list(pool.map(drawings))

@@ -43,10 +43,7 @@ _UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"Creation
 
 @contextlib.contextmanager
 def style(changes: dict[str, Any] | None = None) -> Iterator[None]:
-    with (
-        matplotlib.rc_context(matplotlib.rcParamsDefault | _STYLE | (changes or {})),
-        warnings.catch_warnings(),
-    ):
+    with matplotlib.rc_context(matplotlib.rcParamsDefault | _STYLE | (changes or {})), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
@@ -60,12 +57,7 @@ def panels(count: int, title: str, footer: str, columns: int = 4) -> tuple[Figur
     below = 0.7 + 0.14 * len(lines)
     height = 2.9 * rows + below
     figure = Figure((width, height))
-    margins = {
-        "left": 0.8 / width,
-        "right": 1 - 1.9 / width,
-        "top": 1 - 0.65 / height,
-        "bottom": below / height,
-    }
+    margins = {"left": 0.8 / width, "right": 1 - 1.9 / width, "top": 1 - 0.65 / height, "bottom": below / height}
     grid = figure.add_gridspec(rows, columns, wspace=0.3, hspace=0.42, **margins)
     figure.text(0.1 / width, 1 - 0.1 / height, title, va="top", size=13)
     figure.text(0.1 / width, 0.06 / height, "\n".join(lines), va="bottom", size=8, color="#555555")

@@ -56,36 +56,19 @@ def claims(stated: pd.DataFrame) -> Iterator[Claim]:
     yield _share("cycDR solves both problems before the cap", cyc.status == "converged", 1, "trials")
     yield _below("at n = 1000 cycDR takes under 0.5 s", large.time_s, 0.5, " s")
     yield _below("at n = 1000 cycDR's errors are of order 1e-13 (below 1e-12)", large.error, 1e-12)
-    yield _share(
-        "cycDR solves many ball instances with error 0", cyc.error[cyc.problem == "ball"] == 0, 0.25, "trials"
-    )
+    yield _share("cycDR solves many ball instances with error 0", cyc.error[cyc.problem == "ball"] == 0, 0.25, "trials")
     fewer = _growth(cyc_cells.iterations_mean) < 1
     yield _share("cycDR needs more iterations at the least N than at the most", fewer, 0.9, "series")
     yield _share(
-        "on balls with N <= n/50, DR takes under 10 times as long",
-        slower[ball & (50 * N <= n)] < 10,
-        0.9,
-        "cells",
+        "on balls with N <= n/50, DR takes under 10 times as long", slower[ball & (n >= 50 * N)] < 10, 0.9, "cells"
     )
-    yield _share(
-        "on balls with N >= n, DR takes over 10 times as long", slower[ball & (n <= N)] > 10, 0.9, "cells"
-    )
+    yield _share("on balls with N >= n, DR takes over 10 times as long", slower[ball & (n <= N)] > 10, 0.9, "cells")
     yield _share("DR solves spheres reliably at eps 1e-3", loose.status == "converged", 0.8, "trials")
     yield _share("DR never terminates on spheres at eps 1e-6", tight.capped, 1, "trials hit the cap")
     yield _below("DR's error is then still satisfactory (below 1e-3)", tight.error[tight.capped], 1e-3)
-    yield _share(
-        "on spheres DR needs more iterations and more time", ((more > 1) & (slower > 1))[sphere], 0.9, "cells"
-    )
-    yield _share(
-        "on spheres the gap in time is wider at the most N", _growth(slower[sphere]) > 1, 0.9, "series"
-    )
-    times = (
-        summarise(stated, CELL).time_s_mean.unstack("problem").reindex(columns=["ball", "sphere"]).dropna()
-    )
-    yield _share(
-        "both methods are faster on balls than on spheres", times["ball"] < times["sphere"], 0.9, "pairs"
-    )
-    yield _share(
-        "cycDR needs fewer reflections, at 2N against N + 1 a step", more * (N + 1) > 2 * N, 0.9, "cells"
-    )
+    yield _share("on spheres DR needs more iterations and more time", ((more > 1) & (slower > 1))[sphere], 0.9, "cells")
+    yield _share("on spheres the gap in time is wider at the most N", _growth(slower[sphere]) > 1, 0.9, "series")
+    times = summarise(stated, CELL).time_s_mean.unstack("problem").reindex(columns=["ball", "sphere"]).dropna()
+    yield _share("both methods are faster on balls than on spheres", times["ball"] < times["sphere"], 0.9, "pairs")
+    yield _share("cycDR needs fewer reflections, at 2N against N + 1 a step", more * (N + 1) > 2 * N, 0.9, "cells")
     yield _share("cycDR is faster than DR", slower > 1, 0.9, "cells")

@@ -78,9 +78,7 @@ class Section:
 
     @property
     def title(self) -> str:
-        return (
-            f"{self.stored.grid.name}: {self.problem}s, ε = {tolerance(self.eps)}, {self.protocol} protocol"
-        )
+        return f"{self.stored.grid.name}: {self.problem}s, ε = {tolerance(self.eps)}, {self.protocol} protocol"
 
     @property
     def machines(self) -> list[str]:
@@ -114,17 +112,13 @@ class Section:
         notes = [RECONSTRUCTED] * (self.protocol == "reconstructed") + outdated(self.stored)
         methods = self.stored.grid.methods
         if len({method.engine for method in methods}) > 1:
-            fast, slow = (
-                ", ".join(m.label for m in methods if m.engine == name) for name in ("numba", "numpy")
-            )
+            fast, slow = (", ".join(m.label for m in methods if m.engine == name) for name in ("numba", "numpy"))
             notes.append(
                 f"Times come from different engines: compiled numba kernels for {fast}; the far slower numpy "
                 f"engine for {slow}. Between the two, compare projections."
             )
         if len(self.machines) > 1:
-            notes.append(
-                f"Times come from {len(self.machines)} unlike machines, and are not comparable between them."
-            )
+            notes.append(f"Times come from {len(self.machines)} unlike machines, and are not comparable between them.")
         return notes
 
 

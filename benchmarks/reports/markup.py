@@ -68,9 +68,7 @@ def markdown(table: Table) -> str:
     return "\n\n".join([f"## {md(table.title)}", md(table.caption), body, *map(md, table.notes)]) + "\n"
 
 
-_GREEK = (
-    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma sigma tau"
-)
+_GREEK = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma sigma tau"
 _TEX = (
     {c: "\\" + c for c in "&%$#_{}"}
     | {c: f"{{{c}}}" for c in "[]*"}  # after \\, these would be read as its options
@@ -92,7 +90,7 @@ def tex(text: str) -> str:
     def escape(character: str) -> str:
         if character in _TEX or character.isascii():
             return _TEX.get(character, character)
-        base, *marks = unicodedata.normalize("NFD", character)
+        base, *marks = list(unicodedata.normalize("NFD", character))
         if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
             return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
         return f"(U+{ord(character):04X})"
@@ -108,9 +106,8 @@ def latex(tables: list[Table]) -> str:
     """Floats for \\input. They need booktabs, and shrink to the line if graphicx is loaded."""
     floats = [page for table in tables for page in _floats(table)]
     # LaTeX can hold only so many floats that it has not placed.
-    return (
-        "% Needs \\usepackage{booktabs}. With graphicx too, a wide table shrinks to fit the line.\n"
-        + "".join(page + "\\clearpage\n" * (number % 12 == 0) for number, page in enumerate(floats, 1))
+    return "% Needs \\usepackage{booktabs}. With graphicx too, a wide table shrinks to fit the line.\n" + "".join(
+        page + "\\clearpage\n" * (number % 12 == 0) for number, page in enumerate(floats, 1)
     )
 
 

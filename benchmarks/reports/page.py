@@ -26,9 +26,7 @@ def page(
         path = folder / PLOTS / f"{name}.svg"
         if not path.exists():
             return []
-        return [
-            {"text": text, "svg": base64.b64encode(path.read_bytes()).decode(), "pdf": f"{PLOTS}/{name}.pdf"}
-        ]
+        return [{"text": text, "svg": base64.b64encode(path.read_bytes()).decode(), "pdf": f"{PLOTS}/{name}.pdf"}]
 
     def plots(section: Section) -> list[dict[str, str]]:
         stem = f"{section.stored.grid.name}/{section.slug}"
@@ -36,14 +34,8 @@ def page(
 
     warnings = []
     for stored in grids:
-        name, size, failed = (
-            stored.grid.name,
-            stored.grid.size,
-            sum(row.status in FAILED for row in stored.rows),
-        )
-        warnings += [f"Partial: {name} has {len(stored.rows)} of its {size} trials."] * (
-            len(stored.rows) < size
-        )
+        name, size, failed = (stored.grid.name, stored.grid.size, sum(row.status in FAILED for row in stored.rows))
+        warnings += [f"Partial: {name} has {len(stored.rows)} of its {size} trials."] * (len(stored.rows) < size)
         warnings += [f"{failed} trials of {name} failed."] * bool(failed) + outdated(stored)
     source = Path(__file__).with_name("page.html.jinja").read_text(encoding="utf-8")
     template = jinja2.Template(source, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
@@ -52,7 +44,5 @@ def page(
         verification=verification,
         notes=[RULE, RECONSTRUCTED, verification.sources],
         agreement=plot("agreement", "Published against measured mean iterations"),
-        parts=[
-            {"title": section.title, "tables": tables, "plots": plots(section)} for section, tables in parts
-        ],
+        parts=[{"title": section.title, "tables": tables, "plots": plots(section)} for section, tables in parts],
     ).lstrip()

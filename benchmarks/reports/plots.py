@@ -33,10 +33,7 @@ def _footer(section: Section, legend: str) -> str:
 
 
 def _look(index: int) -> dict[str, Any]:
-    return {
-        "color": COLOURS[index % len(COLOURS)],
-        "linestyle": ["-", "--", "-.", ":"][(index + index // 8) % 4],
-    }
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": ["-", "--", "-.", ":"][(index + index // 8) % 4]}
 
 
 def _scaling(section: Section) -> Figure:
@@ -44,13 +41,11 @@ def _scaling(section: Section) -> Figure:
     cells = section.cells.dropna(subset="time_s_mean").reset_index()
     dims = sorted(set(cells.dim))
     shared = len(section.methods) <= 2
-    shown = [
-        dims[i] for i in sorted(set(np.linspace(0, len(dims) - 1, 8 if shared else 4).round().astype(int)))
-    ]
+    shown = [dims[i] for i in sorted(set(np.linspace(0, len(dims) - 1, 8 if shared else 4).round().astype(int)))]
     groups = [shown] if shared else [[n] for n in shown]
     note = "Means over trials." + f" {len(shown)} of the {len(dims)} values of n are shown." * (shown != dims)
     figure, panels = canvas.panels(2 * len(groups), section.title, _footer(section, note), columns=2)
-    entries = {}
+    entries: dict[str, dict[str, Any]] = {}
     for index, axes in enumerate(panels):
         group, (measure, label) = (
             groups[index // 2],
@@ -58,7 +53,11 @@ def _scaling(section: Section) -> Figure:
         )
         for m, method in enumerate(section.methods):
             for k, n in enumerate(group):
-                look = _look(m) | {"marker": MARKERS[m % len(MARKERS)], "markersize": 3.5, "linewidth": 1.2}
+                look: dict[str, Any] = _look(m) | {
+                    "marker": MARKERS[m % len(MARKERS)],
+                    "markersize": 3.5,
+                    "linewidth": 1.2,
+                }
                 look |= {"color": COLOURS[k]} if shared else {}
                 line = cells[(cells.method == method) & (cells.dim == n)]
                 axes.plot(line.sets, line[measure], **look)
@@ -78,13 +77,10 @@ def _map(section: Section) -> Figure:
     for axes, method in zip(panels, section.methods, strict=True):
         own = cells.reindex(pd.MultiIndex.from_product([grid.n, grid.N, [method]]))
         means, unsolved = (
-            np.reshape(v.to_numpy(), (len(grid.n), -1))
-            for v in (own.iterations_mean, own.solved < own.trials)
+            np.reshape(v.to_numpy(), (len(grid.n), -1)) for v in (own.iterations_mean, own.solved < own.trials)
         )
         edges = (np.arange(len(values) + 1) - 0.5 for values in (grid.N, grid.n))
-        mesh = axes.pcolormesh(
-            *edges, np.ma.masked_invalid(means), norm=norm, cmap=colours, edgecolors="face"
-        )
+        mesh = axes.pcolormesh(*edges, np.ma.masked_invalid(means), norm=norm, cmap=colours, edgecolors="face")
         row, column = np.nonzero(unsolved)
         axes.plot(column, row, "X", markersize=6, color="white", markeredgecolor="black", markeredgewidth=0.4)
         for axis, values in ((axes.xaxis, grid.N), (axes.yaxis, grid.n)):
@@ -110,21 +106,15 @@ def _profiles(section: Section) -> Figure | None:
     instances = len(tables["time"])
     if not instances:
         return None
-    note = (
-        f"Dolan-Moré performance profiles over {instances} instances. {SOLVED} Unsolved trials never count."
-    )
+    note = f"Dolan-Moré performance profiles over {instances} instances. {SOLVED} Unsolved trials never count."
     figure, panels = canvas.panels(2, section.title, _footer(section, note))
     for axes, (name, cost) in zip(panels, tables.items(), strict=True):
         ratios = [values[np.isfinite(values)] for values in profile(cost).values()]
         end = 1.5 * max(values.max(initial=2) for values in ratios)
         for index, values in enumerate(ratios):
             steps = np.unique([1, *values, end])
-            axes.step(
-                steps, np.searchsorted(values, steps, "right") / instances, where="post", **_look(index)
-            )
-        axes.set(
-            xlabel=f"factor of the best method's {name}", ylabel="share solved within it", ylim=(-0.02, 1.02)
-        )
+            axes.step(steps, np.searchsorted(values, steps, "right") / instances, where="post", **_look(index))
+        axes.set(xlabel=f"factor of the best method's {name}", ylabel="share solved within it", ylim=(-0.02, 1.02))
         canvas.log_axis(axes, "x", 1, end / 1.2)
     canvas.legend(figure, [(method, _look(index)) for index, method in enumerate(section.methods)])
     return figure
@@ -135,7 +125,7 @@ def draw_agreement(cells: pd.DataFrame, folder: Path) -> None:
     cells = cells.dropna(subset="iterations_mean")
     if cells.empty:
         return
-    looks = {
+    looks: dict[tuple[str, str], dict[str, Any]] = {
         (problem, method): {
             "color": COLOURS[m],
             "marker": "ox"[p],

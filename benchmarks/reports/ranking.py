@@ -18,10 +18,7 @@ def costs(data: pd.DataFrame, measure: str, methods: list[str]) -> pd.DataFrame:
     else:
         cost = data[measure].where(data.solved, np.inf)
     return (
-        data.assign(cost=cost)
-        .pivot(index=INSTANCE, columns="method", values="cost")
-        .reindex(columns=methods)
-        .dropna()
+        data.assign(cost=cost).pivot(index=INSTANCE, columns="method", values="cost").reindex(columns=methods).dropna()
     )
 
 

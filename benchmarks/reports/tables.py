@@ -65,11 +65,7 @@ def _side_by_side(section: Section) -> Table:
     grid, cells = section.stored.grid, section.cells.to_dict("index")
     pairs = list(itertools.product(("iterations", "time_s", "error"), section.methods))
     rows = [
-        [
-            str(n),
-            str(N),
-            *(entry(cells.get((n, N, method)), measure, grid.trials) for measure, method in pairs),
-        ]
+        [str(n), str(N), *(entry(cells.get((n, N, method)), measure, grid.trials) for measure, method in pairs)]
         for n, N in itertools.product(grid.n, grid.N)
     ]
     columns = [("", "n"), ("", "N"), *((_FORMATS[measure][0], method) for measure, method in pairs)]
@@ -85,23 +81,12 @@ def _listed(section: Section, ranked: Any) -> Table:
         cell = cells.get(key)
         solved = f"{cell['solved']}/{cell['trials']}" if cell else "–"
         places = [f"{by_cell[key][measure]:.1f}" if key in by_cell else "–" for measure in CRITERIA]
-        rows.append(
-            [*map(str, key), solved, *(entry(cell, measure, grid.trials) for measure in _FORMATS), *places]
-        )
-    columns = [
-        ("", heading)
-        for heading in ("n", "N", "Method", "Solved", *(name for name, _, _ in _FORMATS.values()))
-    ]
+        rows.append([*map(str, key), solved, *(entry(cell, measure, grid.trials) for measure in _FORMATS), *places])
+    columns = [("", heading) for heading in ("n", "N", "Method", "Solved", *(name for name, _, _ in _FORMATS.values()))]
     columns += [("Rank by", heading) for heading in ("proj.", "viol.", "time")]
     breaks = list(range(0, len(rows), len(section.methods)))
     return Table(
-        section.title,
-        f"Mean (max) of {section.origin}",
-        columns,
-        rows,
-        [_RANKS, *_notes(section)],
-        (2,),
-        breaks,
+        section.title, f"Mean (max) of {section.origin}", columns, rows, [_RANKS, *_notes(section)], (2,), breaks
     )
 
 
@@ -117,10 +102,7 @@ def _ranking(section: Section, ranked: Any) -> Table:
                 method,
                 own.engine.iloc[0],
                 f"{own.solved.sum()}/{len(own)}" + f", {own.failed.sum()} failed" * bool(own.failed.any()),
-                *(
-                    f"{places.at[method, measure]:.0f} ({means.at[method, measure]:.2f})"
-                    for measure in CRITERIA
-                ),
+                *(f"{places.at[method, measure]:.0f} ({means.at[method, measure]:.2f})" for measure in CRITERIA),
                 *(
                     "–" if math.isnan(m) else _FORMATS[measure][1](m)
                     for measure, m in zip(CRITERIA, medians, strict=True)

@@ -25,11 +25,7 @@ RULE = (
 
 def judge(rows: pd.DataFrame) -> pd.DataFrame:
     """Our cells beside the published ones (`*_paper`), with whether they agree."""
-    cells = (
-        summarise(rows, ["protocol", *CELL])
-        .reset_index()
-        .merge(published(), on=CELL, suffixes=("", "_paper"))
-    )
+    cells = summarise(rows, ["protocol", *CELL]).reset_index().merge(published(), on=CELL, suffixes=("", "_paper"))
     spread = 3 * cells.iterations_std.fillna(0) * np.sqrt(1 / cells.trials + 1 / TRIALS)
     allowed = np.maximum(np.maximum(0.5, 0.05 * cells.iterations_mean_paper), spread)
     # Rounded, so that a difference of exactly 0.5 is not lost to binary fractions.
@@ -109,11 +105,7 @@ class Verification:
     def summary(self) -> str:
         lines = [self.verdict, *(f"  {line}" for line in self.findings)]
         if self.claims:
-            lines += [
-                "",
-                "The claims of Section 5, against the stated run:",
-                *(f"  {claim}" for claim in self.claims),
-            ]
+            lines += ["", "The claims of Section 5, against the stated run:", *(f"  {claim}" for claim in self.claims)]
         return "\n".join(lines)
 
     def tables(self) -> list[Table]:
@@ -140,9 +132,7 @@ class Verification:
                     rows.append(row)
             title = f"Table {number}: {problem}s, ε = {tolerance(eps)}"
             notes = [f"≠ Does not agree. {CAPPED} Some trials hit the cap. Times are not judged."]
-            notes += [f"{MIXED} This mean mixes the times of unlike machines."] * bool(
-                (self.cells.machines > 1).any()
-            )
+            notes += [f"{MIXED} This mean mixes the times of unlike machines."] * bool((self.cells.machines > 1).any())
             tables += [Table(title, "Mean (max).", columns, rows, notes, (2,))] if rows else []
         return tables
 
@@ -157,11 +147,7 @@ class Verification:
 
 def _as_printed(cell: dict[str, Any], measure: str) -> str:
     """The paper gives times to the millisecond, and no digit is added to them."""
-    return (
-        f"{cell['time_s_mean']:.3f} ({cell['time_s_max']:.3f})"
-        if measure == "time_s"
-        else entry(cell, measure)
-    )
+    return f"{cell['time_s_mean']:.3f} ({cell['time_s_max']:.3f})" if measure == "time_s" else entry(cell, measure)
 
 
 def _judged(cell: dict[str, Any] | None, measure: str) -> str:

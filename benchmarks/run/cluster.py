@@ -2,8 +2,9 @@
 
 import contextlib
 import logging
+import threading
 from collections.abc import Generator, Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future, InvalidStateError
 from typing import Any
 
 from distributed import Client, KilledWorker
@@ -21,8 +22,28 @@ _WORKER_SECONDS = 30
 class _Backend(DaskDistributedBackend):
     """joblib hears only of tasks that succeed, and would wait for ever on one that Dask gave up."""
 
+    def start_call(self) -> None:
+        super().start_call()
+        self._open: set[Future[Any]] = set()
+        self._over = threading.Event()
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def stop_call(self) -> None:
+        self._over.set()
+        super().stop_call()
+
+    def _watch(self) -> None:
+        """A result that was on its way when the scheduler died is never heard of again."""
+        while not self._over.wait(0.5):
+            if self.client.status != "running":
+                for future in list(self._open):
+                    with contextlib.suppress(InvalidStateError):
+                        future.set_exception(CancelledError())
+
     def submit(self, func: Any, callback: Any = None) -> Any:
         future = super().submit(func, callback)
+        self._open.add(future)
+        future.add_done_callback(self._open.discard)
         future.add_done_callback(lambda done: done.exception() and callback(done.exception()))
         return future
 
@@ -48,9 +69,7 @@ class ClusterPool:
         try:
             self.workers: list[Worker] = list(client.run(identify).values())
         except (ImportError, AttributeError) as error:
-            raise UserError(
-                f"a worker cannot load cycdr ({error}): install this version on every worker"
-            ) from None
+            raise UserError(f"a worker cannot load cycdr ({error}): install this version on every worker") from None
         for worker in self.workers:
             check_code(worker)
         self.size = min(len(self.workers), jobs or len(self.workers))
@@ -63,13 +82,9 @@ class ClusterPool:
         # A cluster of one thread must not look like n_jobs=1, which joblib would run in this process.
         backend.effective_n_jobs = lambda n_jobs: max(self.size, 2)
         try:
-            yield from Parallel(
-                -1, backend, pre_dispatch=ahead, batch_size=1, return_as="generator_unordered"
-            )(calls)
+            yield from Parallel(-1, backend, pre_dispatch=ahead, batch_size=1, return_as="generator_unordered")(calls)
         except CancelledError:
-            raise UserError(
-                "lost the Dask scheduler. Finished rows are saved: the same command resumes"
-            ) from None
+            raise UserError("lost the Dask scheduler. Finished rows are saved: the same command resumes") from None
 
 
 def _memory_limit(dask_worker: Any) -> int:
@@ -78,12 +93,11 @@ def _memory_limit(dask_worker: Any) -> int:
 
 @contextlib.contextmanager
 def connect(address: str, jobs: int | None) -> Iterator[ClusterPool]:
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # each failure has a message of ours
+    for name in ("distributed", "distributed.client", "tornado.application", "asyncio"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)  # each failure has a message of ours
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise UserError(
-            f"cannot reach a Dask scheduler at {address} ({error}): is `dask scheduler` running?"
-        ) from None
+        raise UserError(f"cannot reach a Dask scheduler at {address} ({error}): is `dask scheduler` running?") from None
     with client:
         yield ClusterPool(client, jobs)

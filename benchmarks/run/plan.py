@@ -69,9 +69,7 @@ def tasks(trials: Iterable[Trial]) -> list[list[Trial]]:
     of the machine hits no cell in particular.
     """
     batches: list[list[Trial]] = []
-    ordered = sorted(
-        trials, key=lambda t: (t.trial, zlib.crc32(repr(t.instance).encode()), t.instance, t.engine)
-    )
+    ordered = sorted(trials, key=lambda t: (t.trial, zlib.crc32(repr(t.instance).encode()), t.instance, t.engine))
     for _, group in itertools.groupby(ordered, key=lambda trial: trial.instance):
         room = 0.0
         for trial in group:

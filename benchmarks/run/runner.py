@@ -43,13 +43,9 @@ def run(configs: Sequence[str], options: Options) -> int:
     if options.scheduler is None:
         return _run(grids, options, None)
     if find_spec("distributed") is None:
-        raise UserError(
-            '--scheduler needs Dask, from the extra cycdr[cluster]. In a clone: pip install ".[cluster]"'
-        )
+        raise UserError('--scheduler needs Dask, from the extra cycdr[cluster]. In a clone: pip install ".[cluster]"')
     if options.machine:
-        raise UserError(
-            "--machine names this machine, which times nothing here: set CYCDR_MACHINE for each worker"
-        )
+        raise UserError("--machine names this machine, which times nothing here: set CYCDR_MACHINE for each worker")
     from .cluster import connect
 
     with connect(options.scheduler, options.jobs) as cluster:
@@ -86,9 +82,7 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
         solved = time.monotonic()
         stored |= {writer.stored.grid.name: writer.stored for writer in writers}
         build.refresh(
-            folder,
-            [stored[name] for name in sorted(stored, key=reading_order)],
-            pool if cluster is None else None,
+            folder, [stored[name] for name in sorted(stored, key=reading_order)], pool if cluster is None else None
         )
     if rows:
         total = sum(row.time_s or 0 for row in rows)
@@ -138,10 +132,7 @@ def _compute(plans: list[Plan], writers: list[Writer], pool: "Pool", machine_nam
         for trial in item.todo:
             owners[trial].append(writer)
     specs = {spec.code: spec for item in plans for spec in item.new.grid.methods}
-    todo = [
-        Task(batch, {trial.code: specs[trial.code] for trial in batch}, machine_name)
-        for batch in tasks(owners)
-    ]
+    todo = [Task(batch, {trial.code: specs[trial.code] for trial in batch}, machine_name) for batch in tasks(owners)]
     known = {name: machine for writer in writers for name, machine in writer.stored.machines.items()}
     today = f"{datetime.now(UTC):%Y-%m-%d}"
     done: list[Row] = []

@@ -58,9 +58,7 @@ def perform(index: int, task: Task) -> tuple[int, Worker, list[Row]]:
             spec = task.methods[trial.code]
             try:
                 method = plugins.load(spec.name, spec.sources)
-                rows.append(
-                    measure(trial, method, spec.parameters, *instance(*trial.instance), worker.machine.name)
-                )
+                rows.append(measure(trial, method, spec.parameters, *instance(*trial.instance), worker.machine.name))
             except (Exception, SystemExit) as error:
                 rows.append(Row.failure(trial, worker.machine.name, plugins.describe(error, spec.sources)))
     return index, worker, rows

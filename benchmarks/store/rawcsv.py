@@ -23,8 +23,7 @@ def lines(rows: Iterable[Sequence[Any]]) -> str:
     """CSV lines in which floats round-trip and text stays text."""
     out = io.StringIO()
     csv.writer(out, lineterminator="\n").writerows(
-        ["'" + cell if isinstance(cell, str) and cell.startswith(_GUARDED) else cell for cell in row]
-        for row in rows
+        ["'" + cell if isinstance(cell, str) and cell.startswith(_GUARDED) else cell for cell in row] for row in rows
     )
     return out.getvalue()
 
@@ -50,11 +49,7 @@ def parse(data: bytes, name: str) -> Parsed:
         if not "".join(cells).strip():
             continue
         try:
-            if (
-                len(cells) < len(titles)
-                and len(cells) <= max(places)
-                or "".join(cells[len(titles) :]).strip()
-            ):
+            if len(cells) < len(titles) and len(cells) <= max(places) or "".join(cells[len(titles) :]).strip():
                 raise ValueError(f"it has {len(cells)} cells, but the header has {len(titles)}")
             rows[number] = _row([cells[place].strip() for place in places], readers)
         except ValueError as error:
@@ -88,9 +83,7 @@ def _find_header(source: list[str], name: str) -> tuple[int, str, list[str]]:
     ]
     number, delimiter, titles = max(candidates, key=lambda found: len(set(found[2]) & set(Row._fields)))
     if missing := [column for column in Row._fields if column not in titles]:
-        raise UserError(
-            f"{name}:{number}: the header lacks the column {', '.join(missing)}: restore the original file"
-        )
+        raise UserError(f"{name}:{number}: the header lacks the column {', '.join(missing)}: restore the original file")
     if repeated := [column for column in Row._fields if titles.count(column) > 1]:
         raise UserError(f"{name}:{number}: the header has two columns called {repeated[0]}: remove one")
     if any(re.search(CODE_PATTERN, line) for line in source[: number - 1]):

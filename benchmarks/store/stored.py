@@ -91,9 +91,7 @@ def _load(folder: Path, name: str, lenient: bool) -> Stored:
                 f"{name}{MANIFEST}. Run the grid again, or delete that line"
             )
         if rows[first := lines.setdefault(key, number)] != row:
-            raise UserError(
-                f"{path}:{number}: a duplicate of line {first}, with other results: delete one of them"
-            )
+            raise UserError(f"{path}:{number}: a duplicate of line {first}, with other results: delete one of them")
     stored.rows = [rows[number] for number in lines.values()]
     return stored
 

@@ -25,9 +25,7 @@ def locked(folder: Path) -> Iterator[None]:
     try:
         held = filelock.FileLock(folder / LOCK).acquire(timeout=0)
     except filelock.Timeout:
-        raise UserError(
-            f"another run is using {folder}: wait for it to end, or choose another --out"
-        ) from None
+        raise UserError(f"another run is using {folder}: wait for it to end, or choose another --out") from None
     with held:
         yield
 

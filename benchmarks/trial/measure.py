@@ -26,9 +26,7 @@ MOST_RUNS = 7
 _warm: set[tuple[str, str, str]] = set()
 
 
-def measure(
-    trial: Trial, method: Method, parameters: Mapping[str, Any], pack: Pack, x0: Array, machine: str
-) -> Row:
+def measure(trial: Trial, method: Method, parameters: Mapping[str, Any], pack: Pack, x0: Array, machine: str) -> Row:
     pack = under(trial.protocol, pack)
 
     def timed(max_iter: int) -> tuple[driver.Run, tuple[int, driver.Status], float, bool]:

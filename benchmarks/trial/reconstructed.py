@@ -4,6 +4,10 @@ from cycdr.solvers.arrays import Array, norm
 from cycdr.solvers.pack import Pack
 from cycdr.solvers.sets import Set, seeded_direction
 
+# Q puts points exactly on a ball's boundary, and jumps there. They count as inside, as they would in
+# exact arithmetic. Without this allowance for rounding, the last bit would steer the run.
+_ON_BOUNDARY = 1 + 1e-14
+
 
 class _Q(Set):
     """Q(x) = c + r u / |u|, with u = x / r - c. A ball still leaves its own points alone."""
@@ -12,7 +16,7 @@ class _Q(Set):
         self.centre, self.radius, self.solid, self.dim = centre, radius, solid, len(centre)
 
     def _project(self, x: Array) -> Array:
-        if self.solid and norm(x - self.centre) <= self.radius:
+        if self.solid and norm(x - self.centre) <= self.radius * _ON_BOUNDARY:
             return x.copy()
         u = x / self.radius - self.centre
         length = norm(u)
@@ -21,6 +25,10 @@ class _Q(Set):
 
 class Reconstructed(Pack):
     """The same sets, with Q in the place of each projection, on both engines."""
+
+    @property
+    def reach(self) -> Array:
+        return super().reach * _ON_BOUNDARY
 
     @property
     def scales(self) -> Array:

@@ -17,14 +17,7 @@ from .simd import address, fma, load, prefetch, splat, store, total
 
 @kernel
 def product_dr(
-    centres: Array,
-    table: Array,
-    skew: Any,
-    work: Array,
-    offsets: Array,
-    coeffs: Array,
-    eps: float,
-    limit: int,
+    centres: Array, table: Array, skew: Any, work: Array, offsets: Array, coeffs: Array, eps: float, limit: int
 ) -> tuple[int, float]:
     """Iterate until a step is below eps or not finite, `limit` times at most. Return (count, step).
 

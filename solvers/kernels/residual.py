@@ -2,6 +2,7 @@
 
 With centre c, a kernel maps x to c + r u / |u|, where u = scale * x - c. The projection is
 scale = 1, and `skew=None` compiles the other terms away. Only the harness passes anything else.
+A kernel's `table` has a row (radius, reach, scale) for each set, as `pack.Pack` defines them.
 """
 
 import math
@@ -40,11 +41,11 @@ def measure_row(x: int, c: int, width: int, scale: float, skew: Any) -> Any:
 
 
 @inline
-def coefficients(sums: Any, radius: float, solid: float, scale: float, skew: Any) -> Any:
+def coefficients(sums: Any, radius: float, reach: float, scale: float, skew: Any) -> Any:
     """(a, g, h) such that x - P x = a (x - c) + g c - h * direction. Only a centre has h != 0."""
     distance = math.sqrt(total(sums[0] + sums[1]))
     aim = distance if skew is None else math.sqrt(total(sums[2]))
-    if solid and distance <= radius:
+    if distance <= reach:
         return 0.0, 0.0, 0.0
     if aim == 0.0:
         return 1.0, 0.0, radius

@@ -81,9 +81,7 @@ def pairwise_dr(
 
 
 @kernel
-def cyclic_projections(
-    centres: Array, table: Array, work: Array, eps: float, limit: int
-) -> tuple[int, float]:
+def cyclic_projections(centres: Array, table: Array, work: Array, eps: float, limit: int) -> tuple[int, float]:
     """x <- P_N ... P_1 x."""
     count, width = centres.shape
     x, previous, spare, direction = address(work, 0), address(work, 2), address(work, 3), address(work, 4)

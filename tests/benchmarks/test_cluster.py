@@ -1,0 +1,107 @@
+"""A real scheduler and two worker processes, on loopback."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+from types import SimpleNamespace
+
+import pytest
+from distributed import Client
+
+GATED = """
+import os, time
+from helper import GATE
+from cycdr.solvers import Scheme, compose
+
+def gated(sets, x0):
+    while len(sets) == 4 and not os.path.exists(GATE):
+        open(GATE + "-" + str(os.getpid()), "w").close()
+        time.sleep(0.02)
+    return Scheme(x0, compose(*(C.project for C in sets)))
+"""
+KEYS = {"methods": ["cycDR", "DR", "m.py:gated"], "trials": 4}
+
+
+@pytest.fixture
+def cluster(project):
+    elsewhere = project.path / "elsewhere"
+    elsewhere.mkdir()
+    options = {"program": "dask", "cwd": elsewhere, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    local = (
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        "s.json",
+    )
+    scheduler = project.spawn("scheduler", "--port", 0, *local, **options)
+
+    def worker(name, *args):
+        env = os.environ | {"CYCDR_MACHINE": name}
+        return project.spawn("worker", "--nthreads", 1, *local, *args, env=env, **options)
+
+    project.write("m.py", GATED)
+    project.write("helper.py", f"GATE = {str(project.path / 'gate')!r}")
+    with Client(scheduler_file=str(elsewhere / "s.json"), set_as_default=False) as client:
+        address = client.scheduler.address
+
+    def start(names, *args):
+        for name in names:
+            worker(name, *args)
+        with Client(address, set_as_default=False) as client:
+            client.wait_for_workers(len(names), timeout=90)
+
+    return SimpleNamespace(scheduler=scheduler, address=address, start=start)
+
+
+def under_way(project, cluster):
+    process = project.spawn("run", project.config(**KEYS), "--out", "out", "--scheduler", cluster.address)
+    project.wait_for(lambda: project.rows() and len(list(project.path.glob("gate-*"))) == 2)
+    return process
+
+
+def test_rows_equal_a_local_runs_though_a_worker_is_killed(project, cluster):
+    cluster.start(["left", "right"], "--no-nanny")
+    process = under_way(project, cluster)
+    os.kill(int(next(project.path.glob("gate-*")).name.partition("-")[2]), signal.SIGKILL)
+    (project.path / "m.py").rename("moved.py")  # workers cannot be reading it
+    project.write("gate", "")
+    errors = process.communicate(timeout=120)[1]
+    assert process.returncode == 0, errors
+    (project.path / "moved.py").rename("m.py")
+    project.run(out="local", **KEYS)
+    assert project.numbers() == project.numbers("local")
+    machines = {row["machine"] for row in project.rows()}
+    assert machines <= {"left", "right"}
+    assert {
+        m["name"] for m in json.loads((project.path / "out/grid.manifest.json").read_text())["machines"]
+    } == machines
+    assert "another machine" in project.run(status=2, **KEYS).err
+
+
+def test_a_scheduler_that_dies_ends_the_run_with_its_rows_kept(project, cluster):
+    cluster.start(["one", "one"], "--no-nanny")
+    process = under_way(project, cluster)
+    cluster.scheduler.kill()
+    errors = process.communicate(timeout=120)[1]
+    assert process.returncode == 2
+    assert "lost the Dask scheduler" in errors and "Traceback" not in errors, errors
+    assert project.rows()
+
+
+def test_a_method_that_kills_its_workers_costs_its_trial_only(project, cluster):
+    cluster.start(["one"])
+    project.write("m.py", "import os\ndef f(sets, x0): os._exit(1)")
+    project.run("--scheduler", cluster.address, methods=["cycP", "m.py:f"], n=6, N=2, trials=1, status=1)
+    assert [row["status"] for row in project.rows()] == ["converged", "error"]
+
+
+def test_a_scheduler_that_is_down_is_a_clear_error(project):
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        assert f"cannot reach a Dask scheduler at {address}" in project.run("--scheduler", address, status=2).err

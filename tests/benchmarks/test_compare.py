@@ -1,0 +1,101 @@
+import json
+import math
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cycdr.benchmarks.compare.ratios import t_quantile
+
+
+@pytest.fixture
+def pair(project):
+    """`out`, with every time set to a second, and a copy of it in `b`."""
+    project.run()
+    project.edit(lambda row: {"time_s": 1.0})
+    shutil.copytree("out", "b")
+    return project
+
+
+def compare(project, *folders):
+    result = project.cycdr("compare", *(folders or ("out", "b")), "--out", "cmp")
+    assert result.status == 0, result.err
+    return result.out, pd.read_csv("cmp/compare-summary.csv")
+
+
+def test_t_quantiles():
+    # Closed forms for 1 and 2 degrees of freedom, then tabulated values.
+    expected = {1: math.tan(0.475 * math.pi), 2: 0.95 * math.sqrt(2 / (1 - 0.95**2)), 10: 2.2281, 10**6: 1.96}
+    assert {freedom: t_quantile(freedom) for freedom in expected} == pytest.approx(expected, abs=1e-3)
+
+
+def test_doubled_times_come_out_at_2(pair, compile_latex):
+    pair.edit(lambda row: {"time_s": 2.0}, "b")
+    printed, summary = compare(pair)
+    assert summary[["ratio", "low", "high"]].to_numpy() == pytest.approx(2)
+    assert list(summary.verdict) == ["slower"] * 2
+    assert "Nothing recorded differs" in printed and "0 of 16 iteration counts differ" in printed
+    assert list(compare(pair, "b", "out")[1].verdict) == ["faster"] * 2
+    assert "0.500" in compile_latex(pair.path / "cmp/compare-document.tex")
+    assert {"compare.md", "compare.csv", "compare.png", "compare.pdf"} < {path.name for path in pair.path.glob("cmp/*")}
+
+
+def test_the_interval_is_students_over_cells(pair):
+    pair.edit(lambda row: {"time_s": math.exp(int(row["sets"]) - 2)}, "b")  # log ratios 0, 2, 0, 2
+    half = 3.1824 * math.sqrt(4 / 3) / 2
+    line = compare(pair)[1].iloc[0]
+    assert np.log([line.low, line.ratio, line.high]) == pytest.approx([1 - half, 1, 1 + half], abs=1e-3)
+    assert line.verdict == "no clear difference"
+
+
+def test_drift_and_scatter_are_not_called_differences(pair):
+    pair.edit(lambda row: {"time_s": 1.1}, "b")
+    assert set(compare(pair)[1].verdict) == {"no clear difference"}
+    pair.edit(lambda row: {"time_s": 1.4 * 2 ** (2 * int(row["trial"]) - 1)}, "b")
+    printed, summary = compare(pair)
+    assert set(summary.verdict) == {"no clear difference"}
+    assert "too noisy" in printed
+
+
+def test_counts_that_differ_compare_by_iteration(pair):
+    pair.edit(lambda row: {"time_s": 3.0, "iterations": 3 * int(row["iterations"])} if row["trial"] == "0" else {}, "b")
+    printed, summary = compare(pair)
+    assert list(summary.ratio) == pytest.approx([1, 1])
+    assert "8 of 16 iteration counts differ" in printed
+
+
+def test_conditions_come_first_with_their_warnings(project):
+    project.run()
+    project.run("--jobs", 1, "--machine", "=b", out="b", name="renamed", engine="numpy", N=[4, 5])
+    path = project.path / "b/renamed.manifest.json"
+    content = json.loads(path.read_text())
+    content["machines"][0]["cpu"], content["setups"][0]["software"]["numpy"] = "Other", "9.9"
+    path.write_text(json.dumps(content))
+    head = compare(project)[0].partition("Ratio")[0]
+    for words in ("-> Other", "-> 9.9", "the engine differs", "worker counts differ", "overlap only: 8 of the 16"):
+        assert words in head
+
+
+def test_the_machines_of_one_folder_are_kept_apart(pair):
+    pair.edit(lambda row: {"time_s": 4.0, "machine": "slow"} if row["trial"] == "0" else {}, "b")
+    assert sorted(compare(pair)[1].ratio) == pytest.approx([1, 1, 4, 4])
+
+
+@pytest.mark.parametrize("other", ["b", "paper"])
+def test_no_overlap_is_an_error(project, other):
+    project.run(n=100, N=10)
+    project.run(out="b", n=100, N=10, seed=1)
+    result = project.cycdr("compare", "out", other)
+    assert result.status == 2
+    assert "no overlap" in result.err
+
+
+def test_the_paper_meets_reconstructed_rows_only(project):
+    project.run(n=100, N=10, protocol=["stated", "reconstructed"])
+    project.edit(lambda row: {"iterations": 10, "time_s": 1e-3 if row["protocol"] == "reconstructed" else 5.0})
+    expected = np.array([0.272 / 219.1, 0.021 / 16.8]) / 1e-4  # Table 3's DR and cycDR
+    printed, summary = compare(project, "out", "paper")
+    assert list(summary.ratio) == pytest.approx(expected)
+    assert list(compare(project, "paper", "out")[1].ratio) == pytest.approx(1 / expected)
+    assert "E5440" in printed

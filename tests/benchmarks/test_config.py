@@ -1,0 +1,149 @@
+import pytest
+
+from cycdr.benchmarks.config.grids import load_grid, load_grids
+from cycdr.benchmarks.errors import UserError
+
+BASE = {"problem": "ball", "n": "5", "N": "7", "eps": "0.001", "trials": "2"}
+PLAIN = "".join(f"{key}: {value}\n" for key, value in BASE.items())
+
+
+def changed(line):
+    """The plain config with `line` last, in place of the key that it sets."""
+    key = line.partition(":")[0]
+    return "".join(f"{k}: {v}\n" for k, v in BASE.items() if k != key) + line + "\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content):
+        (tmp_path / "grid.yaml").write_bytes(content if isinstance(content, bytes) else content.encode())
+        return load_grid(tmp_path / "grid.yaml")
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("line", "value"),
+    [
+        *[(f"eps: {typed}", [0.001]) for typed in ("1e-3", "1E-3", '"1e-3"', ".001", "[1e-3, 0.001]", "1.0e-03")],
+        *[(f"N: {typed}", [1000]) for typed in ("1e3", "1_000", "'1000'", "1000.0", "[1000, 1e3]")],
+        ("N: 010", [10]),
+        ("N: [100,200,500]", [100, 200, 500]),
+        ("N: [10,100,1000]", [10, 100, 1000]),
+        ("N: [20, 10, 20]", [10, 20]),
+        ("problem: Balls", ["ball"]),
+        ("problem: [SPHERE, ball]", ["ball", "sphere"]),
+        ("protocol: [reconstructed, Stated]", ["stated", "reconstructed"]),
+        ("seed: 0", 0),
+        ("max_iter: 1e4", 10_000),
+    ],
+)
+def test_values_mean_what_they_say(read, line, value):
+    assert getattr(read(changed(line)), line.partition(":")[0]) == value
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        PLAIN.replace("eps", "ε"),
+        PLAIN.replace("eps", "Epsilon"),
+        PLAIN.replace("n:", "dim:").replace("N:", "sets:"),
+        PLAIN.replace(" ", "\xa0"),
+        PLAIN.replace("\n", "\r\n"),
+        *(PLAIN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
+        "# café\n".encode("latin-1") + PLAIN.replace("eps", "ε").encode(),
+        "common: &c {problem: ball, dim: 9, N: 7}\n<<: *c\nn: 5\neps: 1e-3\ntrials: 2\n",
+        "<<: [{n: 5, N: 7}, {N: 8, problem: ball}]\neps: 1e-3\ntrials: 2\n",
+        PLAIN + "methods: [CYCDR, dr, cycDR]\n",
+    ],
+)
+def test_other_spellings_give_the_same_grid(read, content):
+    grid = read(content)
+    assert (grid.n, grid.N) == ([5], [7])
+    assert grid == read(PLAIN)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("dim: 5", "duplicate key 'dim': line 2 has 'n'"),
+        ("trails: 3", "unknown key 'trails' .did you mean 'trials'"),
+        ("\tseed: 3", "tab"),
+        ("seed:\t3", "tab"),
+        ("trials: 0", "at least 1"),
+        ("trials: [1, 2]", "single value"),
+        ("trials: 1e9", "past the limit"),
+        ("n: 2.5", "whole number"),
+        ("n: yes", "not 'yes'"),
+        ("n: 0x10", "not '0x10'"),
+        ("n: 1:30", "not '1:30'"),
+        ("n: 1e999999", "too large"),
+        ("n:", "no value"),
+        ("n: []", "empty list"),
+        ("n: !!python/object:os.system x", "not supported"),
+        ("n: &a [*a]", "past the limit"),
+        ("n: " + "[" * 5000, "nested too deeply"),
+        ("eps: -1e-3", "negative"),
+        ("eps: .nan", "finite"),
+        ("eps: 1e-999", "range"),
+        *[(f"N: {typed}", "ambiguous") for typed in ("1,000", "[1,000]", "[1,500]", "[10, 1,500]", "1.000")],
+        *[(f"eps: {typed}", "ambiguous") for typed in ("0,001", "[0,001]", "[1,5e-3]")],
+        ("problem: spere", "did you mean 'sphere'"),
+        ("methods: cycRD", "did you mean 'cycDR'"),
+        ("methods: [{name: cycDR, relaxation: 2}]", "relaxation"),
+        ("methods: [{name: cycDR, order: [0, 1]}]", "order must list every set from 0 to 6"),
+        ("methods: [{name: cycP, label: DR}]", "belongs to a built-in"),
+        ("methods: [{name: cycP, label: a}, {name: DR, label: a}]", "two methods"),
+        ("methods: absent.py:f", "cannot read"),
+    ],
+)
+def test_faults_give_file_line_and_cause(read, line, cause):
+    content = changed(line)
+    number = 1 if "nested" in cause else content.count("\n")
+    with pytest.raises(UserError, match=rf"grid\.yaml:{number}: .*{cause}"):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("", "empty"),
+        ("- 1", "key: value"),
+        (PLAIN.replace("N: 7\n", ""), "missing key: N"),
+        (PLAIN + "n: 5", "duplicate key"),
+        (PLAIN + "sead: &s 5\nmax_iter: *s", "did you mean 'seed'"),
+        (PLAIN + "protocol: reconstructed\nmethods: cycP", "cycDR and DR only"),
+        (PLAIN + "protocol: reconstructed\nmethods: {name: cycDR, relaxation: 0.5}", "with parameters"),
+        (PLAIN + "engine: numba\nmethods: CRM", "kernels only for"),
+        (PLAIN + "#" * 2**20, "too large"),
+        ("a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for i in range(40)), "aliases expanded"),
+        (PLAIN.encode() + "methods: {name: DR, label: café}".encode("latin-1"), "unknown encoding"),
+    ],
+    ids=lambda value: str(value)[-25:],
+)
+def test_faults_of_the_whole_file(read, content, cause):
+    with pytest.raises(UserError, match=cause):
+        read(content)
+
+
+def test_parameters_are_read_like_other_numbers(read, tmp_path):
+    (tmp_path / "m.py").write_text("def f(sets, x0, **given): ...")
+    [method] = read(PLAIN + "methods: {name: 'm.py:f', a: 1e-3, b: 010, c: [true, x], d: '1'}").methods
+    assert method.parameters == {"a": 0.001, "b": 10, "c": [True, "x"], "d": "1"}
+
+
+def test_the_shipped_tables_are_the_papers_grid():
+    grids = load_grids([f"table{number}" for number in (1, 2, 3, 4)])
+    assert [(*grid.problem, *grid.eps) for grid in grids] == [(p, e) for p in ("ball", "sphere") for e in (1e-3, 1e-6)]
+    assert [len(set(grid)) for grid in grids] == [44 * 10 * 2 * 2] * 4
+
+
+def test_a_bad_config_stops_the_command_before_any_grid_starts(project):
+    result = project.cycdr("run", project.config("good"), project.config("bad", trials=0), "--out", "out")
+    assert result.status == 2
+    assert "bad.yaml:" in result.err
+    assert not (project.path / "out").exists()
+
+
+def test_two_configs_with_one_stem_are_refused(project):
+    assert "one stem" in project.cycdr("run", "quick", project.config("quick")).err

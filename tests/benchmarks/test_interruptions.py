@@ -1,0 +1,79 @@
+"""Real processes and signals."""
+
+import contextlib
+import os
+import resource
+import signal
+
+import psutil
+import pytest
+
+# Trial rows of N = 4 wait for a file, so that the run is certain to be under way when it is hit.
+GATED = """
+import os, time
+from cycdr.solvers import Scheme, compose
+
+def gated(sets, x0):
+    while len(sets) == 4 and not os.path.exists({gate!r}):
+        open({gate!r} + "-" + str(os.getpid()), "w").close()
+        time.sleep(0.02)
+    return Scheme(x0, compose(*(C.project for C in sets)))
+"""
+KEYS = {"methods": ["DR", "m.py:gated"], "trials": 3}
+
+
+@pytest.fixture
+def running(project):
+    project.write("m.py", GATED.format(gate=str(project.path / "gate")))
+    process = project.spawn("run", project.config(**KEYS), "--out", "out", "--jobs", 2)
+    project.wait_for(lambda: project.rows() and len(list(project.path.glob("gate-*"))) == 2)
+    return process
+
+
+def assert_resumes(project, **keys):
+    saved = [row for row in project.rows() if len(row["code"] or "") == 13]
+    assert saved
+    project.write("gate", "")
+    project.run(**keys)
+    project.run(out="unbroken", **keys)
+    assert all(row in project.rows() for row in saved)
+    assert project.numbers() == project.numbers("unbroken")
+
+
+def alive(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+
+
+@pytest.mark.parametrize(
+    ("send", "number", "status"),
+    [(os.killpg, signal.SIGINT, 130), (os.kill, signal.SIGTERM, 130), (os.kill, signal.SIGKILL, -9)],
+)
+def test_a_signal_keeps_the_rows_and_leaves_no_worker(project, running, send, number, status):
+    children = psutil.Process(running.pid).children(recursive=True)
+    send(running.pid, number)
+    errors = running.communicate(timeout=60)[1]
+    assert running.returncode == status
+    assert "Traceback" not in errors
+    project.wait_for(lambda: not any(map(alive, children)))
+    assert_resumes(project, **KEYS)
+
+
+def test_a_killed_worker_costs_nothing(project, running):
+    os.kill(int(next(project.path.glob("gate-*")).name.partition("-")[2]), signal.SIGKILL)
+    project.write("gate", "")
+    running.communicate(timeout=120)
+    assert running.returncode == 0
+    assert len(project.rows()) == 24
+    assert_resumes(project, **KEYS)
+
+
+def test_a_full_disk_is_reported_and_the_run_resumes(project):
+    def limit():  # a write past it fails part-way, as on a full disk
+        resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
+
+    process = project.spawn("run", project.config(trials=20), "--out", "out", preexec_fn=limit)
+    errors = process.communicate(timeout=120)[1]
+    assert process.returncode == 2
+    assert "grid.csv" in errors and "disk space" in errors and "Traceback" not in errors
+    assert_resumes(project, trials=20)

@@ -1,0 +1,224 @@
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from cycdr.benchmarks import fingerprint
+from cycdr.benchmarks.run import memory, runner
+from cycdr.benchmarks.store.writer import locked
+
+ROOT = Path(__file__).parents[2]
+PROJECTIONS = """
+import os
+import numpy as np
+from cycdr.solvers import Scheme, compose
+
+def mine(sets, x0):
+    sweep = compose(*(C.project for C in sets))
+    if len(sets) == 4 and not os.path.exists({mended!r}):
+        {fault}
+    return Scheme(x0, sweep)
+"""
+
+
+def test_rows_depend_on_neither_workers_nor_neighbours(project):
+    both = {"protocol": ["stated", "reconstructed"]}
+    project.run(**both)
+    project.run("--jobs", 1, out="alone", n=9, N=[4, 3], **both)
+    wanted = [
+        [row for row in project.numbers(out) if (row["dim"], row["sets"]) == ("9", "4")] for out in ("out", "alone")
+    ]
+    assert wanted[0] == wanted[1]
+    assert len(wanted[0]) == 8
+
+
+def test_an_edit_computes_only_what_is_missing_and_archives_what_it_drops(project):
+    project.run()
+    before = project.rows()
+    assert "8 trials to do, 8 stored" in project.run(N=[4, 5]).out
+    assert [row for row in project.rows() if row["sets"] == "4"] == [row for row in before if row["sets"] == "4"]
+    assert sorted({row["sets"] for row in project.rows()}) == ["4", "5"]
+    [archive] = project.path.glob("out/archive/*")
+    assert project.rows(archive) == before
+    assert project.cycdr("report", archive).status == 0
+
+
+def test_a_rerun_with_nothing_to_do_touches_nothing_and_loads_no_heavy_library(project):
+    project.run()
+
+    def state():
+        return {path: path.stat().st_mtime_ns for path in project.path.glob("out/[!.]*")}
+
+    before = state()
+    project.write("grid.yaml", "# turned round\ntrials: 2\neps: 1E-3\nsets: [4, 2]\nn: [9, 6]\nproblem: Spheres\n")
+    code = "import sys; from cycdr.benchmarks.cli import main; main(); print(*sys.modules)"
+    printed = subprocess.check_output([sys.executable, "-c", code, "run", "grid.yaml", "--out", "out"], text=True)
+    assert "0 trials to do, 16 stored" in printed
+    assert not {"numba", "pandas", "matplotlib", "joblib"} & set(printed.split())
+    assert state() == before
+
+
+def test_a_deleted_report_comes_back(project):
+    project.run()
+    (project.path / "out/grid.tex").unlink()
+    project.run()
+    assert (project.path / "out/grid.tex").exists()
+
+
+@pytest.mark.parametrize(
+    ("args", "keys"), [(["--fresh"], {}), ([], {"seed": 1}), ([], {"max_iter": 9}), ([], {"engine": "numpy"})]
+)
+def test_stale_rows_are_recomputed(project, args, keys):
+    project.run()
+    before = project.rows()
+    assert "16 trials to do, 0 stored" in project.run(*args, **keys).out
+    assert len(project.rows()) == 16
+    assert project.rows(*project.path.glob("out/archive/*")) == before
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "stale"),
+    [
+        ("solvers/kernels/residual.py", "radius / aim", "radius * (1 / aim)", True),
+        ("benchmarks/trial/instances.py", "-10, 10", "-9, 9", True),
+        ("solvers/sets.py", '"""Closed sets', '# A comment\n"""Some closed sets', False),
+        ("benchmarks/reports/tables.py", "Mean (max)", "Average (max)", False),
+    ],
+)
+def test_which_code_makes_rows_stale(tmp_path, monkeypatch, file, old, new, stale):
+    before = fingerprint.library_code()
+    for folder in ("solvers", "benchmarks"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    text = (tmp_path / file).read_text(encoding="utf-8")
+    assert old in text
+    (tmp_path / file).write_text(text.replace(old, new), encoding="utf-8")
+    monkeypatch.setattr("cycdr.solvers.__file__", str(tmp_path / "solvers/__init__.py"))
+    monkeypatch.setattr(fingerprint, "__file__", str(tmp_path / "benchmarks/fingerprint.py"))
+    assert (fingerprint.library_code.__wrapped__() != before) == stale
+
+
+def test_the_example_method_runs_and_is_reported(project):
+    assert project.cycdr("run", ROOT / "configs/example.yaml", "--out", "out").status == 0
+    rows = project.rows(name="example")
+    assert {row["method"] for row in rows} == {"cycDR", "cycDR(relaxation=0.25)", "overshoot", "gentle"}
+    assert all(float(row["violation"]) < 1e-4 for row in rows)
+    for report in ("example.md", "example.tex", "index.html"):
+        text = (project.path / "out" / report).read_text(encoding="utf-8")
+        assert "overshoot" in text and "different engines" in text
+
+
+def test_editing_a_method_or_its_helper_makes_only_its_rows_stale(project):
+    project.write("helper.py", "SHARE = 1.0\n")
+    source = "from helper import SHARE\nfrom cycdr.solvers import Scheme\n"
+    project.write(
+        "m.py", source + "def f(sets, x0): return Scheme(x0, lambda x: x + SHARE * (sets[0].project(x) - x))\n"
+    )
+    methods = ["cycDR", "m.py:f"]
+    project.run(methods=methods)
+    assert {row["iterations"] for row in project.rows() if row["method"] == "f"} == {"2"}
+    project.write("helper.py", "SHARE = 0.0\n")
+    assert "8 trials to do, 8 stored" in project.run(methods=methods).out
+    assert {row["iterations"] for row in project.rows() if row["method"] == "f"} == {"1"}
+    project.write("m.py", source + "def f(sets, x0): return Scheme(x0, sets[0].project)\n")
+    assert "8 trials to do, 8 stored" in project.run(methods=methods).out
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_method_sees_one_blas_thread_and_seeded_generators(project, jobs):
+    project.write(
+        "m.py",
+        "import numpy as np, threadpoolctl\nfrom cycdr.solvers import Scheme\n"
+        "def f(sets, x0):\n"
+        "    assert all(pool['num_threads'] == 1 for pool in threadpoolctl.threadpool_info())\n"
+        "    return Scheme(x0, lambda x: sets[np.random.randint(len(sets))].project(x))\n",
+    )
+    for out in ("a", "b"):
+        project.run("--jobs", jobs, out=out, methods="m.py:f")
+    assert project.numbers("a") == project.numbers("b")
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ("def f(:", "not valid Python"),
+        ("1 / 0", "ZeroDivisionError"),
+        ("g = 1", "no function 'f'"),
+        ("def f(x): ...", "sets, x0"),
+    ],
+)
+def test_a_broken_method_file_is_bad_input(project, source, cause):
+    project.write("m.py", source)
+    assert cause in project.run(methods="m.py:f", status=2).err
+
+
+@pytest.mark.parametrize(
+    ("fault", "status", "note"),
+    [
+        ("raise RuntimeError('no\\ngood')", "error", "RuntimeError: no good (m.py, line 9)"),
+        ("raise SystemExit(3)", "error", "SystemExit: 3"),
+        ("sweep = lambda x: x * np.nan", "non_finite", "NaN or infinity at iteration 1"),
+        ("os.kill(os.getpid(), 9)", "error", "its worker died"),
+    ],
+)
+def test_a_failure_costs_its_trial_only_and_is_tried_again(project, fault, status, note):
+    project.write("m.py", PROJECTIONS.format(fault=fault, mended=str(project.path / "mended")))
+    keys = {"methods": ["cycP", "m.py:mine"], "n": 6}
+    assert note in project.run(status=1, **keys).err
+    failed = [row for row in project.rows() if row["status"] != "converged"]
+    assert [(row["method"], row["sets"], row["status"]) for row in failed] == [("mine", "4", status)] * 2
+    assert "–, 2 failed" in (project.path / "out/grid.md").read_text(encoding="utf-8")
+    project.write("mended", "")
+    assert "2 trials to do, 6 stored" in project.run(**keys).out
+    counts = [[row["iterations"] for row in project.rows() if row["method"] == name] for name in ("cycP", "mine")]
+    assert counts[0] == counts[1]
+
+
+def test_the_default_folder_is_never_the_reference(project):
+    assert project.cycdr("run", project.config(), "--machine", "Reference").status == 0
+    assert [path.name for path in project.path.glob("results/*")] == ["reference-machine"]
+
+
+def test_a_folder_in_use_is_refused(project):
+    with locked(project.path / "out"):
+        second = project.spawn("run", project.config(), "--out", "out")
+        assert "another run is using out" in second.communicate()[1]
+    assert second.returncode == 2
+
+
+def test_another_machines_folder_is_refused_whole(project):
+    project.run("--machine", "theirs")
+    before = project.rows()
+    assert "--machine 'theirs'" in project.run("--fresh", status=2).err
+    assert "another machine" in project.run(name="other", status=2).err
+    manifest = project.path / "out/grid.manifest.json"
+    content = json.loads(manifest.read_text())
+    content["machines"][0]["cpu"] = "Xeon E5440"
+    manifest.write_text(json.dumps(content))
+    assert "Xeon E5440" in project.run("--machine", "theirs", status=2).err
+    assert project.rows() == before
+
+
+def test_a_dry_run_counts_and_writes_nothing(project):
+    assert "16 trials to do, 0 stored, 250 MB" in project.run("--dry-run").out
+    assert not (project.path / "out").exists()
+    project.run()
+    assert "8 trials to do, 16 stored" in project.run("--dry-run", trials=3).out
+    assert len(project.rows()) == 16
+
+
+def test_a_grid_too_large_for_memory_says_how_much_it_needs(project):
+    assert "would need 32 TB" in project.run(n=10**6, N=10**6, status=2).err  # 4 arrays of 1e12 doubles
+
+
+def test_a_grid_that_fits_only_with_fewer_workers_runs_with_fewer(project, monkeypatch):
+    monkeypatch.setattr(memory, "available", lambda: 400 * 10**6)
+    assert "1 worker," in project.run().out
+    assert len(project.rows()) == 16
+
+
+def test_the_cluster_extra_is_named_when_it_is_missing(project, monkeypatch):
+    monkeypatch.setattr(runner, "find_spec", lambda name: None)
+    assert "cycdr[cluster]" in project.run("--scheduler", "127.0.0.1:1", status=2).err

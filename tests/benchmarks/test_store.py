@@ -1,0 +1,135 @@
+import csv
+import io
+import json
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+from cycdr.benchmarks.errors import UserError
+from cycdr.benchmarks.store import rawcsv
+from cycdr.benchmarks.store.stored import load_results
+
+# Never regenerate this folder: it stands for the results that users of format 1 have stored.
+FORMAT_1 = Path(__file__).parent / "fixtures/format1"
+RAW = (FORMAT_1 / "kept.csv").read_text(encoding="utf-8")
+
+
+def parse(content):
+    return list(rawcsv.parse(content if isinstance(content, bytes) else content.encode(), "x.csv").rows.values())
+
+
+def resaved(change=lambda row: row, **dialect):
+    out = io.StringIO()
+    csv.writer(out, **dialect).writerows(map(change, csv.reader(RAW.splitlines())))
+    return out.getvalue()
+
+
+def with_cell(column, value, line=2):
+    rows = list(csv.reader(RAW.splitlines()))
+    rows[line - 1][rows[0].index(column)] = value
+    changed = iter(rows)
+    return resaved(lambda _: next(changed))
+
+
+def test_format_1_opens_whole(project):
+    [stored] = load_results(FORMAT_1)
+    written = list(csv.DictReader(RAW.splitlines()))
+    assert len(stored.rows) == len(written) == stored.grid.size == 12
+    for row, cells in zip(stored.rows, written, strict=True):
+        assert {k: "" if v is None else str(v) for k, v in row._asdict().items()} == cells | {"machine": "=café"}
+    assert {row.status for row in stored.rows} == {"converged", "max_iter", "error"}
+    assert (stored.setups[0].workers, stored.machines["=café"].cpus) == (1, 2)
+    shutil.copytree(FORMAT_1, "old")
+    assert project.cycdr("report", "old").status == project.cycdr("compare", "old", FORMAT_1).status == 0
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        RAW.encode("utf-8-sig"),
+        RAW.encode("utf-16"),
+        RAW.rstrip(),
+        RAW + "\0" * 40,
+        RAW.replace("\n", "\r\n\r\n" + "," * 18 + "\r\n"),
+        RAW.replace("'=", "="),
+        "Our results\n\n" + RAW,
+        "sep=;\n" + resaved(delimiter=";"),
+        resaved(lambda row: [re.sub(r"^(\d+)\.(\d)", r"\1,\2", cell) for cell in row], delimiter=";"),
+        resaved(lambda row: [re.sub(r"^(\d+)\.(\d)", r"\1,\2", cell) for cell in row]),
+        resaved(lambda row: [re.sub(r"(\d)e-", r"\1E-", cell) if cell[:1].isdigit() else cell for cell in row]),
+        resaved(lambda row: row[::-1], delimiter="\t", quoting=csv.QUOTE_ALL),
+        resaved(lambda row: ["", *row, "remark"]),
+    ],
+    ids=range(13),
+)
+def test_a_spreadsheets_copy_reads_the_same(content):
+    assert parse(content) == parse(RAW)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (with_cell("max_iter", "1,000"), "x.csv:2: max_iter is '1,000'"),
+        (with_cell("iterations", "1.000"), "x.csv:2: iterations is '1.000'"),
+        (with_cell("time_s", "1,234", 3), "x.csv:3: .*both points and commas"),
+        (with_cell("time_s", "0.00"), "rounded"),
+        (with_cell("time_s", ""), "time_s is empty"),
+        (with_cell("error", "#VALUE!"), "not a number"),
+        (with_cell("status", "fine", 13), "x.csv:13: status"),
+        (with_cell("dim", "n", 1), "lacks the column dim"),
+        (RAW.replace("\n", "\nball,sta\n", 1), "x.csv:2: it has 2 cells"),
+        (RAW.encode("cp1252"), "save the file as UTF-8"),
+    ],
+    ids=range(10),
+)
+def test_what_cannot_be_read_for_certain_is_named(content, cause):
+    with pytest.raises(UserError, match=cause):
+        parse(content)
+
+
+def test_a_file_cut_at_any_byte_gives_its_whole_rows_and_no_other():
+    data, rows = RAW.encode(), parse(RAW)
+    for end in range(len(data)):
+        assert parse(data[:end]) == rows[: max(0, data[: end + 1].count(b"\n") - 1)]
+
+
+@pytest.mark.parametrize(
+    ("change", "todo"),
+    [(lambda raw: raw[:-5], 1), (lambda raw: b"\xef\xbb\xbf" + raw.replace(b"\n", b",remark\r\n"), 0)],
+)
+def test_a_changed_csv_is_archived_before_it_is_rewritten(project, change, todo):
+    project.run()
+    path, before = project.path / "out/grid.csv", project.numbers()
+    path.write_bytes(changed := change(path.read_bytes()))
+    assert f": {todo} trials to do" in project.run().out
+    assert project.numbers() == before
+    assert [path.read_bytes() for path in project.path.glob("out/archive/*/grid.csv")] == [changed]
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda path: path.write_text(json.dumps({"format_version": 2})), "newer than this cycdr"),
+        (lambda path: path.write_text("{"), "damaged"),
+        (lambda path: path.write_text("[]"), "damaged"),
+        (lambda path: path.unlink(), "manifest.json beside it"),
+    ],
+)
+def test_a_bad_manifest_is_refused_and_nothing_is_overwritten(project, damage, cause):
+    project.run()
+    before = project.rows()
+    damage(project.path / "out/grid.manifest.json")
+    assert cause in project.run("--fresh", status=2).err
+    assert cause in project.cycdr("report", "out").err
+    assert project.rows() == before
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"), [({"eps": "0.00"}, "its eps does not match"), ({"trial": "0"}, "duplicate of line 2")]
+)
+def test_edited_identities_are_never_reported(project, change, cause):
+    project.run()
+    project.edit(lambda row: change)
+    assert cause in project.cycdr("report", "out").err
