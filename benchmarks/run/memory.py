@@ -1,21 +1,20 @@
 """How much memory a trial needs, and how many workers fit."""
 
 import contextlib
-from collections.abc import Iterable
 from pathlib import Path
 
 import psutil
 
 from ..errors import UserError
-from ..records import Trial
+from ..records import Grid, MethodSpec
 
 _PROCESS = 250 * 10**6  # Python, NumPy and numba
 
 
-def needed(trial: Trial) -> int:
+def _needed(method: MethodSpec, n: int, N: int) -> int:
     """Bytes for a worker at its peak: so many N x n arrays, vectors, and objects for each set."""
-    arrays, per_set = (4 if trial.method == "DR" else 1, 200) if trial.engine == "numba" else (12, 3000)
-    return _PROCESS + 8 * (trial.dim + 7) * (arrays * trial.sets + 16) + per_set * trial.sets
+    arrays, per_set = (4 if method.name == "DR" else 1, 200) if method.engine == "numba" else (12, 3000)
+    return _PROCESS + 8 * (n + 7) * (arrays * N + 16) + per_set * N
 
 
 def available() -> int:
@@ -32,17 +31,16 @@ def available() -> int:
     return free
 
 
-def peak(name: str, trials: Iterable[Trial], limit: int) -> int:
-    """The most that a worker needs for these trials of grid `name`, which must be within `limit`."""
-    largest = max(trials, key=needed, default=None)
-    if largest is None:
-        return 0
-    if needed(largest) > limit:
+def peak(grid: Grid, limit: int) -> int:
+    """The most that a worker needs for `grid`, which must be within `limit`."""
+    n, N = max(grid.n), max(grid.N)
+    need, label = max((_needed(method, n, N), method.label) for method in grid.methods)
+    if need > limit:
         raise UserError(
-            f"{name}: n = {largest.dim:,} with N = {largest.sets:,} would need {size(needed(largest))} of memory "
-            f"for {largest.method}, but {size(limit)} is available: make n or N smaller"
+            f"{grid.name}: n = {n:,} with N = {N:,} would need {size(need)} of memory for {label}, "
+            f"but {size(limit)} is available: make n or N smaller"
         )
-    return needed(largest)
+    return need
 
 
 def size(count: float) -> str:

@@ -5,6 +5,7 @@ import os
 import signal
 import warnings
 from collections.abc import Generator, Iterable, Iterator
+from multiprocessing import resource_tracker
 from typing import Any, Protocol
 
 from joblib import Parallel, delayed, parallel_config
@@ -51,6 +52,7 @@ class LocalPool:
 def _holding_interrupts() -> Iterator[None]:
     """Workers inherit the block, so a Ctrl-C that comes while they start prints no tracebacks."""
     if os.name == "posix":
+        resource_tracker.ensure_running()  # loky would start it later, and that lifts the block
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield

@@ -57,7 +57,7 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
     machines = [worker.machine for worker in cluster.workers] if cluster else [this_machine(options.machine)]
     folder = options.out or (Path("results/cluster") if cluster else machines[0].folder)
     limit = cluster.memory if cluster else memory.available()
-    needs = [memory.peak(grid.name, _largest(grid), limit) for grid in grids]
+    needs = [memory.peak(grid, limit) for grid in grids]
 
     with contextlib.nullcontext() if options.dry_run else locked(folder):
         stored = load_folder(folder, redoing=frozenset(grid.name for grid in grids))
@@ -92,10 +92,6 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
         )
     print(f"Tables, raw CSVs and index.html are in {folder}")
     return _report_failures([row for row in rows if row.status in FAILED])
-
-
-def _largest(grid: Grid) -> Grid:
-    return dataclasses.replace(grid, n=grid.n[-1:], N=grid.N[-1:], trials=1)
 
 
 def _local_pool(jobs: int | None, need: int, limit: int) -> "Pool":

@@ -3,11 +3,12 @@
 import functools
 import os
 import signal
+import sys
 import threading
 import time
 from typing import NamedTuple
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from .. import plugins
 from ..errors import UserError
@@ -53,15 +54,22 @@ def perform(index: int, task: Task) -> tuple[int, Worker, list[Row]]:
     worker = identify(task.machine)
     instance = functools.cache(generate)
     rows = []
-    with _one_at_a_time, threadpool_limits(1):
+    with _one_at_a_time:
         for trial in task.trials:
             spec = task.methods[trial.code]
             try:
-                method = plugins.load(spec.name, spec.sources)
-                rows.append(measure(trial, method, spec.parameters, *instance(*trial.instance), worker.machine.name))
+                method, (pack, x0) = plugins.load(spec.name, spec.sources), instance(*trial.instance)
+                with _thread_pools(len(sys.modules)).limit(limits=1):
+                    rows.append(measure(trial, method, spec.parameters, pack, x0, worker.machine.name))
             except (Exception, SystemExit) as error:
                 rows.append(Row.failure(trial, worker.machine.name, plugins.describe(error, spec.sources)))
     return index, worker, rows
+
+
+@functools.lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> ThreadpoolController:
+    """Finding the BLAS libraries takes milliseconds, and only an import can bring in a new one."""
+    return ThreadpoolController()
 
 
 def serve(parent: int) -> None:

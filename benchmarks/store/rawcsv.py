@@ -53,16 +53,16 @@ def parse(data: bytes, name: str) -> Parsed:
                 raise ValueError(f"it has {len(cells)} cells, but the header has {len(titles)}")
             rows[number] = _row([cells[place].strip() for place in places], readers)
         except ValueError as error:
-            cut_short = len(cells) < len(titles) or len(cells) == len(titles) and len(cells[-1]) < 13
-            if number == last and cut_short and text.startswith(HEADER) and _is_our_start(line):
+            if number == last and text.startswith(HEADER) and _is_torn(line, cells):
                 return Parsed(rows, True)
             raise UserError(f"{name}:{number}: {error}. Correct or delete that line") from None
     return Parsed(rows, False)
 
 
-def _is_our_start(line: str) -> bool:
-    """Whether an interrupted write could have left `line`: it ends before its code does."""
-    return not re.search(f"{CODE_PATTERN}\\s*$", line)
+def _is_torn(line: str, cells: list[str]) -> bool:
+    """Whether an interrupted write could have left `line`: it starts as a row does, and ends before its code."""
+    starts = any(line.startswith(f"{problem},") or problem.startswith(line) for problem in PROBLEMS)
+    return starts and len(cells) <= len(Row._fields) and not re.search(CODE_PATTERN, cells[-1])
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -112,9 +112,14 @@ def _readers() -> list[Callable[[str], Any]]:
     def real(cell: str) -> float | None:
         if not cell:
             return None
-        marks.update(mark for mark in ".," if mark in cell)
-        if len(marks) > 1:
-            raise ValueError("is ambiguous, as the file has both points and commas in its numbers")
+        if "." in cell:
+            marks.add(".")
+        if "," in cell:
+            marks.add(",")
+        if len(cell) <= 7 and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell):
+            marks.add("could group thousands")
+        if len(marks) == 3:
+            raise ValueError("leaves a number like 1,234 ambiguous: the file has both points and commas")
         try:
             value = float(cell.replace(",", "."))
         except ValueError:

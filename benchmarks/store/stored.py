@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import re
+import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -71,8 +72,11 @@ def load_results(folder: Path) -> list[Stored]:
     """Like `load_folder`, for a command that needs something to be there."""
     if not folder.is_dir():
         raise UserError(f"{folder}: no such folder. `cycdr run` or `make tables` makes one")
-    if grids := list(load_folder(folder).values()):
-        return grids
+    if grids := load_folder(folder):
+        for path in folder.glob("*.csv"):
+            if path.stem not in grids and b"max_iter" in path.read_bytes()[:1000]:
+                print(f"cycdr: warning: {path} is left out, as it has no {path.stem}{MANIFEST}", file=sys.stderr)
+        return list(grids.values())
     raise UserError(f"{folder} holds no results: each <grid>.csv needs its <grid>{MANIFEST} beside it")
 
 

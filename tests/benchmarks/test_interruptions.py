@@ -59,6 +59,20 @@ def test_a_signal_keeps_the_rows_and_leaves_no_worker(project, running, send, nu
     assert_resumes(project, **KEYS)
 
 
+def test_ctrl_c_while_workers_start_prints_no_traceback(project):
+    process = project.spawn("run", project.config(), "--out", "out", "--jobs", 2)
+
+    def starting():
+        with contextlib.suppress(psutil.Error):
+            workers = [child for child in psutil.Process(process.pid).children() if "--process-name" in child.cmdline()]
+            return any(child.cpu_times().user > 0.03 for child in workers)
+
+    project.wait_for(starting)
+    os.killpg(process.pid, signal.SIGINT)
+    assert "Traceback" not in process.communicate(timeout=60)[1]
+    assert process.returncode == 130
+
+
 def test_a_killed_worker_costs_nothing(project, running):
     os.kill(int(next(project.path.glob("gate-*")).name.partition("-")[2]), signal.SIGKILL)
     project.write("gate", "")

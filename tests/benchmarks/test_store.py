@@ -61,8 +61,9 @@ def test_format_1_opens_whole(project):
         resaved(lambda row: [re.sub(r"(\d)e-", r"\1E-", cell) if cell[:1].isdigit() else cell for cell in row]),
         resaved(lambda row: row[::-1], delimiter="\t", quoting=csv.QUOTE_ALL),
         resaved(lambda row: ["", *row, "remark"]),
+        with_cell("eps", "0,001"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_a_spreadsheets_copy_reads_the_same(content):
     assert parse(content) == parse(RAW)
@@ -81,8 +82,9 @@ def test_a_spreadsheets_copy_reads_the_same(content):
         (with_cell("dim", "n", 1), "lacks the column dim"),
         (RAW.replace("\n", "\nball,sta\n", 1), "x.csv:2: it has 2 cells"),
         (RAW.encode("cp1252"), "save the file as UTF-8"),
+        (RAW + "Total" + "," * 18 + "\n", "x.csv:14: problem is 'Total'"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_what_cannot_be_read_for_certain_is_named(content, cause):
     with pytest.raises(UserError, match=cause):
@@ -133,3 +135,9 @@ def test_edited_identities_are_never_reported(project, change, cause):
     project.run()
     project.edit(lambda row: change)
     assert cause in project.cycdr("report", "out").err
+
+
+def test_a_raw_csv_without_its_manifest_is_not_left_out_silently(project):
+    project.run()
+    project.write("out/stray.csv", RAW)
+    assert "stray.csv is left out" in project.cycdr("report", "out").err

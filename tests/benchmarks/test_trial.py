@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from numba.core.event import install_recorder
 from numpy.linalg import norm
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -99,3 +100,16 @@ def test_a_point_that_q_put_on_a_ball_stays_there():
     pack, x0 = generate(0, "ball", 50, 200, 0)
     for Q in under("reconstructed", pack):
         assert_array_equal(Q.project(Q.project(x0)), Q.project(x0))
+
+
+@pytest.mark.parametrize("method", ["cycDR", "DR", "avgDR", "cycP"])
+def test_no_size_compiles_anything_after_the_warm_up(method):
+    def solve(problem, n, N):
+        trial = Trial(problem, "stated", method, "numba", n, N, 1e-3, 5, 0, 0, method)
+        measure(trial, METHODS[method], {}, *generate(*trial.instance), "here")
+
+    solve("ball", 3, 3)
+    with install_recorder("numba:compiler_lock") as recorder:
+        for n, N in [(1, 1), (8, 1), (1, 8), (16, 3), (100, 20)]:
+            solve("sphere", n, N)
+    assert not recorder.buffer
