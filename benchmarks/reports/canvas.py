@@ -53,12 +53,12 @@ def panels(count: int, title: str, footer: str, columns: int = 4) -> tuple[Figur
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     width = max(8.6, 2.7 * columns + 2.2)
-    lines = textwrap.wrap(footer, int(width * 17))
-    below = 0.7 + 0.14 * len(lines)
+    lines = textwrap.wrap(footer, int(width * 16))
+    below = 0.72 + 0.15 * len(lines)
     height = 2.9 * rows + below
     figure = Figure((width, height))
     margins = {"left": 0.8 / width, "right": 1 - 1.9 / width, "top": 1 - 0.65 / height, "bottom": below / height}
-    grid = figure.add_gridspec(rows, columns, wspace=0.3, hspace=0.42, **margins)
+    grid = figure.add_gridspec(rows, columns, wspace=0.36, hspace=0.42, **margins)
     figure.text(0.1 / width, 1 - 0.1 / height, title, va="top", size=13)
     figure.text(0.1 / width, 0.06 / height, "\n".join(lines), va="bottom", size=8, color="#555555")
     return figure, [figure.add_subplot(grid[index]) for index in range(count)]

@@ -96,11 +96,14 @@ class Verification:
 
     @property
     def sources(self) -> str:
-        parts = []
+        origins: dict[str, list[str]] = {}
         for stored in self._used:
             machines = " and ".join(map(stored.describe, sorted({row.machine for row in stored.rows})))
-            parts.append(f"{stored.grid.name} (seed {stored.grid.seed}, code {stored.code}) on {machines}")
-        return f"Our figures: {'; '.join(parts) or 'none'}. {CREDIT}"
+            origins.setdefault(f"seed {stored.grid.seed}, code {stored.code}, on {machines}", []).append(
+                stored.grid.name
+            )
+        parts = [f"{', '.join(names)}: {origin}" for origin, names in origins.items()]
+        return f"Our figures are from {'; '.join(parts) or 'no grid'}. {CREDIT}"
 
     def summary(self) -> str:
         lines = [self.verdict, *(f"  {line}" for line in self.findings)]
