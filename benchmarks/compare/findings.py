@@ -1,23 +1,24 @@
 """What a reader should know about a pair of runs before looking at its ratios."""
 
 import numpy as np
-import pandas as pd
 
 from ..reports.frames import RECONSTRUCTED
 from ..reports.published import CREDIT
-from .ratios import BRIEF_SECONDS, SCATTER, WIDE_MARGIN, Pair
+from .ratios import BRIEF_SECONDS, WIDE_MARGIN, Pair
+
+SCATTER = 1.25
 
 
-def findings(pair: Pair, groups: pd.DataFrame) -> list[str]:
+def findings(pair: Pair) -> list[str]:
     a, b = (side.conditions(rows) for side, rows in zip((pair.base, pair.other), pair.own_rows, strict=True))
     shared = [key for key in a if key in b]
-    lines = [f"{key} differs: {a[key]} -> {b[key]}" for key in shared if a[key] != b[key]]
+    lines = [f"Differs in {key}: {a[key]} -> {b[key]}" for key in shared if a[key] != b[key]]
     lines = lines or ["Nothing recorded differs: CPU, versions, engine, workers and code are the same."]
-    lines += [f"Warning: {text}" for text in _warnings(pair, groups, a, b)]
+    lines += [f"Warning: {text}" for text in _warnings(pair, a, b)]
     return lines + _overlap(pair) + _agreement(pair)
 
 
-def _warnings(pair: Pair, groups: pd.DataFrame, a: dict[str, str], b: dict[str, str]) -> list[str]:
+def _warnings(pair: Pair, a: dict[str, str], b: dict[str, str]) -> list[str]:
     rows, warnings = pair.rows, []
     if pair.has_paper:
         warnings.append("not comparable as machines: the paper ran other code, and gives times to 1 ms only.")
@@ -27,15 +28,12 @@ def _warnings(pair: Pair, groups: pd.DataFrame, a: dict[str, str], b: dict[str, 
                 warnings.append(f"not comparable as machines: the {column} differs for {', '.join(changed)}.")
         if a["workers"] != b["workers"]:
             warnings.append("the worker counts differ, and parallel workers inflate times: use --jobs 1 on both.")
-    reasons = {
-        "scattered": f"the ratios within a cell scatter by over {SCATTER - 1:.0%}",
-        "brief": f"the solves add up to under {BRIEF_SECONDS:g} s",
-    }
-    for noise, reason in reasons.items():
-        if count := int((groups.noise == noise).sum()):
-            warnings.append(
-                f"too noisy to trust a ratio under {WIDE_MARGIN} in {count} of {len(groups)} lines ({noise}): {reason}."
-            )
+    if pair.margin == WIDE_MARGIN:
+        warnings.append(
+            f"too noisy to trust a ratio under {WIDE_MARGIN}: the solves take under {BRIEF_SECONDS:g} s in all."
+        )
+    if pair.scatter > SCATTER:
+        warnings.append(f"single cells are too noisy to trust: their trials' ratios scatter by {pair.scatter - 1:.0%}.")
     return warnings
 
 

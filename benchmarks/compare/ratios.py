@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,10 +14,9 @@ GROUP = ["grid", "protocol", "method"]
 PLACE = ["problem", "eps", "dim", "sets"]
 
 # One machine drifts between runs, which no interval from a single pair of runs can see. So a ratio
-# is called real only beyond MARGIN, or beyond WIDE_MARGIN if the timings are brief or scattered.
-MARGIN, WIDE_MARGIN = 1.2, 1.75
-BRIEF_SECONDS = 1.0
-SCATTER = 1.25
+# is called real only beyond MARGIN, or beyond WIDE_MARGIN if a slow spell could cover a whole run.
+MARGIN, WIDE_MARGIN = 1.2, 1.9
+BRIEF_SECONDS = 60.0
 
 
 @dataclass
@@ -31,6 +31,15 @@ class Pair:
     @property
     def has_paper(self) -> bool:
         return not (self.base.grids and self.other.grids)
+
+    @property
+    def margin(self) -> float:
+        return WIDE_MARGIN if min(self.rows.time_s.sum(), self.rows.time_s_b.sum()) < BRIEF_SECONDS else MARGIN
+
+    @property
+    def scatter(self) -> float:
+        """By what factor the ratios of one cell's trials typically differ from their mean."""
+        return math.exp(math.sqrt(self.rows.groupby([*GROUP, *PLACE]).log_ratio.var().mean()))
 
     @property
     def own_rows(self) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -65,22 +74,31 @@ def by_cell(pair: Pair) -> pd.DataFrame:
     return cells.assign(ratio=np.exp(cells.ratio)).reset_index()
 
 
+class Estimate(NamedTuple):
+    """A geometric mean over cells, with its 95% interval."""
+
+    cells: int
+    trials: int
+    ratio: float
+    low: float
+    high: float
+    verdict: str
+
+
+def estimate(rows: pd.DataFrame, margin: float) -> Estimate:
+    cells = rows.groupby(PLACE).log_ratio
+    # Trials in a cell err together, so cells are the samples, unless there is only one.
+    samples = cells.mean() if len(cells) > 1 else rows.log_ratio
+    half = t_quantile(len(samples) - 1) * samples.sem() if len(samples) > 1 else math.nan
+    ratio, low, high = np.exp(samples.mean() + np.array([0, -half, half]))
+    verdict = "slower" if low > margin else "faster" if high < 1 / margin else "no clear difference"
+    return Estimate(len(cells), len(rows), ratio, low, high, verdict)
+
+
 def by_group(pair: Pair) -> pd.DataFrame:
-    """For each table, protocol and method: the geometric mean over cells, and its 95% interval."""
-    records = []
-    for key, rows in pair.rows.groupby(GROUP):
-        cells = rows.groupby(PLACE).log_ratio
-        # Trials in a cell err together, so cells are the samples, unless there is only one.
-        samples = cells.mean() if len(cells) > 1 else rows.log_ratio
-        half = t_quantile(len(samples) - 1) * samples.sem() if len(samples) > 1 else math.nan
-        ratio, low, high = np.exp(samples.mean() + np.array([0, -half, half]))
-        brief = min(rows.time_s.sum(), rows.time_s_b.sum()) < BRIEF_SECONDS
-        scattered = math.sqrt(cells.var().mean()) > math.log(SCATTER)
-        noise = "scattered" if scattered else "brief" if brief else ""
-        margin = WIDE_MARGIN if noise else MARGIN
-        verdict = "slower" if low > margin else "faster" if high < 1 / margin else "no clear difference"
-        records.append((*key, len(cells), len(rows), ratio, low, high, verdict, noise))
-    return pd.DataFrame(records, columns=[*GROUP, "cells", "trials", "ratio", "low", "high", "verdict", "noise"])
+    """An estimate for each table, protocol and method."""
+    records = [(*key, *estimate(rows, pair.margin)) for key, rows in pair.rows.groupby(GROUP)]
+    return pd.DataFrame(records, columns=[*GROUP, *Estimate._fields])
 
 
 def t_quantile(freedom: int) -> float:

@@ -16,7 +16,7 @@ from ..reports.markup import Table, significant
 from ..store import rawcsv
 from ..store.layout import MANIFEST, replace
 from .findings import findings
-from .ratios import GROUP, MARGIN, WIDE_MARGIN, Pair, by_cell, by_group, match
+from .ratios import GROUP, MARGIN, Pair, by_cell, by_group, estimate, match
 from .sides import PAPER, load_sides
 
 
@@ -30,10 +30,14 @@ def compare(names: Sequence[str], out: Path) -> str:
     all_groups: list[pd.DataFrame] = []
     for pair in pairs:
         cells, groups = by_cell(pair), by_group(pair)
-        lines = findings(pair, groups)
+        lines = findings(pair)
         summary, detail = _summary_table(pair, groups), _cell_table(pair, cells)
         body = tabulate(summary.rows, [h for _, h in summary.columns], disable_numparse=True, colalign=summary.align)
-        printed.append("\n".join([summary.title, *(f"  {line}" for line in lines), "", summary.caption, body, ""]))
+        printed.append(
+            "\n".join(
+                [summary.title, *(f"  {line}" for line in lines), "", summary.caption, body, "", *summary.notes, ""]
+            )
+        )
         written += [
             "".join(f"- {markup.md(line)}\n" for line in lines),
             markup.markdown(summary),
@@ -70,20 +74,24 @@ def _pairs(names: Sequence[str]) -> list[Pair]:
     return pairs
 
 
+def _interval(low: float, high: float) -> str:
+    return "–" if math.isnan(low) else f"{significant(low)} to {significant(high)}"
+
+
 def _summary_table(pair: Pair, groups: pd.DataFrame) -> Table:
     rows = [
-        [
-            *(g.grid, g.protocol, g.method, str(g.cells), significant(g.ratio)),
-            "–" if math.isnan(g.low) else f"{significant(g.low)} to {significant(g.high)}",
-            *(g.verdict, g.noise),
-        ]
+        [g.grid, g.protocol, g.method, str(g.cells), significant(g.ratio), _interval(g.low, g.high), g.verdict]
         for g in groups.itertuples()
     ]
-    headings = ("Table", "Protocol", "Method", "Cells", "Ratio", "95% interval", "Verdict", "Noise")
-    caption = f"Time in {pair.other.label} over time in {pair.base.label}: geometric means over cells."
-    note = f"A difference is clear if the whole interval is beyond a factor of {MARGIN}, or {WIDE_MARGIN} with noise."
-    title = f"{pair.other.label} against {pair.base.label}"
-    return Table(title, caption, [("", heading) for heading in headings], rows, [note], (0, 1, 2, 6, 7))
+    headings = ("Table", "Protocol", "Method", "Cells", "Ratio", "95% interval", "Verdict")
+    base, other, whole = pair.base.label, pair.other.label, estimate(pair.rows, pair.margin)
+    caption = f"Time in {other} over time in {base}: geometric means over cells."
+    note = (
+        f"Overall, {other} takes {significant(whole.ratio)} times as long as {base} "
+        f"(95% interval {_interval(whole.low, whole.high)}): {whole.verdict}. "
+        f"A difference is clear if its whole interval is beyond a factor of {pair.margin}."
+    )
+    return Table(f"{other} against {base}", caption, [("", name) for name in headings], rows, [note], (0, 1, 2, 6))
 
 
 def _cell_table(pair: Pair, cells: pd.DataFrame) -> Table:

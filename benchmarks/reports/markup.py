@@ -36,7 +36,9 @@ class Table:
 
 def significant(value: float) -> str:
     """Three significant digits."""
-    return f"{value:#.3g}".rstrip(".") if value >= 1e-3 else f"{value:.2e}"
+    if value >= 99.95:
+        return f"{float(f'{value:.3g}'):.0f}"
+    return f"{value:#.3g}" if value >= 1e-3 else f"{value:.2e}"
 
 
 def scientific(value: float) -> str:

@@ -49,13 +49,22 @@ def test_the_interval_is_students_over_cells(pair):
     assert line.verdict == "no clear difference"
 
 
-def test_drift_and_scatter_are_not_called_differences(pair):
-    pair.edit(lambda row: {"time_s": 1.1}, "b")
-    assert set(compare(pair)[1].verdict) == {"no clear difference"}
-    pair.edit(lambda row: {"time_s": 1.4 * 2 ** (2 * int(row["trial"]) - 1)}, "b")
+@pytest.mark.parametrize(
+    ("seconds", "ratio", "verdict"),
+    [(10, 1.1, "no clear difference"), (10, 1.4, "slower"), (1, 1.4, "no clear difference")],
+)
+def test_drift_is_not_called_a_difference(pair, seconds, ratio, verdict):
+    pair.edit(lambda row: {"time_s": seconds})
+    pair.edit(lambda row: {"time_s": seconds * ratio}, "b")
     printed, summary = compare(pair)
-    assert set(summary.verdict) == {"no clear difference"}
-    assert "too noisy" in printed
+    assert set(summary.verdict) == {verdict}
+    assert f"b takes {ratio:.2f} times as long as out" in printed
+    assert ("too noisy" in printed) == (seconds == 1)
+
+
+def test_scatter_is_warned_of(pair):
+    pair.edit(lambda row: {"time_s": 2.0 ** (2 * int(row["trial"]) - 1)}, "b")
+    assert f"scatter by {2 ** math.sqrt(2) - 1:.0%}" in compare(pair)[0]
 
 
 def test_counts_that_differ_compare_by_iteration(pair):

@@ -27,7 +27,16 @@ def rendered(path):
 
 
 @pytest.mark.parametrize(
-    ("value", "text"), [(1.2345e-5, "1.23e-05"), (0.001, "0.00100"), (0.09996, "0.100"), (12, "12.0"), (725.9, "726")]
+    ("value", "text"),
+    [
+        (1.2345e-5, "1.23e-05"),
+        (0.001, "0.00100"),
+        (0.09996, "0.100"),
+        (12, "12.0"),
+        (725.9, "726"),
+        (99.96, "100"),
+        (1084, "1080"),
+    ],
 )
 def test_times_keep_three_digits(value, text):
     assert markup.significant(value) == text
