@@ -59,6 +59,7 @@ def pairwise_dr(
             anchor = shifted(address(centres, i), h, direction, spare, width)
             sums = zeros()
             for j in range(0, width, LANES):
+                prefetch(c, width + PREFETCH + (j >> 1))  # half a row in each loop, so that memory never idles
                 point, centre = load(z, j), load(c, j)
                 first = residual(point - load(anchor, j), load(anchor, j), a, g, skew)
                 store(w, j, first)
@@ -67,7 +68,7 @@ def pairwise_dr(
             anchor = shifted(c, h, direction, spare, width)
             sums = zeros()
             for j in range(0, width, LANES):
-                prefetch(c, j + max(width, PREFETCH))
+                prefetch(c, width + PREFETCH + ((width + j) >> 1))
                 point, first, centre = load(z, j), load(w, j), load(c, j)
                 second = residual(fma(splat(-2.0), first, point) - load(anchor, j), centre, a, g, skew)
                 new = fma(splat(-weight), first + second, load(x, j))
