@@ -111,10 +111,10 @@ def _space(title: str, sets: Sequence[Sphere], x0: Sequence[float], view: Any) -
     long = np.linalg.norm(moves, axis=1) > 0.3
     axes.quiver(*path[:-1][long].T, *(0.65 * moves[long]).T, color=GREEN, arrow_length_ratio=0.25, zorder=5)
     axes.text(*path[0], "  $x_0$", size=17)
-    for artist in axes.collections:
+    for artist in [*axes.collections, *axes.lines]:
         artist.set_clip_on(False)  # 3-D axes are square, and the spheres are wider
     axes.view_init(*view)
-    axes.set_box_aspect([np.ptp(limits) for limits in (axes.get_xlim(), axes.get_ylim(), axes.get_zlim())], zoom=1.8)
+    axes.set_box_aspect([np.ptp(limits) for limits in (axes.get_xlim(), axes.get_ylim(), axes.get_zlim())], zoom=1.7)
     axes.set_axis_off()
     return _finish(axes, path[-1])
 
@@ -160,7 +160,7 @@ FIGURES: list[tuple[Callable[..., Figure], str, Sequence[Shape], Sequence[float]
         _space,
         "Three spheres",
         _through_origin([-1.2, 0.1, -0.2], [1.1, 0.3, -0.1], [0.1, -0.8, -0.6]),
-        [3.0, -1.6, 0.3],
+        [2.6, -1.6, 0.3],
         (38, -80),
     ),
 ]

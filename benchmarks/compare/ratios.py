@@ -15,7 +15,7 @@ PLACE = ["problem", "eps", "dim", "sets"]
 
 # One machine drifts between runs, which no interval from a single pair of runs can see. So a ratio
 # is called real only beyond MARGIN, or beyond WIDE_MARGIN if a slow spell could cover a whole run.
-MARGIN, WIDE_MARGIN = 1.2, 1.9
+MARGIN, WIDE_MARGIN = 1.3, 1.9
 BRIEF_SECONDS = 60.0
 
 

@@ -69,9 +69,7 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
         need = max((need for item, need in zip(plans, needs, strict=True) if item.todo), default=0)
         pool: Pool | None = cluster or (_local_pool(options.jobs, need, limit) if need else None)
         if pool and need:
-            print(
-                f"{pool.size} worker{'s' * (pool.size > 1)}, at most {memory.size(pool.size * need)} of memory in all"
-            )
+            print(f"{pool.size} worker{'s' * (pool.size > 1)}, for about {memory.size(pool.size * need)} of memory")
         if options.dry_run:
             return 0
 
