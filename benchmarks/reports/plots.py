@@ -1,5 +1,6 @@
 """The plots of the results page."""
 
+import itertools
 import textwrap
 from pathlib import Path
 from typing import Any
@@ -46,19 +47,13 @@ def _scaling(section: Section) -> Figure:
     note = "Means over trials." + f" {len(shown)} of the {len(dims)} values of n are shown." * (shown != dims)
     figure, panels = canvas.panels(2 * len(groups), section.title, _footer(section, note), columns=2)
     entries: dict[str, dict[str, Any]] = {}
-    for index, axes in enumerate(panels):
-        group, (measure, label) = (
-            groups[index // 2],
-            [("iterations_mean", "iterations"), ("time_s_mean", "time (s)")][index % 2],
-        )
+    measures = [("iterations_mean", "iterations"), ("time_s_mean", "time (s)")]
+    for axes, (group, (measure, label)) in zip(panels, itertools.product(groups, measures), strict=True):
         for m, method in enumerate(section.methods):
             for k, n in enumerate(group):
-                look: dict[str, Any] = _look(m) | {
-                    "marker": MARKERS[m % len(MARKERS)],
-                    "markersize": 3.5,
-                    "linewidth": 1.2,
-                }
-                look |= {"color": COLOURS[k]} if shared else {}
+                look = _look(m)
+                look.update(marker=MARKERS[m % len(MARKERS)], markersize=3.5, linewidth=1.2)
+                look.update(color=COLOURS[k] if shared else look["color"])
                 line = cells[(cells.method == method) & (cells.dim == n)]
                 axes.plot(line.sets, line[measure], **look)
                 entries[f"{method}, n = {n}" if shared else method] = look

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from cycdr.benchmarks import fingerprint
+from cycdr.benchmarks.machine import Machine
 from cycdr.benchmarks.run import memory, runner
 from cycdr.benchmarks.store.writer import locked
 
@@ -222,3 +223,9 @@ def test_a_grid_that_fits_only_with_fewer_workers_runs_with_fewer(project, monke
 def test_the_cluster_extra_is_named_when_it_is_missing(project, monkeypatch):
     monkeypatch.setattr(runner, "find_spec", lambda name: None)
     assert "cycdr[cluster]" in project.run("--scheduler", "127.0.0.1:1", status=2).err
+
+
+def test_unlike_machines_never_share_a_name():
+    one, other, known = Machine("node", "A", 2, "Linux", 8), Machine("node", "B", 2, "Linux", 8), {}
+    names = [runner._distinct(machine, known).name for machine in (one, other, one, other)]
+    assert names == ["node", f"node-{other.tag}"] * 2
