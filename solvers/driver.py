@@ -63,21 +63,24 @@ def solve(
     `parameters`. `callback` gets a copy of each new iterate, and `history` fills `Result.steps`.
     """
     members, x0 = as_sets(sets), checked(x0, "x0")
+    if x0.ndim == 0:
+        raise ValueError(f"x0 must be a vector, not a single number: write [{x0}]")
     for index, member in enumerate(members):
         try:
             member._check(x0.shape)
         except ValueError as error:
             raise ValueError(f"x0 does not fit set {index}: {error}") from None
-    if isinstance(eps, bool) or not isinstance(eps, int | float | np.integer | np.floating) or not 0 <= eps < math.inf:
-        raise ValueError(f"eps must be a finite number that is not negative, not {eps!r}")
-    if isinstance(max_iter, bool) or not isinstance(max_iter, int | np.integer) or max_iter < 1:
+    if (eps := float(checked(eps, "eps", 0))) < 0:
+        raise ValueError(f"eps must not be negative, but is {eps}")
+    if (cap := float(checked(max_iter, "max_iter", 0))) < 1 or cap % 1:
         raise ValueError(f"max_iter must be a whole number of at least 1, not {max_iter!r}")
     function = method if callable(method) else METHODS.get(canonical_name(str(method)) or "")
     if function is None:
         raise ValueError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
     check_parameters(function, parameters, len(members))
-    # A subclass may project differently, so only the two classes themselves go to a kernel.
-    engine = choose_engine(engine, function, all(type(member) in (Ball, Sphere) for member in members))
+    # A kernel would bypass a `project` of a set's own: a subclass's, or one that counts its calls.
+    plain = all(type(member) in (Ball, Sphere) and "project" not in vars(member) for member in members)
+    engine = choose_engine(engine, function, plain)
     run = start(function, members, x0, engine, parameters)
     steps: list[float] = []
 
@@ -86,7 +89,7 @@ def solve(
         if callback is not None:
             callback(run.iterate())
 
-    iterations, status = drive(run, float(eps), int(max_iter), observe if history or callback else None)
+    iterations, status = drive(run, eps, int(cap), observe if history or callback else None)
     x, solution = finish(run)
     return Result(
         solution=solution,
@@ -106,7 +109,7 @@ def choose_engine(engine: str, method: Method, balls_and_spheres: bool = True) -
     compiled = balls_and_spheres and any(method is known for known in KERNELS)
     if engine == "numba" and not compiled:
         names = ", ".join(name for name, known in METHODS.items() if known in KERNELS)
-        raise ValueError(f"engine numba has kernels only for {names}, on balls and spheres: use engine auto")
+        raise ValueError(f"engine numba has kernels only for {names}, on plain balls and spheres: use engine auto")
     return "numba" if compiled and engine != "numpy" else "numpy"
 
 

@@ -71,7 +71,7 @@ def dykstra(sets: Sets, x0: Array) -> Scheme:
             corrections.append(y - x)
         return np.array([x, *corrections])
 
-    return Scheme(np.vstack([x0, np.zeros((len(sets), len(x0)))]), sweep, lambda state: state[0])
+    return Scheme(np.stack([x0, *_blocks(np.zeros_like(x0), len(sets))]), sweep, lambda state: state[0])
 
 
 def circumcentred_reflections(sets: Sets, x0: Array) -> Scheme:
@@ -117,7 +117,9 @@ def check_parameters(method: Method, parameters: Mapping[str, Any], count: int) 
         signature.bind("sets", "x0", **parameters)
     except TypeError as error:
         known = ", ".join(list(signature.parameters)[2:]) or "none"
-        raise ValueError(f"cannot call the method with (sets, x0): {error} (its parameters: {known})") from None
+        raise ValueError(
+            f"cannot call the method on (sets, x0): {error} (its parameters: {known}; eps and max_iter stop it)"
+        ) from None
     if method is cyclic_dr:
         visiting_order(parameters.get("order"), count)
         check_relaxation(parameters.get("relaxation", 0.0))
@@ -137,7 +139,7 @@ def mean_block(blocks: Array) -> Array:
 
 
 def _blocks(x0: Array, count: int) -> Array:
-    return np.tile(x0, (count, 1))
+    return np.stack([x0] * count)
 
 
 def _neighbours(sets: Sets) -> list[Operator]:

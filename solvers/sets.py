@@ -17,10 +17,18 @@ class Projectable(Protocol):
     def project(self, x: Any, /) -> Any: ...
 
 
+_DEFINING = {"centre", "radius", "normal", "offset", "A", "b", "lower", "upper", "point", "points", "sets", "blocks"}
+
+
 class Set(ABC):
     """The base of the built-in sets. `project` never modifies x, and returns a new array."""
 
     dim: int | None = None
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in _DEFINING and name in vars(self):  # a change would skip the checks and what is precomputed
+            raise AttributeError(f"{name} cannot be changed: make a new {type(self).__name__}")
+        super().__setattr__(name, value)
 
     def project(self, x: ArrayLike) -> Array:
         """A nearest point of the set to x."""
@@ -205,7 +213,7 @@ class Product(Set):
             _check_blocks("Product", len(self.sets), shape)
 
     def _project(self, x: Array) -> Array:
-        blocks = x if x.ndim == 2 else np.split(x, self._cuts)
+        blocks = x if x.ndim > 1 else np.split(x, self._cuts)
         parts = [item.project(block) for item, block in zip(self.sets, blocks, strict=True)]
         return np.concatenate(parts).reshape(x.shape)
 
@@ -226,5 +234,5 @@ class Diagonal(Set):
 
 
 def _check_blocks(name: str, blocks: int, shape: tuple[int, ...]) -> None:
-    if not (len(shape) == 2 and shape[0] == blocks or len(shape) == 1 and shape[0] % blocks == 0):
+    if not (len(shape) > 1 and shape[0] == blocks or len(shape) == 1 and shape[0] % blocks == 0):
         raise ValueError(f"{name} has {blocks} blocks, but the point has shape {shape}")

@@ -118,3 +118,24 @@ def test_a_subclass_keeps_its_own_projection():
 def test_bad_arguments_name_the_cause(arguments, cause):
     with pytest.raises((ValueError, TypeError), match=cause):
         solve(**{"sets": BALLS, "x0": [5, 7], **arguments})
+
+
+def test_the_projections_of_an_inner_solve_are_counted():
+    def warm(sets, x0):
+        return Scheme(solve(sets, x0, eps=0, max_iter=1e1).x, sets[0].project)
+
+    assert solve(BALLS, [5, 7], warm, max_iter=1).projections == 10 * 6 + 1 + 1  # sweeps, their solution, our step
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_points_may_be_matrices(method):
+    class Symmetric:
+        def project(self, x):
+            return (x + x.T) / 2
+
+    class Unit:
+        def project(self, x):
+            return np.clip(x, 0, 1)
+
+    point = solve([Symmetric(), Unit()], [[3, 0.5, 0], [-1, 2, 4], [1, 1, 1]], method, eps=1e-10).solution
+    assert_allclose([point.T, np.clip(point, 0, 1)], [point, point], atol=1e-8)

@@ -120,3 +120,8 @@ def test_a_foreign_set_that_returns_the_wrong_shape_is_named():
 
     with pytest.raises(ValueError, match="Scalar.project returned shape"):
         solve([Scalar()], [1, 2])
+
+
+def test_a_set_cannot_be_changed_behind_its_checks():
+    with pytest.raises(AttributeError, match="make a new Hyperplane"):
+        Hyperplane([1, 0], 1).offset = 5
