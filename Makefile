@@ -45,7 +45,8 @@ bench: .venv/bench
 # For maintainers: replaces the committed run with one from this machine.
 reference: .venv/base
 	rm -rf build/reference
-	$(CYCDR) run --out build/reference $(ARGS) $(TABLES) methods
+	$(CYCDR) run --out build/reference $(ARGS) $(TABLES)
+	$(CYCDR) run --out build/reference $(ARGS) methods
 	$(CYCDR) verify build/reference
 	rm -rf results/reference
 	mkdir -p results

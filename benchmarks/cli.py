@@ -64,8 +64,14 @@ def _parser() -> argparse.ArgumentParser:
         return sub
 
     run = command("run", _run, "run the missing trials of each grid, then write the reports")
-    run.add_argument("configs", nargs="+", metavar="CONFIG", help="a YAML file, or table1 ... table4, quick, methods")
-    run.add_argument("--out", type=Path, metavar="DIR", help=f"the results folder ({_DEFAULT})")
+    run.add_argument(
+        "configs",
+        nargs="+",
+        type=os.path.expanduser,
+        metavar="CONFIG",
+        help="a YAML file, or table1 ... table4, quick, methods",
+    )
+    run.add_argument("--out", type=_path, metavar="DIR", help=f"the results folder ({_DEFAULT})")
     run.add_argument("--jobs", type=_positive, metavar="K", help="worker processes (default: one for each core)")
     run.add_argument("--fresh", action="store_true", help="archive the stored rows and time everything again")
     run.add_argument("--dry-run", action="store_true", help="print the trials to do, those stored and the memory")
@@ -75,17 +81,26 @@ def _parser() -> argparse.ArgumentParser:
         command("report", _report, "rebuild all reports from the stored rows"),
         command("verify", _verify, "hold the results against the published tables"),
     ):
-        sub.add_argument("folder", type=Path, nargs="?", metavar="DIR", help=f"a results folder ({_DEFAULT})")
+        sub.add_argument("folder", type=_path, nargs="?", metavar="DIR", help=f"a results folder ({_DEFAULT})")
     compare = command("compare", _compare, "compare timings with those of the first folder")
     compare.add_argument(
-        "folders", nargs="+", metavar="DIR", help="a results folder, or `paper`; a lone one meets results/<machine>"
+        "folders",
+        nargs="+",
+        type=os.path.expanduser,
+        metavar="DIR",
+        help="a results folder, or `paper`; a lone one meets results/<machine>",
     )
     figures = command("figures", _figures, "draw counterparts of the paper's Figures 1-7")
     for sub, default in ((compare, "results/compare"), (figures, "results/figures")):
         sub.add_argument(
-            "--out", type=Path, default=default, metavar="DIR", help="where to write (default: %(default)s)"
+            "--out", type=_path, default=default, metavar="DIR", help="where to write (default: %(default)s)"
         )
     return parser
+
+
+def _path(text: str) -> Path:
+    """A shell leaves the tilde alone in --out=~/results, and so does make."""
+    return Path(os.path.expanduser(text))
 
 
 def _positive(text: str) -> int:

@@ -2,8 +2,11 @@
 
 import ast
 import builtins
+import contextlib
 import sys
+import tempfile
 import traceback
+from collections.abc import Iterator
 from importlib.util import decode_source
 from pathlib import Path
 from types import ModuleType
@@ -12,6 +15,7 @@ from typing import Any
 from cycdr.solvers.methods import METHODS, Method
 
 from .fingerprint import digest
+from .text import decode
 
 Sources = dict[str, tuple[str, str]]  # module name: (path, text)
 
@@ -33,6 +37,11 @@ def read_sources(path: Path) -> Sources:
         names = [alias.name for node in ast.walk(tree) if isinstance(node, ast.Import) for alias in node.names]
         names += [node.module or "" for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
         waiting += [p for name in names if name not in sources and (p := file.parent / f"{name}.py").is_file()]
+        # A package is not shipped, but a method may put it on sys.path itself, and its edits must count.
+        for name in {name.partition(".")[0] for name in names if name}:
+            if (file.parent / name / "__init__.py").is_file():
+                for part in (file.parent / name).rglob("*.py"):
+                    sources[part.relative_to(file.parent).as_posix()] = str(part.resolve()), decode(part.read_bytes())
     return sources
 
 
@@ -74,8 +83,22 @@ def _import(name: str, sources: Sources) -> ModuleType:
     module = sys.modules[unique] = ModuleType(unique)
     vars(module).update(__file__=path, __builtins__=vars(builtins) | {"__import__": import_neighbour})
     try:
-        exec(compile(text, path, "exec"), vars(module))
+        with _own_numba_cache(module) if "numba" in text else contextlib.nullcontext():
+            exec(compile(text, path, "exec"), vars(module))
     except BaseException:
         del sys.modules[unique]
         raise
     return module
+
+
+@contextlib.contextmanager
+def _own_numba_cache(module: ModuleType) -> Iterator[None]:
+    """A lasting cache would miss edits to the other files, and would name this module, which no other process has."""
+    import numba
+
+    folder = vars(module)["__cycdr_cache__"] = tempfile.TemporaryDirectory(prefix="cycdr-")
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder.name
+    try:
+        yield
+    finally:
+        numba.config.CACHE_DIR = usual

@@ -30,6 +30,8 @@ def frame(rows: Iterable[Row]) -> pd.DataFrame:
     data.loc[data.failed, MEASURES] = np.nan
     data["capped"] = data.status == "max_iter"
     data["solved"] = (data.status == "converged") & (data.violation <= np.sqrt(data.eps))
+    data["stalled"] = (data.status == "converged") & ~data.solved
+    data.loc[data.projections == 0, "projections"] = np.nan  # the method does its own, which cannot be counted
     return data
 
 
@@ -39,9 +41,14 @@ def summarise(data: pd.DataFrame, by: list[str]) -> pd.DataFrame:
         trials=("status", "size"),
         machines=("machine", "nunique"),
         iterations_std=("iterations", "std"),
-        **{name: (name, "sum") for name in ("failed", "capped", "solved")},
+        **{name: (name, "sum") for name in ("failed", "capped", "solved", "stalled")},
         **statistics,
     )
+
+
+def uncounted(data: pd.DataFrame) -> list[str]:
+    """The methods that have a result with no count of projections."""
+    return sorted(set(data.method[data.projections.isna() & ~data.failed]))
 
 
 def outdated(stored: Stored) -> list[str]:
@@ -117,6 +124,8 @@ class Section:
                 f"Times come from different engines: compiled numba kernels for {fast}; the far slower numpy "
                 f"engine for {slow}. Between the two, compare projections."
             )
+        if names := ", ".join(uncounted(self.data)):
+            notes.append(f"Not ranked by projections, for want of calls to project() to count: {names}.")
         if len(self.machines) > 1:
             notes.append(f"Times come from {len(self.machines)} unlike machines, and are not comparable between them.")
         return notes

@@ -104,11 +104,11 @@ def _profiles(section: Section) -> Figure | None:
     note = f"Dolan-Moré performance profiles over {instances} instances. {SOLVED} Unsolved trials never count."
     figure, panels = canvas.panels(2, section.title, _footer(section, note))
     for axes, (name, cost) in zip(panels, tables.items(), strict=True):
-        ratios = [values[np.isfinite(values)] for values in profile(cost).values()]
-        end = 1.5 * max(values.max(initial=2) for values in ratios)
-        for index, values in enumerate(ratios):
-            steps = np.unique([1, *values, end])
-            axes.step(steps, np.searchsorted(values, steps, "right") / instances, where="post", **_look(index))
+        ratios = {method: values[np.isfinite(values)] for method, values in profile(cost).items()}
+        end = 1.5 * max((values.max(initial=2) for values in ratios.values()), default=2)
+        for method, values in ratios.items():
+            steps, look = np.unique([1, *values, end]), _look(section.methods.index(method))
+            axes.step(steps, np.searchsorted(values, steps, "right") / len(cost), where="post", **look)
         axes.set(xlabel=f"factor of the best method's {name}", ylabel="share solved within it", ylim=(-0.02, 1.02))
         canvas.log_axis(axes, "x", 1, end / 1.2)
     canvas.legend(figure, [(method, _look(index)) for index, method in enumerate(section.methods)])

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from .frames import uncounted
+
 CRITERIA = {"projections": "projections", "violation": "violation", "time_s": "time"}
 INSTANCE = ["dim", "sets", "trial"]
 ROUNDING = 1e-12  # violations below this are ties
@@ -13,6 +15,8 @@ def costs(data: pd.DataFrame, measure: str, methods: list[str]) -> pd.DataFrame:
 
     Work spent without solving is infinite, so that stopping early at a stall wins nothing.
     """
+    if measure == "projections":
+        methods = [method for method in methods if method not in set(uncounted(data))]
     if measure == "violation":
         cost = data.violation.clip(lower=ROUNDING).fillna(np.inf)
     else:

@@ -1,10 +1,11 @@
-"""A section's tables: the paper's layout for one or two methods, and a ranked list for more."""
+"""A section's tables: the paper's layout for one or two methods, a list for more, and a ranking."""
 
 import itertools
 import math
 from collections.abc import Callable
 from typing import Any
 
+from ..records import PAPER_METHODS
 from .frames import SOLVED, Section
 from .markup import CAPPED, MIXED, Table, count, scientific, significant
 from .ranking import CRITERIA, ranks
@@ -23,10 +24,15 @@ _RANKS = (
 
 
 def tables(section: Section) -> list[Table]:
-    if len(section.methods) <= 2:
+    if set(section.methods) <= set(PAPER_METHODS):
         return [_side_by_side(section)]
     ranked = ranks(section.data, section.methods)
-    return [*([_ranking(section, ranked)] if len(ranked) else []), _listed(section, ranked)]
+    detail = _side_by_side(section) if len(section.methods) <= 2 else _listed(section, ranked)
+    return [_ranking(section, ranked), detail] if len(ranked) else [detail]
+
+
+def _or_dash(form: Callable[[float], str], value: float) -> str:
+    return "–" if math.isnan(value) else form(value)
 
 
 def entry(cell: dict[str, Any] | None, measure: str, trials: int = 0) -> str:
@@ -34,13 +40,13 @@ def entry(cell: dict[str, Any] | None, measure: str, trials: int = 0) -> str:
     if cell is None:
         return "–"
     _, mean, most = _FORMATS[measure]
-    good = cell["trials"] - cell["failed"]
+    good = not math.isnan(cell[f"{measure}_mean"])
     text = f"{mean(cell[f'{measure}_mean'])} ({most(cell[f'{measure}_max'])})" if good else "–"
     if measure == "time_s" and cell["machines"] > 1:
         text += MIXED
     if measure == "iterations":
         text += CAPPED * bool(cell["capped"])
-        text += f", {cell['failed']} failed" * bool(cell["failed"])
+        text += "".join(f", {cell[kind]} {kind}" for kind in ("stalled", "failed") if cell.get(kind))
         text += f", {cell['trials']} of {trials}" * (cell["trials"] < trials)
     return text
 
@@ -51,6 +57,8 @@ def _notes(section: Section) -> list[str]:
         notes.append(
             f"{CAPPED} Some trials hit the cap of {section.stored.grid.max_iter} iterations. The means include them."
         )
+    if data.stalled.any():
+        notes.append("Stalled: the step test passed, but the true violation is above the square root of ε.")
     if (section.cells.machines > 1).any():
         notes.append(f"{MIXED} This mean mixes the times of unlike machines.")
     for method, failed in data[data.failed].groupby("method"):
@@ -80,7 +88,7 @@ def _listed(section: Section, ranked: Any) -> Table:
     for key in itertools.product(grid.n, grid.N, section.methods):
         cell = cells.get(key)
         solved = f"{cell['solved']}/{cell['trials']}" if cell else "–"
-        places = [f"{by_cell[key][measure]:.1f}" if key in by_cell else "–" for measure in CRITERIA]
+        places = [_or_dash("{:.1f}".format, by_cell.get(key, {}).get(measure, math.nan)) for measure in CRITERIA]
         rows.append([*map(str, key), solved, *(entry(cell, measure, grid.trials) for measure in _FORMATS), *places])
     columns = [("", heading) for heading in ("n", "N", "Method", "Solved", *(name for name, _, _ in _FORMATS.values()))]
     columns += [("Rank by", heading) for heading in ("proj.", "viol.", "time")]
@@ -96,21 +104,16 @@ def _ranking(section: Section, ranked: Any) -> Table:
     rows = []
     for method in means.index:
         own = section.data[section.data.method == method]
-        medians = [own[measure].median() for measure in CRITERIA]
-        rows.append(
-            [
-                method,
-                own.engine.iloc[0],
-                f"{own.solved.sum()}/{len(own)}" + f", {own.failed.sum()} failed" * bool(own.failed.any()),
-                *(f"{places.at[method, measure]:.0f} ({means.at[method, measure]:.2f})" for measure in CRITERIA),
-                *(
-                    "–" if math.isnan(m) else _FORMATS[measure][1](m)
-                    for measure, m in zip(CRITERIA, medians, strict=True)
-                ),
-            ]
-        )
+        row = [method, own.engine.iloc[0], f"{own.solved.sum()}/{len(own)}"]
+        row[-1] += f", {own.failed.sum()} failed" * bool(own.failed.any())
+        for place, mean in zip(places.loc[method], means.loc[method], strict=True):
+            row.append("–" if math.isnan(mean) else f"{place:.0f} ({mean:.2f})")
+        rows.append(row + [_or_dash(_FORMATS[measure][1], own[measure].dropna().median()) for measure in CRITERIA])
     columns = [("", "Method"), ("", "Engine"), ("", "Solved")]
     columns += [("Place (mean rank) by", name) for name in CRITERIA.values()]
     columns += [("Median", name) for name in ("projections", "violation", "time (s)")]
     caption = f"All cells together: {section.origin}"
-    return Table(f"{section.title}, ranking", caption, columns, rows, [_RANKS, *section.warnings], (0, 1))
+    notes = [_RANKS, *section.warnings]
+    if section.data.failed.any() or section.partial:
+        notes.append("Medians leave out failed and missing trials, so they may cover different instances.")
+    return Table(f"{section.title}, ranking", caption, columns, rows, notes, (0, 1))

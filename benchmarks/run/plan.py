@@ -22,6 +22,7 @@ class Plan:
     old: Stored | None
     new: Stored  # the grid as configured, with the stored rows that are current
     todo: list[Trial]
+    dropped: int  # stored rows that are stale, failed or no longer in the grid
 
 
 def plan(grid: Grid, old: Stored | None, folder: Path, fresh: bool) -> Plan:
@@ -37,7 +38,7 @@ def plan(grid: Grid, old: Stored | None, folder: Path, fresh: bool) -> Plan:
         used = {row.machine for row in new.rows}
         new.machines = {name: machine for name, machine in old.machines.items() if name in used}
         new.setups = [setup for setup in old.setups if setup.machine in used]
-    return Plan(old, new, list(todo))
+    return Plan(old, new, list(todo), len(old.rows) - len(new.rows) if old else 0)
 
 
 def refuse_other_machines(folder: Path, grids: Iterable[Stored], ours: list[Machine], cluster: bool) -> None:

@@ -65,6 +65,7 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
         plans = [plan(grid, stored.get(grid.name), folder, options.fresh) for grid in grids]
         for item, need in zip(plans, needs, strict=True):
             cost = f", {memory.size(need)} of memory a worker" if options.dry_run else ""
+            cost += f"; {item.dropped} stored rows would be archived" * (options.dry_run and item.dropped > 0)
             print(f"{item.new.grid.name}: {len(item.todo)} trials to do, {len(item.new.rows)} stored{cost}")
         need = max((need for item, need in zip(plans, needs, strict=True) if item.todo), default=0)
         pool: Pool | None = cluster or (_local_pool(options.jobs, need, limit) if need else None)
@@ -104,14 +105,13 @@ def _local_pool(jobs: int | None, need: int, limit: int) -> "Pool":
 
 
 def _open(folder: Path, item: Plan) -> Writer:
-    old, new = item.old, item.new
-    if old and (item.todo or len(old.rows) != len(new.rows)):
-        build.withdraw(folder, new.grid.name)
-    writer = Writer(folder, old, new)
-    if old and writer.archived:
-        dropped = len(old.rows) - len(new.rows)
-        why = f"{dropped} rows are replaced or dropped" if dropped else "the CSV was torn or reformatted"
-        print(f"{new.grid.name}: {why}; the files as they were are in {writer.archived}")
+    name = item.new.grid.name
+    if item.old and (item.todo or item.dropped):
+        build.withdraw(folder, name)
+    writer = Writer(folder, item.old, item.new)
+    if writer.archived:
+        why = f"{item.dropped} rows are replaced or dropped" if item.dropped else "the CSV was torn or reformatted"
+        print(f"{name}: {why}; the files as they were are in {writer.archived}")
     return writer
 
 

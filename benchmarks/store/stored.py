@@ -77,7 +77,9 @@ def load_results(folder: Path) -> list[Stored]:
             if path.stem not in grids and b"max_iter" in path.read_bytes()[:1000]:
                 print(f"cycdr: warning: {path} is left out, as it has no {path.stem}{MANIFEST}", file=sys.stderr)
         return list(grids.values())
-    raise UserError(f"{folder} holds no results: each <grid>.csv needs its <grid>{MANIFEST} beside it")
+    inside = ", ".join(sorted({str(path.parent) for path in folder.glob(f"*/*{MANIFEST}")}))
+    hint = f"name a folder inside it: {inside}" if inside else f"each <grid>.csv needs its <grid>{MANIFEST} beside it"
+    raise UserError(f"{folder} holds no results: {hint}")
 
 
 def _load(folder: Path, name: str, lenient: bool) -> Stored:

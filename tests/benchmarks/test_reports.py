@@ -45,7 +45,7 @@ def test_times_keep_three_digits(value, text):
 def test_a_cell_is_the_mean_and_max_of_its_good_trials_with_its_marks(project):
     project.run(n=6, N=2, trials=4, protocol=["reconstructed", "stated"])
     trials = [
-        {"iterations": 10, "time_s": 1e-5, "error": 0, "status": "converged"},
+        {"iterations": 10, "time_s": 1e-5, "error": 0, "violation": 0, "status": "converged"},
         {"iterations": 1000, "time_s": 4e-5, "error": 0, "status": "max_iter", "machine": "other"},
         {"iterations": 7, "time_s": 9.0, "error": "", "status": "non_finite"},
         None,
@@ -73,7 +73,7 @@ def test_a_stall_ranks_last_and_counts_as_unsolved():
         [("a", 0, 10, True, 1e-9), ("b", 0, 30, True, 1e-13), ("c", 0, 1, False, 5.0)]
         + [("a", 1, 8, False, 1.0), ("b", 1, 9, False, 2.0), ("c", 1, np.nan, False, np.nan), ("a", 2, 1, True, 0.0)],
         columns=["method", "trial", "projections", "solved", "violation"],
-    ).assign(dim=1, sets=1, time_s=1.0)
+    ).assign(dim=1, sets=1, time_s=1.0, failed=lambda data: data.violation.isna())
     ranks = ranking.ranks(data, ["a", "b", "c"])
     assert list(ranks.projections) == [1, 2, 3, 2, 2, 2]
     assert list(ranks.violation) == [2, 1, 3, 1, 2, 3]
@@ -135,3 +135,20 @@ def test_reports_take_one_cell_no_rows_or_no_success(project, change):
     assert ("<img" in (project.path / "out/index.html").read_text(encoding="utf-8")) == (
         change in ({}, {"status": "max_iter"})
     )
+
+
+@pytest.mark.plots
+@pytest.mark.parametrize("others", [[], ["cycP"], ["cycP", "DR"]])
+def test_a_stall_is_marked_and_uncounted_projections_win_nothing(project, others):
+    source = (
+        "def idle(sets, x0): return Scheme(x0, lambda x: x)\ndef cheat(sets, x0): return Scheme(x0, lambda x: 0 * x)"
+    )
+    project.write("m.py", f"from cycdr.solvers import Scheme\n{source}")
+    project.run(methods=["m.py:cheat", *others], n=6, N=2)
+    (ranked, _), page = rendered(project.path / "out/grid.md")
+    by_projections = {row[0]: (row[2], row[3]) for row in ranked[1:]}
+    assert by_projections.pop("cheat") == ("2/2", "–")
+    assert not others or by_projections["cycP"] == ("2/2", "1 (1.00)")
+    assert "Not ranked by projections" in page
+    project.run(methods=["m.py:idle", *others], n=6, N=2)
+    assert "1.0 (1), 2 stalled" in rendered(project.path / "out/grid.md")[1]

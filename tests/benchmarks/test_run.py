@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from cycdr.benchmarks import fingerprint
+from cycdr.benchmarks.config.grids import load_grids
 from cycdr.benchmarks.machine import Machine
 from cycdr.benchmarks.run import memory, runner
 from cycdr.benchmarks.store.writer import locked
@@ -207,6 +208,7 @@ def test_a_dry_run_counts_and_writes_nothing(project):
     assert not (project.path / "out").exists()
     project.run()
     assert "8 trials to do, 16 stored" in project.run("--dry-run", trials=3).out
+    assert "8 stored rows would be archived" in project.run("--dry-run", trials=1).out
     assert len(project.rows()) == 16
 
 
@@ -229,3 +231,35 @@ def test_unlike_machines_never_share_a_name():
     one, other, known = Machine("node", "A", 2, "Linux", 8), Machine("node", "B", 2, "Linux", 8), {}
     names = [runner._distinct(machine, known).name for machine in (one, other, one, other)]
     assert names == ["node", f"node-{other.tag}"] * 2
+
+
+def test_a_cached_numba_helper_follows_edits(project):
+    project.write(
+        "m.py",
+        "import numba\nfrom helper import SHARE\nfrom cycdr.solvers import Scheme\n"
+        "@numba.njit(cache=True)\ndef shrink(x): return SHARE * x\n"
+        "def f(sets, x0): return Scheme(x0, shrink)\n",
+    )
+    for share, iterations in (("0.0", "2"), ("1.0", "1")):
+        project.write("helper.py", f"SHARE = {share}")
+        project.run(methods="m.py:f")
+        assert {row["iterations"] for row in project.rows()} == {iterations}
+    assert not list(project.path.rglob("*.nbc"))
+
+
+def test_an_edit_to_a_package_beside_a_method_makes_its_rows_stale(project):
+    (project.path / "parts").mkdir()
+    project.write("parts/__init__.py", "")
+    project.write("m.py", "def f(sets, x0):\n    import parts.inner\n")
+    codes = set()
+    for text in ("A = 1", "A = 2"):
+        project.write("parts/inner.py", text)
+        codes.add(load_grids([project.config(methods="m.py:f")])[0].methods[0].code)
+    assert len(codes) == 2
+
+
+def test_a_tilde_in_a_path_is_the_home_folder(project, monkeypatch):
+    monkeypatch.setenv("HOME", str(project.path / "home"))
+    project.run("--out=~/results")
+    assert project.rows("home/results")
+    assert "home/results" in project.cycdr("verify", "~").err
