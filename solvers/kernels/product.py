@@ -1,8 +1,11 @@
 """Product-space DR, in one pass over memory for each iteration.
 
 With the residuals w_i = x_i - P_i x_i, the step is x_i <- w_i + m, where m = mean(x) - 2 mean(w).
-The state is d_i = x_i - c_i and the coefficients that turn d_i into w_i. So one loop can move block
-i, measure it for its next projection, and add block i - 1, still in cache, to the next mean(w).
+The state is d_i = x_i - c_i and the coefficients that turn d_i into w_i. So one loop can move a
+block and measure it for its next projection. While still in cache, it is added to the next mean(w).
+
+Blocks go four at a time. They share the loads and stores of m and sum(w), their square roots
+overlap, and memory serves eight streams faster than two.
 """
 
 import math
@@ -10,9 +13,45 @@ from typing import Any
 
 from ..arrays import Array
 from ..pack import LANES
-from .jit import kernel
-from .residual import PREFETCH, coefficients, measure, residual, shifted, zeros
+from .jit import inline, kernel
+from .residual import coefficients, measure, shifted, zeros
 from .simd import address, fma, load, prefetch, splat, store, total
+
+
+@inline
+def _block(offsets: Array, centres: Array, table: Array, coeffs: Array, i: int) -> Any:
+    """What a loop needs of block i: (d, c, a, g, scale)."""
+    return address(offsets, i), address(centres, i), coeffs[i, 0], coeffs[i, 1], table[i, 2]
+
+
+@inline
+def _move(block: Any, j: int, m: Any, sums: Any, moved: Any, ahead: int, skew: Any) -> Any:
+    """Step eight entries of a block. Return its `sums` and the squared step `moved`, with those entries added."""
+    d, c, a, g, scale = block
+    prefetch(d, j + ahead)
+    prefetch(c, j + ahead)
+    old, centre = load(d, j), load(c, j)
+    new = fma(splat(a), old, m - centre if skew is None else fma(splat(g - 1.0), centre, m))
+    store(d, j, new)
+    return measure(sums, new, centre, scale, skew), fma(new - old, new - old, moved)
+
+
+@inline
+def _project(block: Any, sums: Any, table: Array, coeffs: Array, i: int, skew: Any) -> Any:
+    """Store the next coefficients of block i, and return the block with them."""
+    d, c, _, _, scale = block
+    a, g, h = coefficients(sums, table[i, 0], table[i, 1], scale, skew)
+    coeffs[i, 0], coeffs[i, 1], coeffs[i, 2] = a, g, h
+    return d, c, a, g, scale
+
+
+@inline
+def _plus(value: Any, block: Any, j: int, skew: Any) -> Any:
+    """`value` plus eight entries of a d + g c."""
+    d, c, a, g, _ = block
+    if skew is not None:
+        value = fma(splat(g), load(c, j), value)
+    return fma(splat(a), load(d, j), value)
 
 
 @kernel
@@ -25,40 +64,45 @@ def product_dr(
     first pass sets up (x0, ..., x0).
     """
     blocks, width = centres.shape
-    m, sum_w = address(work, 0), address(work, 1)  # side by side, they fill the L1 cache's sets evenly
+    m, sum_w = address(work, 0), address(work, 1)
     mean_w, spare, direction = address(work, 2), address(work, 3), address(work, 4)
+    ahead, h = 4 * width, coeffs[:, 2]
     done, step = 0, math.inf
     while done < limit:
-        moved = splat(0.0)
-        last_d, last_c, last_a, last_g = spare, spare, 0.0, 0.0
-        for i in range(blocks):
-            d, c, scale = address(offsets, i), address(centres, i), table[i, 2]
-            a, g = splat(coeffs[i, 0]), splat(coeffs[i, 1] - 1.0)
-            shift = shifted(m, -coeffs[i, 2], direction, spare, width)
-            sums = zeros()
-            for j in range(0, width, LANES):
-                prefetch(d, j + PREFETCH)
-                prefetch(c, j + PREFETCH)
-                old, centre = load(d, j), load(c, j)
-                new = fma(a, old, load(shift, j) - centre if skew is None else fma(g, centre, load(shift, j)))
-                store(d, j, new)
-                moved = fma(new - old, new - old, moved)
-                sums = measure(sums, new, centre, scale, skew)
-                so_far = load(sum_w, j)
-                if skew is not None:
-                    so_far = fma(splat(last_g), load(last_c, j), so_far)
-                store(sum_w, j, fma(splat(last_a), load(last_d, j), so_far))
-            last_d, last_c = d, c
-            last_a, last_g, h = coefficients(sums, table[i, 0], table[i, 1], scale, skew)
-            coeffs[i, 0], coeffs[i, 1], coeffs[i, 2] = last_a, last_g, h
-            shifted(sum_w, -h, direction, sum_w, width)
+        moved, also_moved, sum_h, i = splat(0.0), splat(0.0), 0.0, 0
+        while i < blocks:
+            if i + 4 <= blocks and h[i] + h[i + 1] + h[i + 2] + h[i + 3] == 0.0:
+                p, q = _block(offsets, centres, table, coeffs, i), _block(offsets, centres, table, coeffs, i + 1)
+                r, s = _block(offsets, centres, table, coeffs, i + 2), _block(offsets, centres, table, coeffs, i + 3)
+                p_sums = q_sums = r_sums = s_sums = zeros()
+                for j in range(0, width, LANES):
+                    shared = load(m, j)
+                    p_sums, moved = _move(p, j, shared, p_sums, moved, ahead, skew)
+                    q_sums, also_moved = _move(q, j, shared, q_sums, also_moved, ahead, skew)
+                    r_sums, moved = _move(r, j, shared, r_sums, moved, ahead, skew)
+                    s_sums, also_moved = _move(s, j, shared, s_sums, also_moved, ahead, skew)
+                p, q = _project(p, p_sums, table, coeffs, i, skew), _project(q, q_sums, table, coeffs, i + 1, skew)
+                r, s = _project(r, r_sums, table, coeffs, i + 2, skew), _project(s, s_sums, table, coeffs, i + 3, skew)
+                for j in range(0, width, LANES):
+                    half = _plus(_plus(load(sum_w, j), p, j, skew), q, j, skew)
+                    store(sum_w, j, _plus(_plus(half, r, j, skew), s, j, skew))
+                sum_h, i = sum_h + (h[i] + h[i + 1] + h[i + 2] + h[i + 3]), i + 4
+            else:  # one of the last three blocks, or one near a block that sits at its sphere's centre
+                p, p_sums = _block(offsets, centres, table, coeffs, i), zeros()
+                shift = shifted(m, -h[i], direction, spare, width)
+                for j in range(0, width, LANES):
+                    p_sums, moved = _move(p, j, load(shift, j), p_sums, moved, ahead, skew)
+                p = _project(p, p_sums, table, coeffs, i, skew)
+                for j in range(0, width, LANES):
+                    store(sum_w, j, _plus(load(sum_w, j), p, j, skew))
+                sum_h, i = sum_h + h[i], i + 1
+        shifted(sum_w, -sum_h, direction, sum_w, width)
         for j in range(0, width, LANES):
-            last = residual(load(last_d, j), load(last_c, j), last_a, last_g, skew)
-            mean = (load(sum_w, j) + last) * splat(1.0 / blocks)
+            mean = load(sum_w, j) * splat(1.0 / blocks)
             store(m, j, load(m, j) + load(mean_w, j) - mean - mean)
             store(mean_w, j, mean)
             store(sum_w, j, splat(0.0))
-        done, step = done + 1, math.sqrt(total(moved))
+        done, step = done + 1, math.sqrt(total(moved + also_moved))
         if not eps <= step < math.inf:
             break
     return done, step

@@ -12,8 +12,6 @@ from ..pack import LANES
 from .jit import inline
 from .simd import fma, load, splat, store, total
 
-PREFETCH = 512  # doubles to read ahead: 4 KiB hid the most latency of 0.5 to 16 KiB
-
 
 @inline
 def zeros() -> Any:

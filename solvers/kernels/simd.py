@@ -70,12 +70,12 @@ def store(typer: Any, address: Any, index: Any, value: Any) -> Any:
 
 @intrinsic
 def prefetch(typer: Any, address: Any, index: Any) -> Any:
-    """Ask for a cache line ahead of its use. This never faults, even past the end of an array."""
+    """Ask for a cache line in L2, which spares the small L1. This never faults, even past the end of an array."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        for_reading, keep, is_data = _INT(0), _INT(3), _INT(1)
+        for_reading, into_l2, is_data = _INT(0), _INT(2), _INT(1)
         line = builder.bitcast(_pointer(builder, *args), cgutils.voidptr_t)
-        _call(builder, "llvm.prefetch.p0", ir.VoidType(), [line, for_reading, keep, is_data])
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), [line, for_reading, into_l2, is_data])
 
     return types.void(types.intp, types.intp), emit
 

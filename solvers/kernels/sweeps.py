@@ -11,8 +11,10 @@ from typing import Any
 from ..arrays import Array
 from ..pack import LANES
 from .jit import inline, kernel
-from .residual import PREFETCH, coefficients, measure, measure_row, residual, shifted, zeros
+from .residual import coefficients, measure, measure_row, residual, shifted, zeros
 from .simd import address, fma, load, prefetch, splat, store, total
+
+PREFETCH = 512  # doubles to read ahead: 4 KiB hid the most latency of 0.5 to 16 KiB
 
 
 @inline

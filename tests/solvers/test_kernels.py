@@ -48,6 +48,14 @@ def test_concentric_spheres_and_zero_radii(method):
     assert_engines_agree([Sphere([1, 2], 0), Ball([1, 2], 0)], [1, 2], method)
 
 
+@pytest.mark.parametrize("N", range(4, 12))
+def test_dr_treats_a_block_alike_wherever_it_falls_in_a_group_of_four(N, rng):
+    sets = [Sphere(c, np.linalg.norm(c)) for c in rng.uniform(-5, 5, (N, 11))]
+    for sphere in sets:
+        assert_engines_agree(sets, sphere.centre, "DR")
+    assert solve(sets, np.full(11, 1e200), "DR", engine="numba").status == "non_finite"
+
+
 def test_order_and_relaxation(rng):
     sets = [Sphere(c, np.linalg.norm(c)) for c in rng.uniform(-5, 5, (4, 11))]
     assert_engines_agree(sets, rng.normal(size=11), "cycDR", order=[3, 1, 1, 0, 2, 1], relaxation=0.3)
