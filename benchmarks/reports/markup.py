@@ -157,6 +157,7 @@ def latex_document(parts: list[str]) -> str:
         r"\documentclass{article}",
         r"\usepackage[a4paper,margin=18mm]{geometry}",
         r"\usepackage{booktabs,graphicx}",
+        r"\usepackage[labelformat=empty,skip=4pt]{caption}",  # LaTeX's table numbers are not the paper's
         r"\setlength{\emergencystretch}{3em}",
         r"\begin{document}",
     ]

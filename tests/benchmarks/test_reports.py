@@ -87,6 +87,7 @@ def test_long_and_wide_tables_fit_their_pages(project, compile_latex):
     text = compile_latex(project.path / "out/all-tables.tex")
     assert len(re.findall(r"^ *[23] +\d+ +\d\.0 \(", text, re.MULTILINE)) == 120
     assert text.count("anchoredDR") >= 9
+    assert not re.search(r"Table \d+:", text)
     project.write(
         "out/own.tex", r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{long}\end{document}"
     )
