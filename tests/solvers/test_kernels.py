@@ -1,14 +1,7 @@
-import os
-import shutil
-import subprocess
-import sys
-from pathlib import Path
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-import cycdr.solvers
 from cycdr.solvers import Ball, Sphere, solve
 
 COMPILED = ["cycDR", "DR", "avgDR", "cycP"]
@@ -67,32 +60,3 @@ def test_order_and_relaxation(rng):
 def test_overflow_is_reported(method, engine, size):
     result = solve([Sphere([0, 1], 1), Ball([1, 0], 1)], [size, -size], method, engine=engine)
     assert (result.status, result.iterations) == ("non_finite", 1)
-
-
-@pytest.fixture
-def library_copy(tmp_path):
-    """Runs one cycP step from 10 onto [-2, 2] in a private copy of the library."""
-    source = Path(cycdr.solvers.__file__).parent
-    shutil.copytree(source, tmp_path / "twin", ignore=shutil.ignore_patterns("__pycache__"))
-    code = "from twin import *; print(solve([Ball([0], 2)], [10], 'cycP', max_iter=1).x[0])"
-
-    def run(**variables):
-        env = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"} | variables
-        return float(subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=env))
-
-    return run
-
-
-def test_the_cache_sees_an_edit_to_a_callee(library_copy, tmp_path):
-    assert library_copy() == pytest.approx(2)
-    assert list(tmp_path.glob("twin/kernels/__pycache__/*.nbc"))
-    callee = tmp_path / "twin/kernels/residual.py"
-    callee.write_text(callee.read_text().replace("radius / aim", "3 * radius / aim"))
-    assert library_copy() == pytest.approx(6)
-
-
-def test_kernels_run_where_no_cache_can_be_written(library_copy, tmp_path):
-    blocked = tmp_path / "twin/kernels/__pycache__"
-    blocked.touch()  # a file in the folder's place stops root too
-    assert library_copy(HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == pytest.approx(2)
-    assert not list(tmp_path.rglob("*.nbc"))

@@ -1,0 +1,66 @@
+"""No state of the kernel cache may change a result."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import cycdr.solvers
+
+# Two signatures of one small kernel, whose results tell which code ran.
+PROBE = """
+from .jit import kernel
+from .helper import factor
+
+@kernel
+def probe(x, skew):
+    return factor() * x if skew is None else -x
+"""
+HELPER = "from .jit import inline\n@inline\ndef factor(): return 2.0"
+CALL = "from twin.kernels.probe import probe as p; print(p(1.0, None), p(1.0, True), len(p.stats.cache_hits))"
+
+
+@pytest.fixture
+def probe(tmp_path):
+    """Runs the probe in a private copy of the library, and gives its two results and the hits in the cache."""
+    shutil.copytree(Path(cycdr.solvers.__file__).parent, tmp_path / "twin", ignore=shutil.ignore_patterns("__pyc*"))
+    (tmp_path / "twin/kernels/probe.py").write_text(PROBE)
+    (tmp_path / "twin/kernels/helper.py").write_text(HELPER)
+
+    def run(first="", **variables):
+        env = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"} | variables
+        printed = subprocess.check_output([sys.executable, "-c", f"{first}\n{CALL}"], cwd=tmp_path, env=env)
+        return [float(word) for word in printed.split()]
+
+    return run
+
+
+def test_a_damaged_entry_is_a_miss_and_is_mended(probe, tmp_path):
+    assert probe() == [2, -1, 0]
+    files = sorted(tmp_path.rglob("*.nbc"))
+    a, b = (path.read_bytes() for path in files)
+    for contents in [(b, a), (b"", a[:-9]), (a[:900] + bytes([a[900] ^ 1]) + a[901:], b + b"\0")]:
+        for path, content in zip(files, contents, strict=True):
+            path.write_bytes(content)
+        assert probe() == [2, -1, 0]
+    assert probe() == [2, -1, 2]
+
+
+def test_another_compiler_or_an_edit_to_a_callee_is_a_miss(probe, tmp_path):
+    probe()
+    assert probe("import numba; numba.__version__ += '.1'") == [2, -1, 0]
+    assert probe(NUMBA_OPT="0") == [2, -1, 0]
+    (tmp_path / "twin/kernels/helper.py").write_text(HELPER.replace("2.0", "30.0"))
+    assert probe() == [30, -1, 0]
+
+
+def test_kernels_run_where_no_cache_can_be_written(probe, tmp_path):
+    assert probe("import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99))", PYTHONDONTWRITEBYTECODE="1")
+    blocked = tmp_path / "twin/kernels/__pycache__"
+    blocked.rmdir()  # so the failed writes left nothing
+    blocked.touch()  # a file in the folder's place stops root too
+    assert probe(HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == [2, -1, 0]
+    assert not list(tmp_path.rglob("*.nbc"))
