@@ -89,7 +89,7 @@ def solve(
         if callback is not None:
             callback(run.iterate())
 
-    iterations, status = drive(run, eps, int(cap), observe if history or callback else None)
+    iterations, status = drive(run, eps, int(cap), observe if history or callback is not None else None)
     x, solution = finish(run)
     return Result(
         solution=solution,
@@ -125,9 +125,9 @@ def drive(run: Run, eps: float, max_iter: int, observe: Callable[[float], None] 
     """Iterate to the stop. The count includes the step that passed the test."""
     iterations = 0
     while iterations < max_iter:
-        done, step = run.advance(eps, 1 if observe else max_iter - iterations)
+        done, step = run.advance(eps, max_iter - iterations if observe is None else 1)
         iterations += done
-        if observe:
+        if observe is not None:
             observe(step)
         if not math.isfinite(step):
             return iterations, "non_finite"

@@ -139,3 +139,11 @@ def test_points_may_be_matrices(method):
 
     point = solve([Symmetric(), Unit()], [[3, 0.5, 0], [-1, 2, 4], [1, 1, 1]], method, eps=1e-10).solution
     assert_allclose([point.T, np.clip(point, 0, 1)], [point, point], atol=1e-8)
+
+
+def test_a_callback_that_is_falsy_is_called():
+    class Trace(list):
+        __call__ = list.append
+
+    trace = Trace()
+    assert solve(BALLS, [5, 7], eps=0, max_iter=3, callback=trace).iterations == len(trace) == 3
