@@ -13,12 +13,23 @@ _KINDS = {0: "a single number", 1: "a vector", 2: "a matrix"}
 def real(value: ArrayLike, name: str) -> Array:
     """`value` as float64, with no copy if it is that already."""
     try:
-        array = np.asarray(value)
+        array = _dense(value)
         if array.dtype.kind in "cSU" or value is None:
             raise TypeError(f"got {value!r:.60}")
         return array.astype(np.float64, copy=False)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be real numbers in a regular shape: {error}") from None
+
+
+def _dense(value: ArrayLike) -> np.ndarray:
+    """NumPy would wrap a SciPy sparse matrix as one object."""
+    return np.asarray(value.toarray() if hasattr(value, "toarray") else value)
+
+
+def precision(value: ArrayLike) -> float:
+    """The relative rounding in `value` as it was given, which turning it into float64 does not undo."""
+    kind = _dense(value).dtype
+    return float(max(np.finfo(kind if kind.kind == "f" else float).eps, np.finfo(float).eps))
 
 
 def checked(value: ArrayLike, name: str, ndim: int | None = None, *, infinite: bool = False) -> Array:

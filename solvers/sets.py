@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array, checked, norm, real
+from .arrays import Array, checked, norm, precision, real
 
 
 class Projectable(Protocol):
@@ -136,7 +136,10 @@ class HalfSpace(_Flat):
 
 
 class AffineSubspace(Set):
-    """{x : A x = b}. P x = x - A^+ (A x - b). Rows may be dependent if they are consistent."""
+    """{x : A x = b}. P x = x - A^+ (A x - b). Rows may be dependent if they are consistent.
+
+    Both are judged to the precision in which A and b were given.
+    """
 
     def __init__(self, A: ArrayLike, b: ArrayLike) -> None:
         self.A, self.b = checked(A, "A", 2), checked(b, "b", 1)
@@ -147,11 +150,14 @@ class AffineSubspace(Set):
         lengths = np.array([norm(row) or 1.0 for row in self.A])
         rows, levels = self.A / lengths[:, None], self.b / lengths
         left, singular, right = np.linalg.svd(rows, full_matrices=False)
-        keep = singular > singular[0] * max(rows.shape) * np.finfo(float).eps
+        # Rounding the entries moves a singular value by up to the rounding of the whole matrix. The SVD adds its own.
+        noise = max(precision(A) * np.sqrt(len(rows)), singular[0] * max(rows.shape) * np.finfo(float).eps)
+        keep = singular > noise
         self._basis = right[keep]
         self._levels = left[:, keep].T @ levels / singular[keep]
         misfit = rows @ (self._basis.T @ self._levels) - levels
-        if norm(misfit) > 1e-12 * norm(self._levels) + 1e-10 * norm(levels) or self.b[~self.A.any(axis=1)].any():
+        allowed = max(1e-12, 4 * noise) * norm(self._levels) + max(1e-10, 4 * precision(b)) * norm(levels)
+        if norm(misfit) > allowed or self.b[~self.A.any(axis=1)].any():
             raise ValueError("the equations A x = b are inconsistent, so the set is empty")
 
     def _project(self, x: Array) -> Array:
@@ -159,17 +165,20 @@ class AffineSubspace(Set):
 
 
 class Box(Set):
-    """{x : lower <= x <= upper}. Bounds may be infinite."""
+    """{x : lower <= x <= upper}. Bounds may be infinite, and a single number bounds every entry."""
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
-        self.lower = checked(lower, "lower", 1, infinite=True)
-        self.upper = checked(upper, "upper", 1, infinite=True)
-        if self.lower.shape != self.upper.shape:
-            raise ValueError(f"lower has shape {self.lower.shape}, but upper has shape {self.upper.shape}")
+        low, high = checked(lower, "lower", infinite=True), checked(upper, "upper", infinite=True)
+        if low.ndim and high.ndim and low.shape != high.shape:
+            raise ValueError(f"lower has shape {low.shape}, but upper has shape {high.shape}")
+        shape = low.shape or high.shape
+        if len(shape) > 1:
+            raise ValueError(f"a box's bounds must be vectors or single numbers, but have shape {shape}")
+        self.lower, self.upper = np.broadcast_to(low, shape), np.broadcast_to(high, shape)
         empty = (self.lower > self.upper) | np.isposinf(self.lower) | np.isneginf(self.upper)
         if empty.any():
             raise ValueError(f"the box is empty: no number is from lower to upper at index {empty.argmax()}")
-        self.dim = len(self.lower)
+        self.dim = shape[0] if shape else None
 
     def _project(self, x: Array) -> Array:
         return np.clip(x, self.lower, self.upper)

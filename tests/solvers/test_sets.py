@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.sparse import csr_array, csr_matrix
 
 from cycdr.solvers import (
     AffineSubspace,
@@ -31,6 +32,10 @@ NEAREST = [
     (AffineSubspace([[1e-20, 0], [0, 1e20]], [1e-20, 2e20]), [9, 9], [1, 2]),
     (AffineSubspace([[0, 0]], [0]), [9, 8], [9, 8]),
     (Box([0, -np.inf], [1, 2]), [5, -7], [1, -7]),
+    (Box(0, [1, 2]), [2, -1], [1, 0]),
+    (Box([0, 1], np.inf), [2, -1], [2, 1]),
+    (AffineSubspace(csr_array([[1.0, 1.0]]), [2]), [0, 0], [1, 1]),
+    (FiniteSet(csr_matrix([[1.0, 0.0], [0.0, 5.0]])), [0, 0], [1, 0]),
     (Point([1, 2]), [0, 0], [1, 2]),
     (FiniteSet([[0, 0], [4, 0], [0, 4]]), [3, 1], [4, 0]),
     (Product([Point([1, 2]), Ball([0, 0], 1)]), [[0, 0], [0, 3]], [[1, 2], [0, 1]]),
@@ -125,3 +130,19 @@ def test_a_foreign_set_that_returns_the_wrong_shape_is_named():
 def test_a_set_cannot_be_changed_behind_its_checks():
     with pytest.raises(AttributeError, match="make a new Hyperplane"):
         Hyperplane([1, 0], 1).offset = 5
+
+
+def test_a_box_of_two_numbers_fits_any_point():
+    assert_array_equal(Box(0, 1).project([[2, -1], [0.5, 1]]), [[1, 0], [0.5, 1]])
+
+
+@pytest.mark.parametrize("kind", [np.float16, np.float32, np.float64])
+def test_rank_and_consistency_are_judged_to_the_precision_given(kind):
+    close = {"atol": 20 * np.finfo(kind).eps}
+    A = np.array([[0.1, 0.2, 0.3], [0.4, 0.5, 0.6], [0.7, 0.8, 0.9]], kind)  # its null space is t (1, -2, 1)
+    assert_allclose(AffineSubspace(A, [0, 0, 0]).project([1, -2, 1]), [1, -2, 1], **close)
+    twice = np.array([[1, 1], [3, 3]], kind)
+    assert_allclose(AffineSubspace(twice, np.array([0.1, 0.3], kind)).project([0, 0]), [0.05, 0.05], **close)
+    with pytest.raises(ValueError, match="inconsistent"):
+        AffineSubspace(twice, np.array([0.1, 0.4], kind))
+    assert_allclose(AffineSubspace(np.array([[1, 0], [1, 0.01]], kind), [0, 0]).project([1, 1]), [0, 0], atol=1e-12)
