@@ -4,6 +4,7 @@ PyYAML's own values cannot be trusted here: it reads 1e-3 as a string and 010 as
 repeated key win silently. A schema library would see only those values, and no lines.
 """
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
@@ -40,7 +41,7 @@ def read(path: Path) -> tuple[Node, set[Node]]:
     # Word processors and web pages put no-break spaces where spaces were typed.
     source = decode(data).replace("\xa0", " ").replace("\u202f", " ")
     try:
-        root = yaml.compose(source, yaml.SafeLoader)
+        root = _compose(source)
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, source) from None
     except yaml.reader.ReaderError as error:
@@ -51,6 +52,14 @@ def read(path: Path) -> tuple[Node, set[Node]]:
     if root is None:
         raise ConfigError(1, "the config is empty: it needs problem, n, N, eps and trials")
     return root, _inspect(root)
+
+
+def _compose(source: str) -> Node | None:
+    loader = yaml.SafeLoader(source)
+    try:
+        return loader.get_single_node()
+    except (ValueError, OverflowError) as error:  # PyYAML lets these through, as from the escape \U99999999
+        raise ConfigError(loader.line + 1, f"not valid YAML: an escape or a number is out of range ({error})") from None
 
 
 def _syntax_error(error: yaml.MarkedYAMLError, source: str) -> ConfigError:
@@ -77,6 +86,8 @@ def _inspect(root: Node) -> set[Node]:
         if isinstance(node, ScalarNode):
             if UNREADABLE in node.value:
                 raise ConfigError(node, f"{node.value!r} is in an unknown encoding: save the file as UTF-8")
+            if re.search("[\ud800-\udfff]", node.value):
+                raise ConfigError(node, f"{node.value!r} has an escape that is half a character: type the character")
         else:
             children = node.value if isinstance(node, SequenceNode) else [n for pair in node.value for n in pair]
             stack += [(child, depth + 1) for child in children]

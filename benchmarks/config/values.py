@@ -67,9 +67,13 @@ def tolerance(node: Node, key: str) -> float:
     number = _number(node, key)
     if number < 0:
         raise ConfigError(node, f"{key} must not be negative, but is {node.value:.60}")
-    if number and not 0 < float(number) < math.inf:
-        raise ConfigError(node, f"{key}: {node.value:.60} is outside the range of float64")
-    return abs(float(number))
+    return abs(_float(number, node, key))
+
+
+def _float(number: Decimal, node: Node, key: str, remedy: str = "") -> float:
+    if number and not 0 < abs(float(number)) < math.inf:
+        raise ConfigError(node, f"{key}: {node.value:.60} is outside the range of float64{remedy}")
+    return float(number)
 
 
 def items(node: Node, key: str) -> list[Node]:
@@ -111,8 +115,9 @@ def plain(node: Node, key: str) -> Any:
     assert isinstance(node, ScalarNode)
     if node.style is None and re.fullmatch(r"[+-]?[\d_]*[,.]?\d[\d_,.]*([eE][+-]?\d+)?", node.value):
         number = _number(node, key)
-        return int(number) if re.fullmatch(rf"[+-]?{_DIGITS}", node.value) else float(number)
-    if tag(node) == "float" and node.value.lower().endswith(("inf", "nan")):
+        real = _float(number, node, key, ": put it in quotes if it is text")
+        return int(number) if re.fullmatch(rf"[+-]?{_DIGITS}", node.value) else real
+    if tag(node) == "float" and re.fullmatch(r"[+-]?\.?(inf|nan)", node.value.lower()):
         return float(node.value.replace(".", ""))
     if tag(node) == "bool":
         return node.value.lower() in ("true", "yes", "on")

@@ -88,6 +88,8 @@ def test_other_spellings_give_the_same_grid(read, content):
         ("eps: 1e-999", "range"),
         *[(f"N: {typed}", "ambiguous") for typed in ("1,000", "[1,000]", "[1,500]", "[10, 1,500]", "1.000")],
         *[(f"eps: {typed}", "ambiguous") for typed in ("0,001", "[0,001]", "[1,5e-3]")],
+        *[(f"methods: {{name: cycDR, relaxation: {typed}}}", "range") for typed in ("695e0514", "-1e999", "[1e-999]")],
+        *[(f'problem: "{typed}"', "escape") for typed in (r"\U99999999", r"\U00110000", r"\uD800")],
         ("problem: spere", "did you mean 'sphere'"),
         ("methods: cycRD", "did you mean 'cycDR'"),
         ("methods: [{name: cycDR, relaxation: 2}]", "relaxation"),
