@@ -17,6 +17,7 @@ from ..machine import Machine, software, this_machine
 from ..records import MethodSpec, Row, Trial
 from ..trial.instances import generate
 from ..trial.measure import measure
+from ..trial.selfcheck import Miscompiled
 
 # A Dask worker may have several threads, whose solves would spoil each other's times.
 _one_at_a_time = threading.Lock()
@@ -61,6 +62,8 @@ def perform(index: int, task: Task) -> tuple[int, Worker, list[Row]]:
                 method, (pack, x0) = plugins.load(spec.name, spec.sources), instance(*trial.instance)
                 with _thread_pools(len(sys.modules)).limit(limits=1):
                     rows.append(measure(trial, method, spec.parameters, pack, x0, worker.machine.name))
+            except Miscompiled:
+                raise
             except (Exception, SystemExit) as error:
                 rows.append(Row.failure(trial, worker.machine.name, plugins.describe(error, spec.sources)))
     return index, worker, rows

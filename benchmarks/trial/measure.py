@@ -14,7 +14,7 @@ from cycdr.solvers.methods import Method
 from cycdr.solvers.pack import Pack
 
 from ..records import Row, Trial
-from . import quality
+from . import quality, selfcheck
 from .reconstructed import under
 
 # A solve is repeated until ENOUGH_SECONDS are spent, and the best time counts. While every run has
@@ -40,6 +40,8 @@ def measure(trial: Trial, method: Method, parameters: Mapping[str, Any], pack: P
         return run, ending, took, took <= 1.05 * (time.thread_time() - cpu)
 
     if (variant := (trial.code, trial.engine, trial.protocol)) not in _warm:
+        if trial.engine == "numba":
+            selfcheck.check(method, trial.method, trial.protocol)
         timed(1)  # compiles the kernel, or whatever a user's method does on first use
         _warm.add(variant)
     run, ending, seconds, undisturbed = timed(trial.max_iter)

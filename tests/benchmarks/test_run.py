@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -263,3 +264,19 @@ def test_a_tilde_in_a_path_is_the_home_folder(project, monkeypatch):
     project.run("--out=~/results")
     assert project.rows("home/results")
     assert "home/results" in project.cycdr("verify", "~").err
+
+
+def test_compiled_code_that_disagrees_with_numpy_records_no_row(project):
+    # Every process of the run gets the exact projection's code where it asks for that of Q.
+    (project.path / "site").mkdir()
+    project.write(
+        "site/sitecustomize.py",
+        "from cycdr.solvers.kernels import product\nright = product.product_dr\n"
+        "product.product_dr = lambda centres, table, skew, *rest: right(centres, table, None, *rest)\n",
+    )
+    config = project.config(protocol="reconstructed", methods="DR")
+    process = project.spawn("run", config, "--out", "out", env=os.environ | {"PYTHONPATH": "site"})
+    errors = process.communicate()[1]
+    assert process.returncode == 2
+    assert "DR (reconstructed protocol) disagrees with the NumPy engine" in errors and "Traceback" not in errors
+    assert not project.rows()
