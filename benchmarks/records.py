@@ -11,6 +11,7 @@ PROTOCOLS = ("stated", "reconstructed")
 FAILED = ("error", "non_finite")
 STATUSES = ("converged", "max_iter", *FAILED)
 PAPER_METHODS = ("cycDR", "DR")
+COMPILED = "numba compiles in every run: that time is left out, but setting it up is not"  # a row's note
 MAX_ROWS = 2_000_000  # for one command
 
 

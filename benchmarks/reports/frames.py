@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..fingerprint import library_code
-from ..records import FAILED, Row
+from ..records import COMPILED, FAILED, Row
 from ..store.stored import Stored
 from .markup import count, tolerance
 
@@ -126,6 +126,8 @@ class Section:
             )
         if names := ", ".join(uncounted(self.data)):
             notes.append(f"Not ranked by projections, for want of calls to project() to count: {names}.")
+        if names := ", ".join(sorted(set(self.data.method[self.data.note == COMPILED]))):
+            notes.append(f"The times of {names} are too long, as {COMPILED}. Define helpers outside the method.")
         if len(self.machines) > 1:
             notes.append(f"Times come from {len(self.machines)} unlike machines, and are not comparable between them.")
         return notes

@@ -2,7 +2,6 @@
 
 import math
 import random
-import time
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,8 +12,9 @@ from cycdr.solvers.arrays import Array
 from cycdr.solvers.methods import Method
 from cycdr.solvers.pack import Pack
 
-from ..records import Row, Trial
+from ..records import COMPILED, Row, Trial
 from . import quality, selfcheck
+from .clock import Stopwatch
 from .reconstructed import under
 
 # A solve is repeated until ENOUGH_SECONDS are spent, and the best time counts. While every run has
@@ -29,28 +29,28 @@ _warm: set[tuple[str, str, str]] = set()
 def measure(trial: Trial, method: Method, parameters: Mapping[str, Any], pack: Pack, x0: Array, machine: str) -> Row:
     pack = under(trial.protocol, pack)
 
-    def timed(max_iter: int) -> tuple[driver.Run, tuple[int, driver.Status], float, bool]:
+    def timed(max_iter: int) -> tuple[driver.Run, tuple[int, driver.Status], Stopwatch]:
         if trial.engine == "numpy":  # a user's method may draw from the global generators
             random.seed(repr(trial.instance))
             np.random.seed(random.getrandbits(32))
-        run = driver.start(method, pack, x0, trial.engine, parameters)
-        cpu, begun = time.thread_time(), time.perf_counter()
-        ending = driver.drive(run, trial.eps, max_iter)
-        took = time.perf_counter() - begun
-        return run, ending, took, took <= 1.05 * (time.thread_time() - cpu)
+        run, watch = driver.start(method, pack, x0, trial.engine, parameters), Stopwatch()
+        with watch.running():
+            ending = driver.drive(run, trial.eps, max_iter)
+        return run, ending, watch
 
     if (variant := (trial.code, trial.engine, trial.protocol)) not in _warm:
         if trial.engine == "numba":
             selfcheck.check(method, trial.method, trial.protocol)
-        timed(1)  # compiles the kernel, or whatever a user's method does on first use
+        timed(1)  # whatever a user's method does on first use
         _warm.add(variant)
-    run, ending, seconds, undisturbed = timed(trial.max_iter)
-    spent, runs = seconds, 1
-    while spent < (ENOUGH_SECONDS if undisturbed else PATIENCE_SECONDS) and runs < MOST_RUNS:
-        again, took, clean = timed(trial.max_iter)[1:]
-        spent, runs, undisturbed = spent + took, runs + 1, undisturbed or clean
-        if again == ending:
-            seconds = min(seconds, took)
+    run, ending, best = timed(trial.max_iter)
+    watches = [best]
+    while _repeat(watches):
+        again, watch = timed(trial.max_iter)[1:]
+        watches.append(watch)
+        if again == ending and (watch.compiled, watch.seconds) < (best.compiled, best.seconds):
+            best = watch
+    seconds = best.seconds
 
     iterations, status = ending
     x, solution = driver.finish(run)
@@ -60,4 +60,11 @@ def measure(trial: Trial, method: Method, parameters: Mapping[str, Any], pack: P
     if status == "non_finite" or not all(map(math.isfinite, scores)):
         note = f"NaN or infinity at iteration {iterations}"
         return Row(*counts, "non_finite", seconds, None, None, machine, note, trial.code)
-    return Row(*counts, status, seconds, *scores, machine, "", trial.code)
+    return Row(*counts, status, seconds, *scores, machine, COMPILED if best.compiled else "", trial.code)
+
+
+def _repeat(watches: list[Stopwatch]) -> bool:
+    if watches[-1].compiled:  # a helper that is first called late is compiled once, and one made in the method always
+        return len(watches) == 1
+    enough = ENOUGH_SECONDS if any(watch.undisturbed for watch in watches) else PATIENCE_SECONDS
+    return sum(watch.seconds for watch in watches if not watch.compiled) < enough and len(watches) < MOST_RUNS
