@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Array, checked
 from .methods import METHODS, Method, canonical_name, check_parameters
-from .numba_engine import KERNELS
+from .numba_engine import KERNELS, compiler_is_off
 from .numpy_engine import SchemeRun
 from .pack import Pack
 from .sets import Ball, Projectable, Set, Sphere, as_sets
@@ -106,6 +106,10 @@ def choose_engine(engine: str, method: Method, balls_and_spheres: bool = True) -
     """Resolve "auto", and refuse a kernel that does not exist."""
     if engine not in ENGINES:
         raise ValueError(f"unknown engine {engine!r}: choose from {', '.join(ENGINES)}")
+    if engine != "numpy" and compiler_is_off():
+        if engine == "numba":
+            raise ValueError("engine numba cannot run while NUMBA_DISABLE_JIT is set: use engine auto")
+        return "numpy"
     compiled = balls_and_spheres and any(method is known for known in KERNELS)
     if engine == "numba" and not compiled:
         names = ", ".join(name for name, known in METHODS.items() if known in KERNELS)

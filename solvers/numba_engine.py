@@ -1,5 +1,7 @@
 """Runs on the compiled kernels. numba is imported only when one starts, as that takes a while."""
 
+import os
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 
@@ -11,6 +13,16 @@ from .pack import Pack, rows
 from .sets import seeded_direction
 
 _ENTRIES_PER_CALL = 200_000_000  # about 0.1 s, after which Python can act on Ctrl-C
+
+
+def compiler_is_off() -> bool:
+    """Whether numba would run kernels as plain Python, which they are not. Finding out does not import it."""
+    if numba := sys.modules.get("numba"):
+        return bool(numba.config.DISABLE_JIT)
+    try:
+        return bool(int(os.environ.get("NUMBA_DISABLE_JIT", "0")))
+    except ValueError:  # numba ignores such a value
+        return False
 
 
 class KernelRun(ABC):

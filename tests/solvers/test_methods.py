@@ -147,3 +147,10 @@ def test_a_callback_that_is_falsy_is_called():
 
     trace = Trace()
     assert solve(BALLS, [5, 7], eps=0, max_iter=3, callback=trace).iterations == len(trace) == 3
+
+
+def test_auto_takes_numpy_while_numba_is_switched_off(monkeypatch):
+    monkeypatch.setattr("numba.config.DISABLE_JIT", 1)
+    assert solve(BALLS, [5, 7]).engine == "numpy"
+    with pytest.raises(ValueError, match="NUMBA_DISABLE_JIT"):
+        solve(BALLS, [5, 7], engine="numba")
