@@ -1,11 +1,12 @@
 """The `cycdr` command. Each subcommand imports what it needs, so that the others start at once."""
 
 import argparse
+import contextlib
 import errno
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from types import FrameType
 
@@ -21,7 +22,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace", line_buffering=True)
     try:
-        status = args.action(args)
+        with _no_screen():
+            status = args.action(args)
     except UserError as error:
         status = _fail(str(error))
     except OSError as error:
@@ -29,12 +31,25 @@ def main(argv: Sequence[str] | None = None) -> int:
         remedy = ". Finished rows are saved: free some disk space, and the same command resumes" if full else ""
         status = _fail(f"{error.filename}: {error.strerror}{remedy}" if error.filename else f"{error}{remedy}")
     except KeyboardInterrupt:
-        resume = " Finished rows are saved: the same command, without --fresh, resumes." * (args.action is _run)
+        resume = " Finished rows are saved: the same command, without --fresh, resumes." if args.action is _run else ""
         print(f"\ncycdr: interrupted.{resume}", file=sys.stderr)
         return 130
     for number, handler in handlers.items():
         signal.signal(number, handler)
     return status
+
+
+@contextlib.contextmanager
+def _no_screen() -> Iterator[None]:
+    """Plots go to files. A notebook passes on a matplotlib back end that this Python, and its workers, may lack."""
+    inherited = os.environ.get("MPLBACKEND")
+    os.environ["MPLBACKEND"] = "agg"
+    try:
+        yield
+    finally:
+        del os.environ["MPLBACKEND"]
+        if inherited is not None:
+            os.environ["MPLBACKEND"] = inherited
 
 
 def _fail(message: str) -> int:
