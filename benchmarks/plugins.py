@@ -3,6 +3,8 @@
 import ast
 import builtins
 import contextlib
+import functools
+import multiprocessing
 import sys
 import tempfile
 import traceback
@@ -80,6 +82,7 @@ def _import(name: str, sources: Sources) -> ModuleType:
         return builtins.__import__(wanted, *args, **kwargs)
 
     path, text = sources[name]
+    _offer_to_children(unique, name, sources)
     module = sys.modules[unique] = ModuleType(unique)
     vars(module).update(__file__=path, __builtins__=vars(builtins) | {"__import__": import_neighbour})
     try:
@@ -89,6 +92,46 @@ def _import(name: str, sources: Sources) -> ModuleType:
         del sys.modules[unique]
         raise
     return module
+
+
+def _offer_to_children(unique: str, name: str, sources: Sources) -> None:
+    """A process that the user's code starts finds functions by their module's name, so that must be importable."""
+    with contextlib.suppress(OSError):  # a full disk must not stop the methods that start none
+        stub = f"import {__name__}\n{__name__}.adopt(__name__, {name!a}, {sources!a})\n"
+        Path(_stubs().name, f"{unique}.py").write_text(stub)
+
+
+@functools.cache
+def _stubs() -> tempfile.TemporaryDirectory[str]:
+    folder = tempfile.TemporaryDirectory(prefix="cycdr-")
+    sys.path.append(folder.name)
+    return folder
+
+
+def adopt(unique: str, name: str, sources: Sources) -> None:
+    """In such a child: put the user's module in the place of its stub.
+
+    A pool waits for ever on a child that dies in an import. So a failure is raised by each function instead.
+    """
+    stub, process = sys.modules.pop(unique), multiprocessing.current_process()
+    daemon, process.daemon = process.daemon, True  # or a file that starts a pool as it loads would do so without end
+    try:
+        _import(name, sources)
+    except (Exception, SystemExit) as error:
+        cause = f"a child process cannot load {name}.py: {describe(error, sources)}"
+
+        def fail(*args: Any, **kwargs: Any) -> None:
+            raise ImportError(cause)
+
+        def attribute(wanted: str) -> Any:
+            if wanted.startswith("__"):
+                raise AttributeError(wanted)
+            return fail
+
+        vars(stub)["__getattr__"] = attribute
+        sys.modules[unique] = stub
+    finally:
+        process.daemon = daemon
 
 
 @contextlib.contextmanager

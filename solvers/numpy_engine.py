@@ -15,9 +15,8 @@ from .sets import Set
 
 class SchemeRun:
     def __init__(self, method: Method, sets: Iterable[Set], x0: Array, parameters: Mapping[str, Any]) -> None:
-        # The sets share this cell, not `self`: a cycle would keep each run's arrays until the next collection.
-        self._calls = [0]
-        counted = [_counted(item, self._calls) for item in sets]
+        self._counter = _Counter()
+        counted = [_counted(item, self._counter) for item in sets]
         self._build = functools.partial(method, counted, x0.copy(), **copy.deepcopy(parameters))
         self._scheme: Scheme | None = None
         self._x, self._shape = x0, x0.shape
@@ -33,7 +32,7 @@ class SchemeRun:
         self._x = real(self._scheme.step(self._x), "the result of a step")
         if self._x.shape != previous.shape:
             raise ValueError(f"a step turned shape {previous.shape} into {self._x.shape}")
-        self.projections = self._calls[0]
+        self.projections = 0 if self._counter.escaped else self._counter.calls
         if not np.isfinite(np.vdot(self._x, self._x)):
             return 1, np.inf  # as in the kernels. Out there a step rounds to 0, and would pass the test
         return 1, float(np.linalg.norm(self._x - previous))
@@ -49,13 +48,27 @@ class SchemeRun:
         return solution
 
 
-def _counted(item: Set, calls: list[int]) -> Set:
+class _Counter:
+    """The projections of one run. The sets share this, not the run: a cycle would keep its arrays alive."""
+
+    calls = 0
+    escaped = False  # a set went to another process, where its projections cannot be counted
+
+    def __deepcopy__(self, memo: object) -> "_Counter":
+        return self
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        self.escaped = True
+        return _Counter, ()
+
+
+def _project(counter: _Counter, item: Set, x: ArrayLike) -> Array:
+    counter.calls += 1
+    return item.project(x)
+
+
+def _counted(item: Set, counter: _Counter) -> Set:
     """A twin of `item`, of the same class, that counts its projections."""
-
-    def project(x: ArrayLike) -> Array:
-        calls[0] += 1
-        return item.project(x)
-
     twin = copy.copy(item)
-    twin.project = project  # type: ignore[method-assign]
+    twin.project = functools.partial(_project, counter, item)  # type: ignore[method-assign]
     return twin

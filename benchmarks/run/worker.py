@@ -1,6 +1,7 @@
 """What runs in a worker process, here or on a cluster."""
 
 import functools
+import multiprocessing
 import os
 import signal
 import sys
@@ -78,6 +79,7 @@ def _thread_pools(modules: int) -> ThreadpoolController:
 def serve(parent: int) -> None:
     """Start a local worker. It leaves Ctrl-C to its parent, and ends when the parent does, however that ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    multiprocessing.set_start_method(None, force=True)  # a user's pool gets the system's own, as it would in a script
 
     def watch() -> None:
         while os.getppid() == parent:
