@@ -13,7 +13,8 @@ from joblib.externals.loky import BrokenProcessPool
 
 from ..errors import UserError
 from ..records import Row
-from .worker import Task, Worker, perform, serve
+from .lifetime import serve
+from .worker import Task, Worker, perform
 
 
 class Pool(Protocol):

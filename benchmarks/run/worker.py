@@ -1,12 +1,8 @@
 """What runs in a worker process, here or on a cluster."""
 
 import functools
-import multiprocessing
-import os
-import signal
 import sys
 import threading
-import time
 from typing import NamedTuple
 
 from threadpoolctl import ThreadpoolController
@@ -74,16 +70,3 @@ def perform(index: int, task: Task) -> tuple[int, Worker, list[Row]]:
 def _thread_pools(modules: int) -> ThreadpoolController:
     """Finding the BLAS libraries takes milliseconds, and only an import can bring in a new one."""
     return ThreadpoolController()
-
-
-def serve(parent: int) -> None:
-    """Start a local worker. It leaves Ctrl-C to its parent, and ends when the parent does, however that ends."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    multiprocessing.set_start_method(None, force=True)  # a user's pool gets the system's own, as it would in a script
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()

@@ -1,6 +1,7 @@
 """Notebooks, batch jobs and other systems. What this machine lacks is mocked."""
 
 import os
+import subprocess
 
 import pytest
 
@@ -18,3 +19,14 @@ def test_a_run_works_with_inherited_variables(project, variables, engine):
     assert process.returncode == 0, errors
     assert {row["engine"] for row in project.rows()} == {engine}
     assert list(project.path.glob("out/plots/grid/*.pdf"))
+
+
+def test_a_worker_ends_with_its_parent_though_getppid_never_changes(project):
+    parent = project.spawn("-c", "input()", program="python", stdin=subprocess.PIPE)
+    code = f"import os; from cycdr.benchmarks.run.lifetime import serve; os.getppid = lambda: {parent.pid}"
+    code += f"; serve({parent.pid}); print(flush=True); import time; time.sleep(600)"
+    worker = project.spawn("-c", code, program="python")
+    worker.stdout.readline()
+    assert worker.poll() is None
+    parent.kill()
+    assert worker.wait(timeout=60) == 1

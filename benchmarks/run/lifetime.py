@@ -1,0 +1,34 @@
+"""Worker processes that end with their parent, and take their own children with them."""
+
+import contextlib
+import multiprocessing
+import os
+import signal
+import threading
+import time
+
+import psutil
+
+
+def serve(parent: int) -> None:
+    """Start a local worker. It leaves Ctrl-C to its parent, and ends when the parent does, however that ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    multiprocessing.set_start_method(None, force=True)  # a user's pool gets the system's own, as it would in a script
+    threading.Thread(target=_follow, args=(parent,), daemon=True).start()
+
+
+def _follow(pid: int) -> None:
+    # os.getppid() would be simpler, but on Windows it names the parent also after its death.
+    with contextlib.suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(pid)
+        while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
+    kill_descendants(os.getpid())
+    os._exit(1)
+
+
+def kill_descendants(pid: int) -> None:
+    with contextlib.suppress(psutil.Error):
+        for child in psutil.Process(pid).children(recursive=True):
+            with contextlib.suppress(psutil.Error):
+                child.kill()
