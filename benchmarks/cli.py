@@ -71,6 +71,7 @@ def _parser() -> argparse.ArgumentParser:
         epilog=main.__doc__,
         allow_abbrev=False,
     )
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version and exit")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def command(name: str, action: object, text: str) -> argparse.ArgumentParser:
@@ -111,6 +112,16 @@ def _parser() -> argparse.ArgumentParser:
             "--out", type=_path, default=default, metavar="DIR", help="where to write (default: %(default)s)"
         )
     return parser
+
+
+class _Version(argparse.Action):
+    """argparse's own action needs the version at every start, and looking it up is slow."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *args: object, **kwargs: object) -> None:
+        from importlib import metadata
+
+        print(f"cycdr {metadata.version('cycdr')}")
+        parser.exit()
 
 
 def _path(text: str) -> Path:

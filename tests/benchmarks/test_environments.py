@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+from importlib import metadata
 
 import pytest
 
@@ -30,3 +31,7 @@ def test_a_worker_ends_with_its_parent_though_getppid_never_changes(project):
     assert worker.poll() is None
     parent.kill()
     assert worker.wait(timeout=60) == 1
+
+
+def test_the_version_is_printed(project):
+    assert project.spawn("--version").communicate()[0] == f"cycdr {metadata.version('cycdr')}\n"
