@@ -1,6 +1,6 @@
 # Every target sets up what it needs in .venv. Pass options with ARGS, as in: make table3 ARGS="--jobs 1"
-PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --prefer-binary --editable
 CYCDR := $(BIN)/cycdr
 TABLES := table1 table2 table3 table4
 GRIDS := $(TABLES) quick methods
@@ -52,12 +52,23 @@ reference: .venv/base
 	mkdir -p results
 	mv build/reference results/reference
 
-.venv/base: pyproject.toml
+# PYTHON=... makes .venv anew if another interpreter made it.
+WHICH := -c 'import sys; print(sys.base_prefix, sys.version)'
+ifdef PYTHON
+ifneq ($(shell $(PYTHON) $(WHICH)),$(shell $(BIN)/python $(WHICH) 2>/dev/null))
+.PHONY: $(BIN)/pip
+endif
+endif
+PYTHON ?= python3
+
+$(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "cycdr needs Python 3.11 or later: make PYTHON=python3.11 ...")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable .
+	$(PYTHON) -m venv --clear .venv
+
+.venv/base: pyproject.toml $(BIN)/pip
+	$(INSTALL) .
 	touch $@
 
 .venv/dev .venv/bench: .venv/base
-	$(BIN)/python -m pip install --quiet --editable ".[$(@F)]"
+	$(INSTALL) ".[$(@F)]"
 	touch $@

@@ -21,3 +21,19 @@ def test_an_installed_copy_runs_a_shipped_config_from_any_folder(tmp_path):
     printed = subprocess.check_output(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(site)}, text=True)
     assert str(site) in printed
     assert "table1: 1760 trials to do" in printed
+
+
+def test_make_starts_anew_only_for_another_interpreter(tmp_path):
+    for name in ("Makefile", "pyproject.toml"):
+        shutil.copy(ROOT / name, tmp_path)
+    (tmp_path / ".venv/bin").mkdir(parents=True)
+    (tmp_path / ".venv/bin/pip").touch()  # as a failed install leaves it
+    for name, identity in ((".venv/bin/python", "old"), ("same", "old"), ("other", "new")):
+        (tmp_path / name).write_text(f"#!/bin/sh\necho {identity}\n")
+        (tmp_path / name).chmod(0o755)
+
+    def anew(*variables):
+        env = {"PATH": os.environ["PATH"]}
+        return b"venv --clear" in subprocess.check_output(["make", "-n", "quick", *variables], cwd=tmp_path, env=env)
+
+    assert [anew(), anew("PYTHON=./same"), anew("PYTHON=./other")] == [False, False, True]
