@@ -12,7 +12,7 @@ from joblib import Parallel
 from joblib._dask import DaskDistributedBackend
 
 from ..errors import UserError
-from .memory import available
+from .allotment import free_memory
 from .worker import Worker, check_code, identify
 
 _CONNECT_SECONDS = 5
@@ -88,7 +88,7 @@ class ClusterPool:
 
 
 def _memory_limit(dask_worker: Any) -> int:
-    return dask_worker.memory_manager.memory_limit or available()
+    return dask_worker.memory_manager.memory_limit or free_memory()
 
 
 @contextlib.contextmanager

@@ -1,14 +1,10 @@
-"""How much memory a trial needs, and how many workers fit."""
-
-import contextlib
-from pathlib import Path
-
-import psutil
+"""How much memory a run needs, and how many workers fit."""
 
 from ..errors import UserError
 from ..records import Grid, MethodSpec
 
-_PROCESS = 250 * 10**6  # Python, NumPy and numba
+_PROCESS = 200 * 10**6  # a worker's Python, NumPy and numba
+_PARENT = 150 * 10**6  # with pandas and matplotlib, for the reports
 
 
 def _needed(method: MethodSpec, n: int, N: int) -> int:
@@ -17,28 +13,20 @@ def _needed(method: MethodSpec, n: int, N: int) -> int:
     return _PROCESS + 8 * (n + 7) * (arrays * N + 16) + per_set * N
 
 
-def available() -> int:
-    """Free memory, within the limit of a container or a batch job."""
-    free = psutil.virtual_memory().available
-    with contextlib.suppress(OSError):
-        for line in Path("/proc/self/cgroup").read_text().splitlines():
-            _, controller, group = line.split(":", 2)
-            if controller in ("", "memory"):
-                name = "memory.limit_in_bytes" if controller else "memory.max"
-                for level in (Path(group), *Path(group).parents):
-                    with contextlib.suppress(OSError, ValueError):  # absent, or "max"
-                        free = min(free, int(Path(f"/sys/fs/cgroup/{controller}/{level}", name).read_text()))
-    return free
+def total(need: int, workers: int) -> int:
+    """For a local run, with its parent. A single job takes turns with a second process: see `LocalPool`."""
+    return _PARENT + workers * need + (_PROCESS if workers == 1 else 0)
 
 
-def peak(grid: Grid, limit: int) -> int:
-    """The most that a worker needs for `grid`, which must be within `limit`."""
+def peak(grid: Grid, limit: int, local: bool) -> int:
+    """The most that a worker needs for `grid`. That, or the least local run, must be within `limit`."""
     n, N = max(grid.n), max(grid.N)
     need, label = max((_needed(method, n, N), method.label) for method in grid.methods)
-    if need > limit:
+    if (least := total(need, 1) if local else need) > limit:
+        remedy = "make n or N smaller" if need > 1.1 * _PROCESS else "free some, or ask for more"
         raise UserError(
-            f"{grid.name}: n = {n:,} with N = {N:,} would need {size(need)} of memory for {label}, "
-            f"but {size(limit)} is available: make n or N smaller"
+            f"{grid.name}: n = {n:,} with N = {N:,} would need {size(least)} of memory for {label}, "
+            f"but {size(limit)} is available: {remedy}"
         )
     return need
 

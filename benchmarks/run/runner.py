@@ -19,7 +19,7 @@ from ..records import FAILED, Grid, Row, Trial
 from ..reports import build
 from ..store.stored import Setup, load_folder, reading_order
 from ..store.writer import Writer, locked
-from . import memory
+from . import allotment, memory
 from .plan import Plan, plan, refuse_other_machines, tasks, work
 
 if TYPE_CHECKING:  # joblib, Dask and tqdm are imported only when there is work, to keep a rerun quick
@@ -56,8 +56,8 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
     begun = time.monotonic()
     machines = [worker.machine for worker in cluster.workers] if cluster else [this_machine(options.machine)]
     folder = options.out or (Path("results/cluster") if cluster else machines[0].folder)
-    limit = cluster.memory if cluster else memory.available()
-    needs = [memory.peak(grid, limit) for grid in grids]
+    limit = cluster.memory if cluster else allotment.free_memory()
+    needs = [memory.peak(grid, limit, cluster is None) for grid in grids]
 
     with contextlib.nullcontext() if options.dry_run else locked(folder):
         stored = load_folder(folder, redoing=frozenset(grid.name for grid in grids))
@@ -70,7 +70,8 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
         need = max((need for item, need in zip(plans, needs, strict=True) if item.todo), default=0)
         pool: Pool | None = cluster or (_local_pool(options.jobs, need, limit) if need else None)
         if pool and need:
-            print(f"{pool.size} worker{'s' * (pool.size > 1)}, for about {memory.size(pool.size * need)} of memory")
+            whole = pool.size * need if cluster else memory.total(need, pool.size)
+            print(f"{pool.size} worker{'s' * (pool.size > 1)}, for about {memory.size(whole)} of memory in all")
         if options.dry_run:
             return 0
 
@@ -94,14 +95,16 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
 
 
 def _local_pool(jobs: int | None, need: int, limit: int) -> "Pool":
-    from joblib import cpu_count
-
     from .pool import LocalPool
 
-    wanted = jobs or cpu_count(only_physical_cores=True)
-    if limit // need < wanted:
+    cores = allotment.cores()
+    wanted = jobs or cores
+    size = next(size for size in range(wanted, 0, -1) if memory.total(need, size) <= limit)
+    if size < wanted:
         print(f"{memory.size(limit)} of free memory is too little for {wanted} workers, so fewer will run")
-    return LocalPool(min(wanted, limit // need))
+    if size > cores:
+        print(f"cycdr: warning: {size} workers share {cores} physical cores, which inflates times", file=sys.stderr)
+    return LocalPool(size)
 
 
 def _open(folder: Path, item: Plan) -> Writer:

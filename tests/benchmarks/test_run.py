@@ -10,7 +10,7 @@ import pytest
 from cycdr.benchmarks import fingerprint
 from cycdr.benchmarks.config.grids import load_grids
 from cycdr.benchmarks.machine import Machine
-from cycdr.benchmarks.run import memory, runner
+from cycdr.benchmarks.run import allotment, runner
 from cycdr.benchmarks.store.writer import locked
 
 ROOT = Path(__file__).parents[2]
@@ -205,7 +205,7 @@ def test_another_machines_folder_is_refused_whole(project):
 
 
 def test_a_dry_run_counts_and_writes_nothing(project):
-    assert "16 trials to do, 0 stored, 250 MB" in project.run("--dry-run").out
+    assert "16 trials to do, 0 stored, 200 MB" in project.run("--dry-run").out
     assert not (project.path / "out").exists()
     project.run()
     assert "8 trials to do, 16 stored" in project.run("--dry-run", trials=3).out
@@ -218,8 +218,9 @@ def test_a_grid_too_large_for_memory_says_how_much_it_needs(project):
 
 
 def test_a_grid_that_fits_only_with_fewer_workers_runs_with_fewer(project, monkeypatch):
-    monkeypatch.setattr(memory, "available", lambda: 400 * 10**6)
-    assert "1 worker," in project.run().out
+    monkeypatch.setattr(allotment, "free_memory", lambda: 600 * 10**6)
+    assert "2 workers, for about 550 MB" in project.run("--jobs", 3).out
+    assert "1 worker, for about 550 MB" in project.run("--jobs", 1, "--dry-run", "--fresh").out
     assert len(project.rows()) == 16
 
 
