@@ -17,8 +17,9 @@ from ..errors import UserError
 from ..machine import Machine, this_machine
 from ..records import FAILED, Grid, Row, Trial
 from ..reports import build
+from ..store.lock import locked
 from ..store.stored import Setup, load_folder, reading_order
-from ..store.writer import Writer, locked
+from ..store.writer import Writer
 from . import allotment, memory
 from .plan import Plan, plan, refuse_other_machines, tasks, work
 

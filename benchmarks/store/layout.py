@@ -8,7 +8,7 @@ from pathlib import Path
 MANIFEST = ".manifest.json"
 PAGE, VERIFICATION, WRAPPER = "index.html", "verify.md", "all-tables.tex"
 ARCHIVE, PLOTS = "archive", "plots"
-LOCK, STAMPS = ".cycdr-lock", ".cycdr-reports"
+LOCK, CLAIM, STAMPS = ".cycdr-lock", ".cycdr-claim", ".cycdr-reports"
 RESERVED_NAMES = {Path(VERIFICATION).stem, Path(WRAPPER).stem}
 
 

@@ -1,33 +1,14 @@
 """Changing a grid's stored results, so that a stop between any two steps loses nothing."""
 
-import contextlib
 import itertools
-from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
 
-import filelock
-
-from ..errors import UserError
 from ..machine import Machine
 from ..records import Row
 from . import rawcsv
-from .layout import ARCHIVE, LOCK, MANIFEST, replace, writing
+from .layout import ARCHIVE, MANIFEST, replace, writing
 from .stored import Setup, Stored
-
-
-@contextlib.contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """Hold the folder against other runs. The system lets go when the process dies."""
-    if folder.exists() and not folder.is_dir():
-        raise UserError(f"{folder} is a file, not a folder: choose another --out")
-    folder.mkdir(parents=True, exist_ok=True)
-    try:
-        held = filelock.FileLock(folder / LOCK).acquire(timeout=0)
-    except filelock.Timeout:
-        raise UserError(f"another run is using {folder}: wait for it to end, or choose another --out") from None
-    with held:
-        yield
 
 
 class Writer:

@@ -1,5 +1,6 @@
 """Notebooks, batch jobs and other systems. What this machine lacks is mocked."""
 
+import errno
 import os
 import subprocess
 from importlib import metadata
@@ -7,6 +8,7 @@ from importlib import metadata
 import pytest
 
 from cycdr.benchmarks.run import allotment
+from cycdr.benchmarks.store.lock import locked
 
 
 @pytest.mark.parametrize(
@@ -79,3 +81,24 @@ def test_hyperthreads_and_parts_of_a_quota_are_not_cores(system, monkeypatch, ma
 def test_more_workers_than_cores_are_warned_of(project, monkeypatch):
     monkeypatch.setattr(allotment, "cores", lambda: 1)
     assert "inflates times" in project.run("--dry-run").err
+
+
+@pytest.mark.parametrize("number", [errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP])
+def test_without_flock_a_run_works_and_still_keeps_others_out(project, monkeypatch, number):
+    def refuse(*args):
+        raise OSError(number, os.strerror(number))
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    claim = project.path / "out/.cycdr-claim"
+    with locked(project.path / "out"):
+        assert "another run is using" in project.run(status=2).err
+        host = claim.read_text().split()[0]
+    ended = project.spawn("-c", "", program="python")
+    ended.wait()
+    claim.write_text(f"{host} {ended.pid}")
+    project.run()
+    claim.write_text(f"elsewhere {ended.pid}")
+    project.run(status=2)
+    os.utime(claim, (0, 0))
+    project.run()
+    assert len(project.rows()) == 16 and not claim.exists()

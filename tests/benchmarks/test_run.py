@@ -11,7 +11,7 @@ from cycdr.benchmarks import fingerprint
 from cycdr.benchmarks.config.grids import load_grids
 from cycdr.benchmarks.machine import Machine
 from cycdr.benchmarks.run import allotment, runner
-from cycdr.benchmarks.store.writer import locked
+from cycdr.benchmarks.store.lock import locked
 
 ROOT = Path(__file__).parents[2]
 PROJECTIONS = """

@@ -1,0 +1,77 @@
+"""Holding a results folder against other runs."""
+
+import contextlib
+import hashlib
+import os
+import platform
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import filelock
+import psutil
+
+from ..errors import UserError
+from .layout import CLAIM, LOCK
+
+_RENEW_SECONDS, _LAPSE_SECONDS = 10, 120
+
+
+@contextlib.contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """With the system's lock, which ends with the process, or else with a claim that lapses."""
+    if folder.exists() and not folder.is_dir():
+        raise UserError(f"{folder} is a file, not a folder: choose another --out")
+    folder.mkdir(parents=True, exist_ok=True)
+    busy = f"another run is using {folder}: wait for it to end, or choose another --out"
+    try:
+        held = filelock.FileLock(folder / LOCK).acquire(timeout=0) if _can_lock(folder) else _claim(folder, busy)
+    except filelock.Timeout:
+        raise UserError(busy) from None
+    with held:
+        yield
+
+
+def _can_lock(folder: Path) -> bool:
+    """Some NFS and Lustre mounts have no flock, which filelock cannot tell from a lock that is taken."""
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    with (folder / LOCK).open("ab") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            return isinstance(error, BlockingIOError | PermissionError)
+    return True
+
+
+@contextlib.contextmanager
+def _claim(folder: Path, busy: str) -> Iterator[None]:
+    """A file that names this process and is renewed while it lives."""
+    path, host = folder / CLAIM, hashlib.sha256(platform.node().encode()).hexdigest()[:12]
+    with contextlib.suppress(FileNotFoundError):
+        their_host, _, pid = path.read_text().partition(" ")
+        dead = their_host == host and pid.isdecimal() and not psutil.pid_exists(int(pid))
+        if dead or time.time() - path.stat().st_mtime > _LAPSE_SECONDS:
+            path.unlink()
+    try:
+        with path.open("x") as file:
+            file.write(f"{host} {os.getpid()}")
+    except FileExistsError:
+        raise UserError(f"{busy}. If it was killed, its claim lapses within {_LAPSE_SECONDS} s") from None
+    over = threading.Event()
+
+    def renew() -> None:
+        while not over.wait(_RENEW_SECONDS):
+            with contextlib.suppress(OSError):
+                os.utime(path)
+
+    threading.Thread(target=renew, daemon=True).start()
+    try:
+        yield
+    finally:
+        over.set()
+        path.unlink(missing_ok=True)
