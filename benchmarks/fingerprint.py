@@ -7,6 +7,8 @@ import json
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import cycdr.solvers
 
 CODE_PATTERN = r"c[0-9a-f]{12}"
@@ -19,14 +21,35 @@ def digest(*parts: Any) -> str:
 
 @functools.cache
 def library_code() -> str:
-    """A digest of the solvers, the instances and the measurements, without comments, docstrings or layout."""
+    """A digest of the solvers, instances and measurements, without comments or layout, and of the random streams."""
     folders = Path(cycdr.solvers.__file__).parent, Path(__file__).parent / "trial"
     return digest(
         [
             {path.relative_to(folder).as_posix(): _outline(ast.parse(path.read_bytes())) for path in _modules(folder)}
             for folder in folders
-        ]
+        ],
+        _random_streams(),
     )
+
+
+def _random_streams() -> list[str]:
+    """Samples of NumPy's generators, which may change between its versions. The last digits may vary by CPU."""
+    draws = {
+        "random": (),
+        "uniform": (-1, 2),
+        "standard_normal": (),
+        "normal": (1, 2),
+        "integers": (0, 1000),
+        "choice": (1000,),
+        "exponential": (2,),
+        "gamma": (2,),
+        "binomial": (50, 0.3),
+        "poisson": (20,),
+    }
+    rng = np.random.default_rng(np.random.SeedSequence(1, spawn_key=(2, 3)))
+    samples = [getattr(rng, name)(*arguments, size=500) for name, arguments in draws.items()]
+    samples += [rng.permutation(500), rng.choice(500, 50, replace=False)]
+    return [f"{(sample * np.arange(len(sample))).sum():.8e}" for sample in samples]
 
 
 def _modules(folder: Path) -> list[Path]:

@@ -56,8 +56,8 @@ def outdated(stored: Stored) -> list[str]:
     if stored.code == library_code():
         return []
     return [
-        f"Stale: {stored.grid.name} was computed by other solver code ({stored.code}) than this installation's "
-        f"({library_code()}). Running the grid again recomputes it."
+        f"Stale: {stored.grid.name} was computed by other solver code or random streams ({stored.code}) than this "
+        f"installation's ({library_code()}). Running the grid again recomputes it."
     ]
 
 

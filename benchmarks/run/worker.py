@@ -42,8 +42,8 @@ def identify(machine: str | None = None) -> Worker:
 def check_code(worker: Worker) -> None:
     if worker.code != library_code():
         raise UserError(
-            f"a worker on {worker.machine.name} has other solver code ({worker.code}) than this command "
-            f"({library_code()}): install the same version everywhere, and restart the workers"
+            f"a worker on {worker.machine.name} has other solver code or random streams ({worker.code}) than this "
+            f"command ({library_code()}): install the same cycdr and NumPy everywhere, and restart the workers"
         )
 
 

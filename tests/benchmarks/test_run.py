@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from cycdr.benchmarks import fingerprint
@@ -281,3 +282,9 @@ def test_compiled_code_that_disagrees_with_numpy_records_no_row(project):
     assert process.returncode == 2
     assert "DR (reconstructed protocol) disagrees with the NumPy engine" in errors and "Traceback" not in errors
     assert not project.rows()
+
+
+def test_other_random_streams_make_rows_stale(monkeypatch):
+    before = fingerprint.library_code()
+    monkeypatch.setattr(np.random, "default_rng", lambda seed: np.random.Generator(np.random.PCG64DXSM(seed)))
+    assert fingerprint.library_code.__wrapped__() != before

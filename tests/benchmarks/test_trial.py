@@ -113,3 +113,17 @@ def test_no_size_compiles_anything_after_the_warm_up(method):
         for n, N in [(1, 1), (8, 1), (1, 8), (16, 3), (100, 20)]:
             solve("sphere", n, N)
     assert not recorder.buffer
+
+
+@pytest.mark.parametrize(
+    ("identity", "values"),
+    [
+        ((0, "ball", 100, 10, 0), [-8.41642399788578, 2.897953915081163, 27.580258442332052]),
+        ((0, "sphere", 1000, 2000, 9), [5.369721792745789, -0.3220100308425655, 93.82916646613668]),
+        ((7, "ball", 3, 2, 1), [6.694590717844086, -2.299919432998209, 3.6184024218465534]),
+    ],
+)
+def test_instances_are_those_of_the_first_release(identity, values):
+    """If this fails, NumPy has changed its streams, and no published row can be made again with it."""
+    pack, x0 = generate(*identity)
+    assert [x0[0], pack.centres[-1, -1], pack.radii[-1]] == pytest.approx(values, rel=1e-14)
