@@ -1,5 +1,6 @@
 import pytest
 
+SPAWNED = "multiprocessing.get_context('spawn').Pool(1)"
 POOLED = """
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
@@ -22,9 +23,7 @@ def run(project, pool, top="", status=0):
     return project.run(methods="m.py:pooled", n=6, N=1, trials=1, status=status)
 
 
-@pytest.mark.parametrize(
-    "pool", ["ProcessPoolExecutor(1)", "multiprocessing.Pool(1)", "multiprocessing.get_context('spawn').Pool(1)"]
-)
+@pytest.mark.parametrize("pool", ["ProcessPoolExecutor(1)", "multiprocessing.Pool(1)", SPAWNED])
 def test_a_method_may_use_a_process_pool(project, pool):
     run(project, pool)
     [row] = project.rows()
@@ -34,4 +33,4 @@ def test_a_method_may_use_a_process_pool(project, pool):
 
 def test_a_file_that_a_child_cannot_load_fails_with_the_cause(project):
     top = "assert not multiprocessing.current_process().daemon, 'not here'"
-    assert "cannot load m.py: AssertionError: not here" in run(project, "multiprocessing.Pool(1)", top, 1).err
+    assert "cannot load m.py: AssertionError: not here" in run(project, SPAWNED, top, 1).err
