@@ -148,7 +148,7 @@ def _run(args: argparse.Namespace) -> int:
 
 
 def _report(args: argparse.Namespace) -> int:
-    from .reports.build import refresh
+    from .site.build import refresh
     from .store.stored import load_results
 
     folder = args.folder or _own_folder()
@@ -158,8 +158,9 @@ def _report(args: argparse.Namespace) -> int:
 
 
 def _verify(args: argparse.Namespace) -> int:
-    from .reports.verify import Verification
-    from .store.layout import VERIFICATION, replace
+    from .files import replace
+    from .published.verify import Verification
+    from .store.layout import VERIFICATION
     from .store.stored import load_results
 
     folder = args.folder or _own_folder()
@@ -181,7 +182,7 @@ def _compare(args: argparse.Namespace) -> int:
 
 
 def _figures(args: argparse.Namespace) -> int:
-    from .figures import draw_all
+    from .published.figures import draw_all
 
     draw_all(args.out)
     print(f"Figures 1-7, as PNG and PDF, are in {args.out}")

@@ -22,7 +22,7 @@ def digest(*parts: Any) -> str:
 @functools.cache
 def library_code() -> str:
     """A digest of the solvers, instances and measurements, without comments or layout, and of the random streams."""
-    folders = Path(cycdr.solvers.__file__).parent, Path(__file__).parent / "trial"
+    folders = Path(cycdr.solvers.__file__).parent, *(Path(__file__).parent / room for room in ("problems", "trial"))
     return digest(
         [
             {path.relative_to(folder).as_posix(): _outline(ast.parse(path.read_bytes())) for path in _modules(folder)}

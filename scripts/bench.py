@@ -19,7 +19,7 @@ from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 
 from cycdr.benchmarks.machine import this_machine
-from cycdr.benchmarks.trial.instances import generate
+from cycdr.benchmarks.problems.rounds import generate
 from cycdr.solvers import driver
 from cycdr.solvers.arrays import Array
 from cycdr.solvers.methods import METHODS

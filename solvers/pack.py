@@ -20,8 +20,14 @@ def rows(count: int, dim: int) -> Array:
     return buffer[skip : skip + count * width].reshape(count, width)
 
 
+def chunks(N: int, n: int) -> Iterator[slice]:
+    """Runs of sets few enough for NumPy's temporaries to stay in cache."""
+    size = max(1, 16_000 // n)
+    return (slice(first, first + size) for first in range(0, N, size))
+
+
 @dataclass(frozen=True)
-class Pack:
+class Pack(Sequence[Set]):
     """N balls and spheres in R^dim."""
 
     dim: int
@@ -54,7 +60,7 @@ class Pack:
     def __len__(self) -> int:
         return len(self.radii)
 
-    def __getitem__(self, index: int) -> Set:
+    def __getitem__(self, index: int) -> Set:  # type: ignore[override]
         return (Ball if self.solid[index] else Sphere)(self.centres[index], self.radii[index])
 
     def __iter__(self) -> Iterator[Set]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..published.borwein_tam import CREDIT
 from ..reports.frames import RECONSTRUCTED
-from ..reports.published import CREDIT
 from .ratios import BRIEF_SECONDS, WIDE_MARGIN, Pair
 
 SCATTER = 1.25

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..reports.published import CELL
+from ..published.borwein_tam import CELL
 from .sides import Side
 
 GROUP = ["grid", "protocol", "method"]

@@ -11,10 +11,14 @@ import pandas as pd
 from tabulate import tabulate
 
 from ..errors import UserError
-from ..reports import canvas, markup
-from ..reports.markup import Table, significant
+from ..files import replace
+from ..render import canvas
+from ..render.latex import latex, latex_document
+from ..render.markdown import markdown, md
+from ..render.numbers import significant, tolerance
+from ..render.table import Table
 from ..store import rawcsv
-from ..store.layout import MANIFEST, replace
+from ..store.layout import MANIFEST
 from .findings import findings
 from .ratios import GROUP, MARGIN, Pair, by_cell, by_group, estimate, match
 from .sides import PAPER, load_sides
@@ -39,9 +43,9 @@ def compare(names: Sequence[str], out: Path) -> str:
             )
         )
         written += [
-            "".join(f"- {markup.md(line)}\n" for line in lines),
-            markup.markdown(summary),
-            markup.markdown(detail),
+            "".join(f"- {md(line)}\n" for line in lines),
+            markdown(summary),
+            markdown(detail),
         ]
         summary.notes += lines
         tables += [summary, detail]
@@ -49,8 +53,8 @@ def compare(names: Sequence[str], out: Path) -> str:
             collected.append(data.assign(base=pair.base.label, other=pair.other.label)[["base", "other", *data]])
     out.mkdir(parents=True, exist_ok=True)
     replace(out / "compare.md", "\n".join(written))
-    replace(out / "compare.tex", markup.latex(tables))
-    replace(out / "compare-document.tex", markup.latex_document([r"\input{./compare.tex}"]))
+    replace(out / "compare.tex", latex(tables))
+    replace(out / "compare-document.tex", latex_document([r"\input{./compare.tex}"]))
     for name, collected in (("compare.csv", all_cells), ("compare-summary.csv", all_groups)):
         data = pd.concat(collected).astype(object)
         replace(out / name, rawcsv.lines([list(data), *data.where(data.notna(), None).to_numpy().tolist()]))
@@ -97,7 +101,7 @@ def _summary_table(pair: Pair, groups: pd.DataFrame) -> Table:
 def _cell_table(pair: Pair, cells: pd.DataFrame) -> Table:
     rows = [
         [
-            *(c.grid, c.protocol, c.method, c.problem, markup.tolerance(c.eps)),
+            *(c.grid, c.protocol, c.method, c.problem, tolerance(c.eps)),
             *map(str, (c.dim, c.sets, c.trials, "–" if pair.has_paper else c.counts_differ)),
             *(
                 significant(time) if side.grids else f"{time:.3f}"

@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from ..errors import UserError
+from ..published.borwein_tam import MAX_ITER, published
 from ..reports.frames import frame
-from ..reports.published import MAX_ITER, published
 from ..store.stored import Stored, load_results
 
 PAPER = "paper"

@@ -1,1 +1,1 @@
-"""From stored rows to tables, plots and verdicts. Nothing here runs a solver."""
+"""From the stored rows of any study to tables and plots. Nothing here runs a solver."""

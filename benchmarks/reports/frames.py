@@ -11,8 +11,8 @@ import pandas as pd
 
 from ..fingerprint import library_code
 from ..records import COMPILED, FAILED, Row
+from ..render.numbers import count, tolerance
 from ..store.stored import Stored
-from .markup import count, tolerance
 
 MEASURES = ["iterations", "projections", "time_s", "error", "violation"]
 SOLVED = "A trial is solved if it converged with a true violation of at most the square root of ε."

@@ -11,11 +11,9 @@ from matplotlib import colormaps
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from ..records import PROTOCOLS
-from . import canvas
-from .canvas import COLOURS, MARKERS
+from ..render import canvas
+from ..render.canvas import COLOURS, MARKERS
 from .frames import SOLVED, Section
-from .published import CREDIT
 from .ranking import costs, profile
 
 
@@ -113,35 +111,3 @@ def _profiles(section: Section) -> Figure | None:
         canvas.log_axis(axes, "x", 1, end / 1.2)
     canvas.legend(figure, [(method, _look(index)) for index, method in enumerate(section.methods)])
     return figure
-
-
-def draw_agreement(cells: pd.DataFrame, folder: Path) -> None:
-    """Published against measured mean iterations, from `verify.judge`."""
-    cells = cells.dropna(subset="iterations_mean")
-    if cells.empty:
-        return
-    looks: dict[tuple[str, str], dict[str, Any]] = {
-        (problem, method): {
-            "color": COLOURS[m],
-            "marker": "ox"[p],
-            "linestyle": "",
-            "markersize": 4,
-            "fillstyle": "none",
-        }
-        for m, method in enumerate(("cycDR", "DR"))
-        for p, problem in enumerate(("ball", "sphere"))
-    }
-    with canvas.style():
-        note = f"One point for each cell and method; on the line, ours equals the paper's. {CREDIT}"
-        figure, panels = canvas.panels(2, "Published against measured mean iterations", note)
-        for axes, protocol in zip(panels, PROTOCOLS, strict=True):
-            own = cells[cells.protocol == protocol]
-            axes.plot([1, 1000], [1, 1000], color="#999999", linewidth=0.8)
-            for key, points in own.groupby(["problem", "method"]):
-                axes.plot(points.iterations_mean_paper, points.iterations_mean, **looks[key])
-            title = f"{protocol}: {own.iterations_agree.sum()} of {len(own)} agree"
-            axes.set(xlabel="published", ylabel="measured", title=title)
-            for which in "xy":
-                canvas.log_axis(axes, which, 1, 1000)
-        canvas.legend(figure, [(f"{method}, {problem}s", look) for (problem, method), look in looks.items()])
-        canvas.save(figure, folder, "agreement")

@@ -6,8 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 from ..records import PAPER_METHODS
+from ..render.numbers import count, scientific, significant
+from ..render.table import CAPPED, MIXED, Table
 from .frames import SOLVED, Section
-from .markup import CAPPED, MIXED, Table, count, scientific, significant
 from .ranking import CRITERIA, ranks
 
 _FORMATS: dict[str, tuple[str, Callable[[float], str], Callable[[float], str]]] = {

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import functools
 import sys
 import time
 from collections import defaultdict
@@ -10,13 +11,13 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..config.grids import load_grids
 from ..errors import UserError
 from ..machine import Machine, this_machine
 from ..records import FAILED, Grid, Row, Trial
-from ..reports import build
+from ..site import build
 from ..store.lock import locked
 from ..store.stored import Setup, load_folder, reading_order
 from ..store.writer import Writer
@@ -82,9 +83,8 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
             writer.finish()
         solved = time.monotonic()
         stored |= {writer.stored.grid.name: writer.stored for writer in writers}
-        build.refresh(
-            folder, [stored[name] for name in sorted(stored, key=reading_order)], pool if cluster is None else None
-        )
+        helpers = functools.partial(_draw, pool) if pool and pool.size > 1 and not cluster else None
+        build.refresh(folder, [stored[name] for name in sorted(stored, key=reading_order)], helpers)
     if rows:
         total = sum(row.time_s or 0 for row in rows)
         print(
@@ -106,6 +106,14 @@ def _local_pool(jobs: int | None, need: int, limit: int) -> "Pool":
     if size > cores:
         print(f"cycdr: warning: {size} workers share {cores} physical cores, which inflates times", file=sys.stderr)
     return LocalPool(size)
+
+
+def _draw(pool: "Pool", drawings: list[Any]) -> bool:
+    try:
+        list(pool.map(drawings))
+    except pool.died:
+        return False
+    return True
 
 
 def _open(folder: Path, item: Plan) -> Writer:

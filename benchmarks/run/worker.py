@@ -11,8 +11,8 @@ from .. import plugins
 from ..errors import UserError
 from ..fingerprint import library_code
 from ..machine import Machine, software, this_machine
+from ..problems.rounds import generate
 from ..records import MethodSpec, Row, Trial
-from ..trial.instances import generate
 from ..trial.measure import measure
 from ..trial.selfcheck import Miscompiled
 

@@ -4,10 +4,11 @@ import itertools
 from datetime import UTC, datetime
 from pathlib import Path
 
+from ..files import replace, writing
 from ..machine import Machine
 from ..records import Row
 from . import rawcsv
-from .layout import ARCHIVE, MANIFEST, replace, writing
+from .layout import ARCHIVE, MANIFEST
 from .stored import Setup, Stored
 
 

@@ -5,10 +5,9 @@ import functools
 import numpy as np
 
 from cycdr.solvers.arrays import Array
-from cycdr.solvers.pack import Pack
+from cycdr.solvers.pack import Pack, chunks
 from cycdr.solvers.sets import seeded_direction
 
-from .instances import chunks
 from .reconstructed import Reconstructed
 
 

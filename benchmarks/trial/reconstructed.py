@@ -34,7 +34,7 @@ class Reconstructed(Pack):
     def scales(self) -> Array:
         return 1 / self.radii
 
-    def __getitem__(self, index: int) -> Set:
+    def __getitem__(self, index: int) -> Set:  # type: ignore[override]
         return _Q(self.centres[index], self.radii[index], self.solid[index])
 
 

@@ -7,7 +7,7 @@ from cycdr.solvers.methods import Method
 from cycdr.solvers.pack import Pack
 
 from ..errors import UserError
-from .instances import generate
+from ..problems.rounds import generate
 from .reconstructed import under
 
 

@@ -11,6 +11,7 @@ import pytest
 import yaml
 
 from cycdr.benchmarks.cli import main
+from cycdr.benchmarks.published import agreement
 from cycdr.benchmarks.reports import plots
 
 TINY = {"problem": "sphere", "n": [6, 9], "N": [2, 4], "eps": 1e-3, "trials": 2}
@@ -75,8 +76,8 @@ def project(tmp_path, capsys, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("CYCDR_MACHINE", raising=False)
     if not request.node.get_closest_marker("plots"):  # they take most of a small run's time
-        for name in ("draw_section", "draw_agreement"):
-            monkeypatch.setattr(plots, name, lambda *args: None)
+        for module, name in ((plots, "draw_section"), (agreement, "draw_agreement")):
+            monkeypatch.setattr(module, name, lambda *args: None)
     project = Project(tmp_path, capsys)
     yield project
     for process in project.processes:

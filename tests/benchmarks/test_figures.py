@@ -2,7 +2,7 @@ import numpy as np
 from matplotlib.image import imread
 from numpy.testing import assert_allclose
 
-from cycdr.benchmarks import figures
+from cycdr.benchmarks.published import figures
 
 
 def test_the_drawn_steps_are_the_solvers_iterates():

@@ -7,7 +7,8 @@ import pytest
 from markdown_it import MarkdownIt
 from playwright.sync_api import sync_playwright
 
-from cycdr.benchmarks.reports import frames, markup, ranking
+from cycdr.benchmarks.render import numbers
+from cycdr.benchmarks.reports import frames, ranking
 from cycdr.solvers.methods import METHODS
 
 ODD = "a_b & <i>|50%"
@@ -39,7 +40,7 @@ def rendered(path):
     ],
 )
 def test_times_keep_three_digits(value, text):
-    assert markup.significant(value) == text
+    assert numbers.significant(value) == text
 
 
 def test_a_cell_is_the_mean_and_max_of_its_good_trials_with_its_marks(project):

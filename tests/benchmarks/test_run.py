@@ -87,7 +87,7 @@ def test_stale_rows_are_recomputed(project, args, keys):
     ("file", "old", "new", "stale"),
     [
         ("solvers/kernels/residual.py", "radius / aim", "radius * (1 / aim)", True),
-        ("benchmarks/trial/instances.py", "-10, 10", "-9, 9", True),
+        ("benchmarks/problems/rounds.py", "-10, 10", "-9, 9", True),
         ("solvers/sets.py", '"""Closed sets', '# A comment\n"""Some closed sets', False),
         ("benchmarks/reports/tables.py", "Mean (max)", "Average (max)", False),
     ],

@@ -6,9 +6,9 @@ from numba.core.event import install_recorder
 from numpy.linalg import norm
 from numpy.testing import assert_allclose, assert_array_equal
 
+from cycdr.benchmarks.problems import rounds
+from cycdr.benchmarks.problems.rounds import generate
 from cycdr.benchmarks.records import Trial
-from cycdr.benchmarks.trial import instances
-from cycdr.benchmarks.trial.instances import generate
 from cycdr.benchmarks.trial.measure import measure
 from cycdr.benchmarks.trial.reconstructed import under
 from cycdr.solvers import driver
@@ -31,7 +31,7 @@ def test_an_instance_depends_on_each_of_its_arguments_and_nothing_else(monkeypat
     pack, x0 = generate(*arguments)
     for index, other in enumerate([1, "sphere", 6, 8, 1]):
         assert generate(*arguments[:index], other, *arguments[index + 1 :])[1][0] != x0[0]
-    monkeypatch.setattr(instances, "chunks", lambda N, n: (slice(i, i + 1) for i in range(N)))
+    monkeypatch.setattr(rounds, "chunks", lambda N, n: (slice(i, i + 1) for i in range(N)))
     assert_array_equal(generate(*arguments)[0].centres, pack.centres)
 
 

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cycdr.benchmarks.reports.claims import claims
-from cycdr.benchmarks.reports.published import published
-from cycdr.benchmarks.reports.verify import judge
+from cycdr.benchmarks.published.borwein_tam import published
+from cycdr.benchmarks.published.claims import claims
+from cycdr.benchmarks.published.verify import judge
 
 CORNER = {"protocol": ["stated", "reconstructed"], "n": [100, 200], "N": [10, 20, 50, 100, 200], "trials": 10}
 

@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ..records import PROTOCOLS
+from ..render.markdown import markdown, md
+from ..render.numbers import tolerance
+from ..render.table import CAPPED, MIXED, Table
+from ..reports.frames import RECONSTRUCTED, frame, outdated, summarise
+from ..reports.tables import entry
 from ..store.stored import Stored
+from .borwein_tam import CELL, CREDIT, MAX_ITER, TRIALS, comparable, published
 from .claims import Claim, claims
-from .frames import RECONSTRUCTED, frame, outdated, summarise
-from .markup import CAPPED, MIXED, Table, markdown, md, tolerance
-from .published import CELL, CREDIT, MAX_ITER, TRIALS, comparable, published
-from .tables import entry
 
 PASS_PERCENT = 95
 RULE = (

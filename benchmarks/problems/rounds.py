@@ -1,11 +1,9 @@
 """The random problems (P1) and (P2) of Section 5."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from cycdr.solvers.arrays import Array
-from cycdr.solvers.pack import Pack, rows
+from cycdr.solvers.pack import Pack, chunks, rows
 
 
 def generate(seed: int, problem: str, n: int, N: int, trial: int) -> tuple[Pack, Array]:
@@ -21,9 +19,3 @@ def generate(seed: int, problem: str, n: int, N: int, trial: int) -> tuple[Pack,
     if ball:
         radii += rng.uniform(0, 0.1, N)
     return Pack(n, padded, radii, np.full(N, ball)), x0
-
-
-def chunks(N: int, n: int) -> Iterator[slice]:
-    """Runs of sets few enough for NumPy's temporaries to stay in cache."""
-    size = max(1, 16_000 // n)
-    return (slice(first, first + size) for first in range(0, N, size))

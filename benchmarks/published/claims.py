@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from .frames import summarise
-from .published import CELL
+from ..reports.frames import summarise
+from .borwein_tam import CELL
 
 
 class Claim(NamedTuple):

@@ -16,7 +16,7 @@ CELL = ["problem", "eps", "dim", "sets", "method"]
 @functools.cache
 def published() -> pd.DataFrame:
     """One row for each cell and method, with columns named as in `frames.summarise`."""
-    data = pd.read_csv(Path(__file__).parents[1] / "published.csv", converters={"eps": float})
+    data = pd.read_csv(Path(__file__).with_suffix(".csv"), converters={"eps": float})
     return data.rename(columns={"n": "dim", "N": "sets", "time_mean": "time_s_mean", "time_max": "time_s_max"})
 
 

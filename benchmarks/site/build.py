@@ -4,15 +4,17 @@ import contextlib
 import hashlib
 import json
 import re
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
+from ..files import replace
 from ..fingerprint import library_code
-from ..store.layout import MANIFEST, PAGE, PLOTS, STAMPS, VERIFICATION, WRAPPER, replace
+from ..store.layout import MANIFEST, PAGE, PLOTS, STAMPS, VERIFICATION, WRAPPER
 from ..store.stored import Stored
 
-if TYPE_CHECKING:
-    from ..run.pool import Pool
+# Does joblib's delayed calls on workers, and says whether it did.
+Helpers = Callable[[list[Any]], bool]
 
 
 def withdraw(folder: Path, name: str) -> None:
@@ -21,15 +23,15 @@ def withdraw(folder: Path, name: str) -> None:
         path.unlink(missing_ok=True)
 
 
-def refresh(folder: Path, grids: list[Stored], pool: "Pool | None" = None, force: bool = False) -> None:
-    """Write the reports that are missing or out of date, or all of them. `pool` may draw the plots."""
+def refresh(folder: Path, grids: list[Stored], helpers: Helpers | None = None, force: bool = False) -> None:
+    """Write the reports that are missing or out of date, or all of them. `helpers` may draw the plots."""
     known = {}
     with contextlib.suppress(OSError, ValueError):
         known = json.loads((folder / STAMPS).read_bytes())
     stale = [stored for stored in grids if force or known.get(stored.grid.name) != _stamp(folder, stored)]
     if stale or len(known) != len(grids) or not all((folder / name).exists() for name in (PAGE, VERIFICATION, WRAPPER)):
         (folder / STAMPS).unlink(missing_ok=True)
-        _write(folder, grids, {stored.grid.name for stored in stale}, pool)
+        _write(folder, grids, {stored.grid.name for stored in stale}, helpers)
         replace(folder / STAMPS, json.dumps({stored.grid.name: _stamp(folder, stored) for stored in grids}))
 
 
@@ -44,47 +46,47 @@ def _shared_files(folder: Path) -> list[Path]:
 
 def _stamp(folder: Path, stored: Stored) -> str:
     """A digest of a grid's results, of the code that reports them, and of the reports themselves."""
-    name, here = stored.grid.name, Path(__file__).parent
+    name, here = stored.grid.name, Path(__file__).parents[1]
     paths = [folder / f"{name}.csv", folder / f"{name}{MANIFEST}", *_own_files(folder, name)]
-    paths += sorted([*here.glob("*.py"), *here.glob("*.jinja")])
+    paths += sorted(path for room in ("render", "reports", "published", "site") for path in here.glob(f"{room}/*.*"))
     return hashlib.sha256(
         b"".join([library_code().encode(), *(p.read_bytes() for p in paths if p.exists())])
     ).hexdigest()
 
 
-def _write(folder: Path, grids: list[Stored], stale: set[str], pool: "Pool | None") -> None:
+def _write(folder: Path, grids: list[Stored], stale: set[str], helpers: Helpers | None) -> None:
     from joblib import delayed
 
-    from . import markup, plots
-    from .frames import sections
+    from ..published import agreement
+    from ..published.verify import Verification
+    from ..render.latex import latex, latex_document
+    from ..render.markdown import markdown, md
+    from ..reports import plots
+    from ..reports.frames import sections
+    from ..reports.tables import tables
     from .page import page
-    from .tables import tables
-    from .verify import Verification
 
     for path in _shared_files(folder):
         path.unlink(missing_ok=True)
     verification = Verification(grids)
-    drawings = [delayed(plots.draw_agreement)(verification.cells, folder.resolve() / PLOTS)]
+    drawings = [delayed(agreement.draw_agreement)(verification.cells, folder.resolve() / PLOTS)]
     parts, inputs = [], []
     for stored in grids:
         name = stored.grid.name
         own = [(section, tables(section)) for section in sections(stored)]
         parts += own
         listed = [table for _, each in own for table in each]
-        latex = markup.latex(listed)
+        floats = latex(listed)
         # TeX cannot take every file name, so the tables of a grid with an odd one are copied in.
-        inputs.append(rf"\input{{./{name}.tex}}" if re.fullmatch(r"[\w-]+", name, re.ASCII) else latex)
+        inputs.append(rf"\input{{./{name}.tex}}" if re.fullmatch(r"[\w-]+", name, re.ASCII) else floats)
         if name in stale:
             withdraw(folder, name)
-            replace(folder / f"{name}.md", "\n".join([f"# {markup.md(name)}\n", *map(markup.markdown, listed)]))
-            replace(folder / f"{name}.tex", latex)
+            replace(folder / f"{name}.md", "\n".join([f"# {md(name)}\n", *map(markdown, listed)]))
+            replace(folder / f"{name}.tex", floats)
             drawings += [delayed(plots.draw_section)(section, folder.resolve() / PLOTS / name) for section, _ in own]
-    if pool and pool.size > 1:
-        with contextlib.suppress(pool.died):  # then they are drawn here
-            list(pool.map(drawings))
-            drawings = []
-    for draw, args, _ in drawings:
-        draw(*args)
-    replace(folder / WRAPPER, markup.latex_document(inputs))
+    if not (helpers and helpers(drawings)):
+        for draw, args, _ in drawings:
+            draw(*args)
+    replace(folder / WRAPPER, latex_document(inputs))
     replace(folder / VERIFICATION, verification.markdown())
     replace(folder / PAGE, page(folder, grids, parts, verification))

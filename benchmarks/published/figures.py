@@ -12,7 +12,7 @@ from matplotlib.patches import Circle
 from cycdr.solvers import Ball, Hyperplane, Point, Sphere, douglas_rachford, solve
 from cycdr.solvers.arrays import Array
 
-from .reports import canvas
+from ..render import canvas
 
 BLUE, RED, GREEN, PURPLE, YELLOW = canvas.COLOURS[:5]
 SET_COLOURS = BLUE, RED, YELLOW

@@ -3,14 +3,13 @@
 import base64
 from pathlib import Path
 
-import jinja2
-
+from ..published.verify import RULE, Verification
 from ..records import FAILED
+from ..render import html
+from ..render.table import Table
+from ..reports.frames import RECONSTRUCTED, Section, outdated
 from ..store.layout import PLOTS
 from ..store.stored import Stored
-from .frames import RECONSTRUCTED, Section, outdated
-from .markup import Table
-from .verify import RULE, Verification
 
 _PLOTS = {
     "scaling": "Iterations and time against N",
@@ -37,12 +36,11 @@ def page(
         name, size, failed = (stored.grid.name, stored.grid.size, sum(row.status in FAILED for row in stored.rows))
         warnings += [f"Partial: {name} has {len(stored.rows)} of its {size} trials."] * (len(stored.rows) < size)
         warnings += [f"{failed} trials of {name} failed."] * bool(failed) + outdated(stored)
-    source = Path(__file__).with_name("page.html.jinja").read_text(encoding="utf-8")
-    template = jinja2.Template(source, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
-    return template.render(
+    return html.fill(
+        Path(__file__).with_name("page.html.jinja"),
         warnings=warnings,
         verification=verification,
         notes=[RULE, RECONSTRUCTED, verification.sources],
         agreement=plot("agreement", "Published against measured mean iterations"),
         parts=[{"title": section.title, "tables": tables, "plots": plots(section)} for section, tables in parts],
-    ).lstrip()
+    )

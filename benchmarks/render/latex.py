@@ -1,74 +1,10 @@
-"""Tables of plain text, and their Markdown and LaTeX. All escaping happens here."""
+"""LaTeX."""
 
-import html
-import re
 import unicodedata
-from dataclasses import dataclass, field
 
-import numpy as np
 from tabulate import DataRow, TableFormat, tabulate
 
-CAPPED, MIXED = "†", "‡"
-
-
-@dataclass
-class Table:
-    title: str
-    caption: str
-    columns: list[tuple[str, str]]  # (group, heading); the group may be empty
-    rows: list[list[str]]
-    notes: list[str] = field(default_factory=list)
-    left: tuple[int, ...] = ()  # the columns of text
-    breaks: list[int] = field(default_factory=list)  # the rows that start a block
-
-    @property
-    def groups(self) -> list[tuple[str, int]]:
-        """Each run of columns in one group, as (group, length)."""
-        runs: list[tuple[str, int]] = []
-        for group, _ in self.columns:
-            runs.append((group, runs.pop()[1] + 1 if runs and runs[-1][0] == group else 1))
-        return runs
-
-    @property
-    def align(self) -> list[str]:
-        return ["left" if index in self.left else "right" for index in range(len(self.columns))]
-
-
-def significant(value: float) -> str:
-    """Three significant digits."""
-    if value >= 99.95:
-        return f"{float(f'{value:.3g}'):.0f}"
-    return f"{value:#.3g}" if value >= 1e-3 else f"{value:.2e}"
-
-
-def scientific(value: float) -> str:
-    """As the paper prints errors: a bare 0 is exact."""
-    return f"{value:.2e}" if value else "0"
-
-
-def tolerance(eps: float) -> str:
-    return np.format_float_scientific(eps, trim="-", exp_digits=1).replace("e+0", "").replace("+", "")
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
-
-
-def md(text: str) -> str:
-    # An underscore inside a word is safe, and names read better in the source without a backslash.
-    return re.sub(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", html.escape(text, quote=False))
-
-
-def markdown(table: Table) -> str:
-    body = tabulate(
-        [[md(cell) for cell in row] for row in table.rows],
-        [md(f"{group} {heading}".strip()) for group, heading in table.columns],
-        "pipe",
-        disable_numparse=True,
-        colalign=table.align,
-    )
-    return "\n\n".join([f"## {md(table.title)}", md(table.caption), body, *map(md, table.notes)]) + "\n"
-
+from .table import CAPPED, MIXED, Table
 
 _GREEK = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma sigma tau"
 _TEX = (

@@ -1,0 +1,1 @@
+"""Feasibility problems. An edit to this code makes stored rows stale."""

@@ -1,0 +1,24 @@
+"""Markdown."""
+
+import html
+import re
+
+from tabulate import tabulate
+
+from .table import Table
+
+
+def md(text: str) -> str:
+    # An underscore inside a word is safe, and names read better in the source without a backslash.
+    return re.sub(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", html.escape(text, quote=False))
+
+
+def markdown(table: Table) -> str:
+    body = tabulate(
+        [[md(cell) for cell in row] for row in table.rows],
+        [md(f"{group} {heading}".strip()) for group, heading in table.columns],
+        "pipe",
+        disable_numparse=True,
+        colalign=table.align,
+    )
+    return "\n\n".join([f"## {md(table.title)}", md(table.caption), body, *map(md, table.notes)]) + "\n"

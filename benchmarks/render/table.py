@@ -1,0 +1,28 @@
+"""A table of plain text. Each format does its own escaping."""
+
+from dataclasses import dataclass, field
+
+CAPPED, MIXED = "†", "‡"
+
+
+@dataclass
+class Table:
+    title: str
+    caption: str
+    columns: list[tuple[str, str]]  # (group, heading); the group may be empty
+    rows: list[list[str]]
+    notes: list[str] = field(default_factory=list)
+    left: tuple[int, ...] = ()  # the columns of text
+    breaks: list[int] = field(default_factory=list)  # the rows that start a block
+
+    @property
+    def groups(self) -> list[tuple[str, int]]:
+        """Each run of columns in one group, as (group, length)."""
+        runs: list[tuple[str, int]] = []
+        for group, _ in self.columns:
+            runs.append((group, runs.pop()[1] + 1 if runs and runs[-1][0] == group else 1))
+        return runs
+
+    @property
+    def align(self) -> list[str]:
+        return ["left" if index in self.left else "right" for index in range(len(self.columns))]

@@ -1,0 +1,1 @@
+"""A results folder's reports as a whole: which are due, and the page that shows them all."""

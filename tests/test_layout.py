@@ -1,0 +1,14 @@
+import ast
+from pathlib import Path
+
+ROOMS = ["render", "problems", "trial", "store", "config", "reports", "published", "site", "compare", "run"]
+BENCHMARKS = Path(__file__).parents[1] / "benchmarks"
+
+
+def test_imports_point_down():
+    assert sorted(ROOMS) == sorted(path.parent.name for path in BENCHMARKS.glob("*/__init__.py"))
+    for level, room in enumerate(ROOMS):
+        for path in (BENCHMARKS / room).glob("*.py"):
+            imports = [node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.ImportFrom)]
+            used = {node.module.partition(".")[0] for node in imports if node.level == 2 and node.module}
+            assert not used & set(ROOMS[level:]), path
