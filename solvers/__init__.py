@@ -1,15 +1,17 @@
 """Projection methods for feasibility problems. The names below are the whole public interface."""
 
 from .driver import Result, solve
+from .ellipsoid import Ellipsoid
 from .methods import Scheme
 from .operators import average, compose, douglas_rachford, reflect, relax
-from .sets import AffineSubspace, Ball, Box, Diagonal, FiniteSet, HalfSpace, Hyperplane, Point, Product, Sphere
+from .sets import AffineSubspace, Ball, Box, Diagonal, FiniteSet, HalfSpace, Hyperplane, Point, Product, Slab, Sphere
 
 __all__ = [
     "AffineSubspace",
     "Ball",
     "Box",
     "Diagonal",
+    "Ellipsoid",
     "FiniteSet",
     "HalfSpace",
     "Hyperplane",
@@ -17,6 +19,7 @@ __all__ = [
     "Product",
     "Result",
     "Scheme",
+    "Slab",
     "Sphere",
     "average",
     "compose",

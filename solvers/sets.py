@@ -17,16 +17,14 @@ class Projectable(Protocol):
     def project(self, x: Any, /) -> Any: ...
 
 
-_DEFINING = {"centre", "radius", "normal", "offset", "A", "b", "lower", "upper", "point", "points", "sets", "blocks"}
-
-
 class Set(ABC):
     """The base of the built-in sets. `project` never modifies x, and returns a new array."""
 
     dim: int | None = None
+    _frozen = {"centre", "radius", "normal", "offset", "A", "b", "lower", "upper", "point", "points", "sets", "blocks"}
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in _DEFINING and name in vars(self):  # a change would skip the checks and what is precomputed
+        if name in self._frozen and name in vars(self):  # a change would skip the checks and what is precomputed
             raise AttributeError(f"{name} cannot be changed: make a new {type(self).__name__}")
         super().__setattr__(name, value)
 
@@ -110,29 +108,47 @@ class Sphere(_Round):
         return self.centre + (offset / distance if distance else seeded_direction(len(x))) * self.radius
 
 
-class _Flat(Set):
-    def __init__(self, normal: ArrayLike, offset: float) -> None:
+class Flat(Set):
+    """The points whose coordinate along a unit normal is within bounds."""
+
+    def __init__(self, normal: ArrayLike, lower: float, upper: float) -> None:
         self.normal = checked(normal, "normal", 1)
-        self.offset = float(checked(offset, "offset", 0))
         length = norm(self.normal)
         if length == 0:
             raise ValueError("normal must not be the zero vector")
-        self._unit, self._level = self.normal / length, self.offset / length
+        self._unit, self._bounds = self.normal / length, (lower / length, upper / length)
         self.dim = len(self.normal)
 
+    def _project(self, x: Array) -> Array:
+        along, (lower, upper) = self._unit @ x, self._bounds
+        return x - (along - min(max(along, lower), upper)) * self._unit
 
-class Hyperplane(_Flat):
+
+class Hyperplane(Flat):
     """{x : <normal, x> = offset}. P x = x - (<a, x> - b) a / |a|^2."""
 
-    def _project(self, x: Array) -> Array:
-        return x - (self._unit @ x - self._level) * self._unit
+    def __init__(self, normal: ArrayLike, offset: float) -> None:
+        self.offset = float(checked(offset, "offset", 0))
+        super().__init__(normal, self.offset, self.offset)
 
 
-class HalfSpace(_Flat):
+class HalfSpace(Flat):
     """{x : <normal, x> <= offset}. P x = x - max(<a, x> - b, 0) a / |a|^2."""
 
-    def _project(self, x: Array) -> Array:
-        return x - np.maximum(self._unit @ x - self._level, 0.0) * self._unit
+    def __init__(self, normal: ArrayLike, offset: float) -> None:
+        self.offset = float(checked(offset, "offset", 0))
+        super().__init__(normal, -np.inf, self.offset)
+
+
+class Slab(Flat):
+    """{x : lower <= <normal, x> <= upper}. The bounds may be equal or infinite."""
+
+    def __init__(self, normal: ArrayLike, lower: float, upper: float) -> None:
+        self.lower = float(checked(lower, "lower", 0, infinite=True))
+        self.upper = float(checked(upper, "upper", 0, infinite=True))
+        if self.lower > self.upper or self.lower == np.inf or self.upper == -np.inf:
+            raise ValueError(f"the slab is empty: no number is from {self.lower} to {self.upper}")
+        super().__init__(normal, self.lower, self.upper)
 
 
 class AffineSubspace(Set):

@@ -8,11 +8,13 @@ from cycdr.solvers import (
     Ball,
     Box,
     Diagonal,
+    Ellipsoid,
     FiniteSet,
     HalfSpace,
     Hyperplane,
     Point,
     Product,
+    Slab,
     Sphere,
     solve,
 )
@@ -32,6 +34,15 @@ NEAREST = [
     (AffineSubspace([[1e-20, 0], [0, 1e20]], [1e-20, 2e20]), [9, 9], [1, 2]),
     (AffineSubspace([[0, 0]], [0]), [9, 8], [9, 8]),
     (Box([0, -np.inf], [1, 2]), [5, -7], [1, -7]),
+    (Slab([0, 2], 2, 6), [5, -1], [5, 1]),
+    (Slab([0, 2], 2, 6), [5, 9], [5, 3]),
+    (Slab([0, 2], 6, 6), [5, 2], [5, 3]),
+    (Slab([0, 2], -np.inf, np.inf), [5, 2], [5, 2]),
+    (Ellipsoid(np.eye(2) * 4, [1, 1], 100), [7, 9], [4, 5]),
+    (Ellipsoid(np.eye(2), [0, 0], 25), [3e200, 4e200], [3, 4]),
+    (Ellipsoid([[1, 0], [0, 4]], [0, 0], 4), [0, 7], [0, 1]),
+    (Ellipsoid([[1, 3], [-3, 4]], [0, 0], 4), [1.9, 0], [1.9, 0]),
+    (Ellipsoid(np.eye(2), [1, 2], 0), [0, 0], [1, 2]),
     (Box(0, [1, 2]), [2, -1], [1, 0]),
     (Box([0, 1], np.inf), [2, -1], [2, 1]),
     (AffineSubspace(csr_array([[1.0, 1.0]]), [2]), [0, 0], [1, 1]),
@@ -91,6 +102,12 @@ def test_a_set_keeps_its_own_copy():
         (AffineSubspace, ([[1, 1], [1, 1]], [0, 1e-30]), "inconsistent"),
         (AffineSubspace, ([[1, 1], [0, 0]], [1, 1e-30]), "inconsistent"),
         (AffineSubspace, ([[1, 1]], [1, 3]), "b needs 1 entries"),
+        (Slab, ([1, 0], 2, 1), "slab is empty"),
+        (Slab, ([1, 0], np.inf, np.inf), "slab is empty"),
+        (Slab, ([0, 0], 0, 1), "zero vector"),
+        (Ellipsoid, ([[1, 2], [2, 1]], [0, 0], 1), "positive definite"),
+        (Ellipsoid, ([[1, 0]], [0, 0], 1), "square"),
+        (Ellipsoid, ([[1]], [0], -1), "level must not be negative"),
         (Box, ([0, 2], [1, 1]), "empty.*index 1"),
         (Box, ([np.inf], [np.inf]), "empty"),
         (Box, ([0], [1, 1]), "shape"),
@@ -146,3 +163,20 @@ def test_rank_and_consistency_are_judged_to_the_precision_given(kind):
     with pytest.raises(ValueError, match="inconsistent"):
         AffineSubspace(twice, np.array([0.1, 0.4], kind))
     assert_allclose(AffineSubspace(np.array([[1, 0], [1, 0.01]], kind), [0, 0]).project([1, 1]), [0, 0], atol=1e-12)
+
+
+@pytest.mark.parametrize("n", [2, 7, 60])
+@pytest.mark.parametrize(("decades", "turned"), [(0, True), (6, True), (12, True), (12, False), (30, False)])
+def test_an_ellipsoid_takes_each_point_of_a_normal_ray_to_its_foot(n, decades, turned, rng):
+    """Turned, A is rounded by 1e-16 of its norm, which no method can undo. Scaled by rows and columns, it is not."""
+    scales = rng.permutation(np.logspace(-decades / 4, decades / 4, n))
+    turn = np.linalg.qr(rng.normal(size=(n, n)))[0]
+    root = scales[:, None] * turn if turned else (np.eye(n) + 0.3 * turn) * scales
+    C = Ellipsoid(root.T @ root, np.zeros(n), 9)
+    for distance in (1e-9, 1e-3, 1, 1e3):
+        image = rng.normal(size=n)
+        image *= 3 / np.linalg.norm(image)
+        foot, normal = np.linalg.solve(root, image), root.T @ image
+        x = foot + distance * normal / np.linalg.norm(normal)
+        allowed = 1e-13 + (10.0 ** (decades - 16) if turned else 0)
+        assert np.linalg.norm(C.project(x) - foot) <= allowed * (np.linalg.norm(foot) + distance)
