@@ -20,8 +20,9 @@ from threadpoolctl import threadpool_limits
 
 from cycdr.benchmarks.machine import this_machine
 from cycdr.benchmarks.problems.rounds import generate
-from cycdr.solvers import driver
 from cycdr.solvers.arrays import Array
+from cycdr.solvers.driver import Driver
+from cycdr.solvers.engines import prepare
 from cycdr.solvers.methods import METHODS
 from cycdr.solvers.pack import Pack, rows
 
@@ -36,10 +37,12 @@ Contender = Callable[[Pack, Array], Iterate]
 
 def ours(method: str) -> Contender:
     def set_up(pack: Pack, x0: Array) -> Iterate:
-        run = driver.start(METHODS[method], pack, x0, "numba", {})
+        run = prepare(METHODS[method], pack, x0, "numba", {}).start()
 
         def iterate(count: int) -> Callable[[], Array]:
-            driver.drive(run, 0.0, count)
+            driver = Driver(run, count)
+            while driver.status(0.0) is None:
+                driver.advance(0.0)
             return lambda: np.atleast_2d(run.iterate()).mean(axis=0)
 
         return iterate

@@ -1,27 +1,28 @@
 """The one loop that stops, counts and records, for every method and engine."""
 
+import inspect
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol, cast
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Array, checked
+from .engines import Run, prepare
 from .methods import METHODS, Method, canonical_name, check_parameters
-from .numba_engine import KERNELS, compiler_is_off
-from .numpy_engine import SchemeRun
 from .pack import Pack
-from .sets import Ball, Projectable, Set, Sphere, as_sets
+from .sets import Projectable, Set, as_sets
+from .stopping import Measure, Stop, measure_of
 
 Status = Literal["converged", "max_iter", "non_finite"]
-ENGINES = ("auto", "numpy", "numba")
+_UNSET: Any = object()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """How a solve ended. "converged" says that a step was below eps, not that `solution` is feasible."""
+    """How a solve ended. "converged" says that the stopping rule was met. A short step does not prove feasibility."""
 
     solution: Array
     x: Array  # the last iterate
@@ -32,17 +33,32 @@ class Result:
     steps: Array | None  # the norm of each step, if asked for
 
 
-class Run(Protocol):
-    """A method under way, on either engine."""
+class Driver:
+    """Takes a run towards its stop. It can go on from there to a smaller eps."""
 
-    projections: int
+    def __init__(self, run: Run, max_iter: int, measure: Measure | None = None) -> None:
+        self.run, self._max_iter, self._measure = run, max_iter, measure
+        self.iterations = 0  # with the one that passed the test
+        self.step, self._value = 0.0, math.inf
 
-    def advance(self, eps: float, limit: int) -> tuple[int, float]:
-        """Take 1 to `limit` steps, none after one that stops the run. Return the count and the last norm."""
+    def status(self, eps: float) -> Status | None:
+        """None while the run has to go on."""
+        if not math.isfinite(self.step) or math.isnan(self._value):
+            return "non_finite"
+        if self._value < eps:
+            return "converged"
+        return "max_iter" if self.iterations == self._max_iter else None
 
-    def iterate(self) -> Array: ...
-
-    def solution(self, x: Array) -> Array: ...
+    def advance(self, eps: float, most: float = math.inf) -> None:
+        """Take from one to `most` steps, and none past the stop."""
+        if self._measure is None:
+            done, self.step = self.run.advance(eps, int(min(most, self._max_iter - self.iterations)))
+            self._value = self.step
+        else:
+            done, self.step = self.run.advance(0.0, 1)
+            if math.isfinite(self.step):
+                self._value = self._measure(self.run.solution(self.run.iterate()))
+        self.iterations += done
 
 
 def solve(
@@ -55,13 +71,51 @@ def solve(
     *,
     callback: Callable[[Array], object] | None = None,
     history: bool = False,
+    stop: Stop = _UNSET,
     **parameters: Any,
 ) -> Result:
-    """Look for a point in all of `sets`, from x0, until a step is shorter than eps (Section 5).
+    """Look for a point in all of `sets`, from x0, until the measure named by `stop` is below eps.
 
     `method` is a built-in name in any letter case, or a function (sets, x0) -> Scheme. It receives
-    `parameters`. `callback` gets a copy of each new iterate, and `history` fills `Result.steps`.
+    `parameters`. `stop` is "step" (the default, of Section 5), "violation", "gap", or a function of the solution
+    that returns a bool. `callback` gets a copy of each new iterate, and `history` fills `Result.steps`.
     """
+    members, x0 = checked_problem(sets, x0)
+    if (eps := float(checked(eps, "eps", 0))) < 0:
+        raise ValueError(f"eps must not be negative, but is {eps}")
+    if (cap := float(checked(max_iter, "max_iter", 0))) < 1 or cap % 1:
+        raise ValueError(f"max_iter must be a whole number of at least 1, not {max_iter!r}")
+    function = method if callable(method) else METHODS.get(canonical_name(str(method)) or "")
+    if function is None:
+        raise ValueError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
+    options = {"stop": "step"} | _share_out({"stop": stop}, function, parameters)
+    check_parameters(function, parameters, len(members))
+    packed = Pack.of(members, x0.shape) or members
+    measure = measure_of(options["stop"], packed)
+    steps: list[float] = []
+    with np.errstate(all="ignore"):  # the status reports it
+        ready = prepare(function, packed, x0, engine, parameters)
+        driver = Driver(run := ready.start(), int(cap), measure)
+        while (status := driver.status(eps)) is None:
+            driver.advance(eps, 1 if history or callback is not None else math.inf)
+            if history:
+                steps.append(driver.step)
+            if callback is not None:
+                callback(run.iterate())
+        x = run.iterate()
+        solution = run.solution(x)
+    return Result(
+        solution=solution,
+        x=x,
+        iterations=driver.iterations,
+        projections=run.projections,
+        status=status if np.isfinite(solution).all() else "non_finite",
+        engine=ready.engine,
+        steps=np.array(steps) if history else None,
+    )
+
+
+def checked_problem(sets: Iterable[Projectable], x0: ArrayLike) -> tuple[list[Set], Array]:
     members, x0 = as_sets(sets), checked(x0, "x0")
     if x0.ndim == 0:
         raise ValueError(f"x0 must be a vector, not a single number: write [{x0}]")
@@ -70,78 +124,17 @@ def solve(
             member._check(x0.shape)
         except ValueError as error:
             raise ValueError(f"x0 does not fit set {index}: {error}") from None
-    if (eps := float(checked(eps, "eps", 0))) < 0:
-        raise ValueError(f"eps must not be negative, but is {eps}")
-    if (cap := float(checked(max_iter, "max_iter", 0))) < 1 or cap % 1:
-        raise ValueError(f"max_iter must be a whole number of at least 1, not {max_iter!r}")
-    function = method if callable(method) else METHODS.get(canonical_name(str(method)) or "")
-    if function is None:
-        raise ValueError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
-    check_parameters(function, parameters, len(members))
-    # A kernel would bypass a `project` of a set's own: a subclass's, or one that counts its calls.
-    plain = all(type(member) in (Ball, Sphere) and "project" not in vars(member) for member in members)
-    engine = choose_engine(engine, function, plain)
-    run = start(function, members, x0, engine, parameters)
-    steps: list[float] = []
-
-    def observe(step: float) -> None:
-        steps.append(step)
-        if callback is not None:
-            callback(run.iterate())
-
-    iterations, status = drive(run, eps, int(cap), observe if history or callback is not None else None)
-    x, solution = finish(run)
-    return Result(
-        solution=solution,
-        x=x,
-        iterations=iterations,
-        projections=run.projections,
-        status=status if np.isfinite(solution).all() else "non_finite",
-        engine=engine,
-        steps=np.array(steps) if history else None,
-    )
+    return members, x0
 
 
-def choose_engine(engine: str, method: Method, balls_and_spheres: bool = True) -> str:
-    """Resolve "auto", and refuse a kernel that does not exist."""
-    if engine not in ENGINES:
-        raise ValueError(f"unknown engine {engine!r}: choose from {', '.join(ENGINES)}")
-    if engine != "numpy" and compiler_is_off():
-        if engine == "numba":
-            raise ValueError("engine numba cannot run while NUMBA_DISABLE_JIT is set: use engine auto")
-        return "numpy"
-    compiled = balls_and_spheres and any(method is known for known in KERNELS)
-    if engine == "numba" and not compiled:
-        names = ", ".join(name for name, known in METHODS.items() if known in KERNELS)
-        raise ValueError(f"engine numba has kernels only for {names}, on plain balls and spheres: use engine auto")
-    return "numba" if compiled and engine != "numpy" else "numpy"
-
-
-def start(method: Method, sets: Pack | list[Set], x0: Array, engine: str, parameters: Mapping[str, Any]) -> Run:
-    if engine == "numpy":
-        return SchemeRun(method, sets, x0, parameters)
-    pack = sets if isinstance(sets, Pack) else Pack.of(cast(list[Ball | Sphere], sets))
-    return KERNELS[method](pack, x0, **parameters)
-
-
-@np.errstate(all="ignore")  # the status reports it
-def drive(run: Run, eps: float, max_iter: int, observe: Callable[[float], None] | None = None) -> tuple[int, Status]:
-    """Iterate to the stop. The count includes the step that passed the test."""
-    iterations = 0
-    while iterations < max_iter:
-        done, step = run.advance(eps, max_iter - iterations if observe is None else 1)
-        iterations += done
-        if observe is not None:
-            observe(step)
-        if not math.isfinite(step):
-            return iterations, "non_finite"
-        if step < eps:
-            return iterations, "converged"
-    return iterations, "max_iter"
-
-
-@np.errstate(all="ignore")
-def finish(run: Run) -> tuple[Array, Array]:
-    """The last iterate and the solution."""
-    x = run.iterate()
-    return x, run.solution(x)
+def _share_out(keywords: dict[str, Any], method: Method, parameters: dict[str, Any]) -> dict[str, Any]:
+    """The given keywords that are the driver's. One that the method can take is its own, and joins `parameters`."""
+    ours = {}
+    for name, value in keywords.items():
+        if value is not _UNSET:
+            try:
+                inspect.signature(method).bind_partial("sets", "x0", **{name: value})
+                parameters[name] = value
+            except TypeError:
+                ours[name] = value
+    return ours

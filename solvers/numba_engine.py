@@ -32,9 +32,7 @@ class KernelRun(ABC):
         self._chunk = max(1, _ENTRIES_PER_CALL // (projections_per_step * (pack.dim + 100)))
         self._work = rows(5, pack.dim)
         self._work[0, : pack.dim], self._work[4, : pack.dim] = x0, seeded_direction(pack.dim)
-        scales = pack.scales
-        self._skew = None if scales is None else True
-        self._table = np.column_stack([pack.radii, pack.reach, np.ones(len(pack)) if scales is None else scales])
+        self._skew, self._table = pack.skewed or None, pack.table
 
     def advance(self, eps: float, limit: int) -> tuple[int, float]:
         done, step = self._call(eps, min(limit, self._chunk))

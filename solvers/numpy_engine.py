@@ -42,7 +42,9 @@ class SchemeRun:
 
     def solution(self, x: Array) -> Array:
         assert self._scheme is not None
+        calls = self._counter.calls
         solution = real(self._scheme.solution(x.copy()), "the solution")
+        self._counter.calls = calls  # a look at the solution is no part of the method
         if solution.shape != self._shape:
             raise ValueError(f"the solution has shape {solution.shape}, but x0 has shape {self._shape}")
         return solution

@@ -8,7 +8,7 @@ from typing import Any
 
 from yaml import Node, ScalarNode
 
-from cycdr.solvers.driver import ENGINES
+from cycdr.solvers.engines import ENGINES
 
 from ..errors import UserError
 from ..records import MAX_ROWS, PAPER_METHODS, PROBLEMS, PROTOCOLS, Grid

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from yaml import MappingNode, Node
 
-from cycdr.solvers.driver import choose_engine
+from cycdr.solvers.engines import choose_engine
 from cycdr.solvers.methods import METHODS, canonical_name, check_parameters
 
 from .. import plugins

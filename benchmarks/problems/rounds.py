@@ -18,4 +18,4 @@ def generate(seed: int, problem: str, n: int, N: int, trial: int) -> tuple[Pack,
         radii[part] = np.sqrt(np.square(centres).sum(axis=1))
     if ball:
         radii += rng.uniform(0, 0.1, N)
-    return Pack(n, padded, radii, np.full(N, ball)), x0
+    return Pack.round(n, padded, radii, np.full(N, ball)), x0

@@ -3,12 +3,13 @@
 import math
 import random
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from cycdr.solvers import driver
 from cycdr.solvers.arrays import Array
+from cycdr.solvers.driver import Driver, Status
+from cycdr.solvers.engines import Run, prepare
 from cycdr.solvers.methods import Method
 from cycdr.solvers.pack import Pack
 
@@ -27,16 +28,18 @@ _warm: set[tuple[str, str, str]] = set()
 
 
 def measure(trial: Trial, method: Method, parameters: Mapping[str, Any], pack: Pack, x0: Array, machine: str) -> Row:
-    pack = under(trial.protocol, pack)
+    pack = cast(Pack, under(trial.protocol, pack))
 
-    def timed(max_iter: int) -> tuple[driver.Run, tuple[int, driver.Status], Stopwatch]:
+    def timed(max_iter: int) -> tuple[Run, tuple[int, Status], Stopwatch]:
         if trial.engine == "numpy":  # a user's method may draw from the global generators
             random.seed(repr(trial.instance))
             np.random.seed(random.getrandbits(32))
-        run, watch = driver.start(method, pack, x0, trial.engine, parameters), Stopwatch()
-        with watch.running():
-            ending = driver.drive(run, trial.eps, max_iter)
-        return run, ending, watch
+        run, watch = prepare(method, pack, x0, trial.engine, parameters).start(), Stopwatch()
+        driver = Driver(run, max_iter)
+        with np.errstate(all="ignore"), watch.running():
+            while (status := driver.status(trial.eps)) is None:
+                driver.advance(trial.eps)
+        return run, (driver.iterations, status), watch
 
     if (variant := (trial.code, trial.engine, trial.protocol)) not in _warm:
         if trial.engine == "numba":
@@ -53,8 +56,8 @@ def measure(trial: Trial, method: Method, parameters: Mapping[str, Any], pack: P
     seconds = best.seconds
 
     iterations, status = ending
-    x, solution = driver.finish(run)
     with np.errstate(all="ignore"):
+        solution = run.solution(x := run.iterate())
         scores = quality.error(pack, x, solution), quality.violation(pack, solution)
     counts = *trial[:10], iterations, run.projections
     if status == "non_finite" or not all(map(math.isfinite, scores)):

@@ -14,7 +14,7 @@ from .reconstructed import Reconstructed
 def error(pack: Pack, x: Array, solution: Array) -> float:
     """The error of the last iterate x, as docs/protocols.md defines it."""
     parts = list(chunks(len(pack), pack.dim))
-    images = functools.partial(_images, pack, pack.reach)
+    images = functools.partial(_images, pack, pack.table[:, 1])
     one_point = x.shape == solution.shape
     if isinstance(pack, Reconstructed) and not one_point:
         # |Q_C(Y) - P_D(Y)|^2, with Y = Q_C(X)
@@ -31,9 +31,7 @@ def error(pack: Pack, x: Array, solution: Array) -> float:
 
 def violation(pack: Pack, solution: Array) -> float:
     """The largest true distance from `solution` to a set, whatever the protocol."""
-    distances = np.concatenate([_lengths(solution - pack.centres[part]) for part in chunks(len(pack), pack.dim)])
-    gaps = distances - pack.radii
-    return float(np.where(pack.solid, np.maximum(gaps, 0), abs(gaps)).max())
+    return float(pack.distances(solution).max())
 
 
 def _images(pack: Pack, reach: Array, part: slice, x: Array) -> Array:

@@ -1,7 +1,11 @@
 """The map Q that accounts for the paper's printed tables. It is not a projection: see docs/protocols.md."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
 from cycdr.solvers.arrays import Array, norm
-from cycdr.solvers.pack import Pack
+from cycdr.solvers.pack import BALL, Pack
 from cycdr.solvers.sets import Set, seeded_direction
 
 # Q puts points exactly on a ball's boundary, and jumps there. They count as inside, as they would in
@@ -26,17 +30,15 @@ class _Q(Set):
 class Reconstructed(Pack):
     """The same sets, with Q in the place of each projection, on both engines."""
 
-    @property
-    def reach(self) -> Array:
-        return super().reach * _ON_BOUNDARY
-
-    @property
-    def scales(self) -> Array:
-        return 1 / self.radii
+    skewed = True
 
     def __getitem__(self, index: int) -> Set:  # type: ignore[override]
-        return _Q(self.centres[index], self.radii[index], self.solid[index])
+        return _Q(self.centres[index], self.radii[index], self.kinds[index] == BALL)
 
 
-def under(protocol: str, pack: Pack) -> Pack:
-    return pack if protocol == "stated" else Reconstructed(pack.dim, pack.padded, pack.radii, pack.solid)
+def under(protocol: str, sets: Sequence[Set]) -> Sequence[Set]:
+    if protocol == "stated":
+        return sets
+    assert isinstance(sets, Pack) and sets.all_round
+    table = np.column_stack([sets.radii, sets.table[:, 1] * _ON_BOUNDARY, 1 / sets.radii])
+    return Reconstructed(sets.dim, sets.kinds, sets.padded, table)

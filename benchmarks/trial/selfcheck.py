@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cycdr.solvers import driver
+from cycdr.solvers.engines import prepare
 from cycdr.solvers.methods import Method
 from cycdr.solvers.pack import Pack
 
@@ -18,8 +18,8 @@ class Miscompiled(UserError):
 def check(method: Method, label: str, protocol: str) -> None:
     """Three iterations on a tiny mix of balls and spheres, large enough to take each of a kernel's loops."""
     spheres, x0 = generate(0, "sphere", 11, 6, 0)
-    pack = under(protocol, Pack(spheres.dim, spheres.padded, spheres.radii, np.arange(6) % 2 == 0))
-    slow, fast = (driver.start(method, pack, x0, engine, {}) for engine in ("numpy", "numba"))
+    pack = under(protocol, Pack.round(spheres.dim, spheres.padded, spheres.radii, np.arange(6) % 2 == 0))
+    slow, fast = (prepare(method, pack, x0, engine, {}).start() for engine in ("numpy", "numba"))
     for _ in range(3):
         steps = slow.advance(0.0, 1), fast.advance(0.0, 1)
         if not (np.allclose(*steps, rtol=0, atol=1e-9) and np.allclose(slow.iterate(), fast.iterate(), 0, 1e-9)):

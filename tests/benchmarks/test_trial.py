@@ -11,7 +11,7 @@ from cycdr.benchmarks.problems.rounds import generate
 from cycdr.benchmarks.records import Trial
 from cycdr.benchmarks.trial.measure import measure
 from cycdr.benchmarks.trial.reconstructed import under
-from cycdr.solvers import driver
+from cycdr.solvers.engines import prepare
 from cycdr.solvers.methods import METHODS
 
 
@@ -90,7 +90,7 @@ def test_reconstructed_kernels_match_numpy_iterate_by_iterate(method, problem, n
     pack, random = generate(0, problem, n, N, 0)
     pack = under("reconstructed", pack)
     for x0 in (random, pack.centres[0].copy()):
-        slow, fast = (driver.start(METHODS[method], pack, x0, engine, {}) for engine in ("numpy", "numba"))
+        slow, fast = (prepare(METHODS[method], pack, x0, engine, {}).start() for engine in ("numpy", "numba"))
         for _ in range(6):
             assert fast.advance(0.0, 1) == pytest.approx(slow.advance(0.0, 1), abs=1e-10)
             assert_allclose(fast.iterate(), slow.iterate(), rtol=0, atol=1e-10)
