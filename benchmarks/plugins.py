@@ -1,4 +1,4 @@
-"""Users' methods. Their files are read once, and workers run that text, wherever they are."""
+"""Users' methods and problems. Their files are read once, and workers run that text, wherever they are."""
 
 import ast
 import builtins
@@ -8,22 +8,19 @@ import multiprocessing
 import sys
 import tempfile
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from importlib.util import decode_source
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from cycdr.solvers.methods import METHODS, Method
-
 from .fingerprint import digest
+from .records import Sources
 from .text import decode
-
-Sources = dict[str, tuple[str, str]]  # module name: (path, text)
 
 
 def read_sources(path: Path) -> Sources:
-    """A method's file, and the modules beside it that it imports, directly or not."""
+    """A user's file, and the modules beside it that it imports, directly or not."""
     sources: Sources = {}
     waiting = [path]
     while waiting:
@@ -47,24 +44,24 @@ def read_sources(path: Path) -> Sources:
     return sources
 
 
-def load(name: str, sources: Sources) -> Method:
-    """The method called `name`: a built-in one, or file.py:function from `sources`."""
+def load(name: str, sources: Sources, built_in: Mapping[str, Callable[..., Any]]) -> Callable[..., Any]:
+    """The function called `name`: a built-in one, or file.py:function from `sources`."""
     if not sources:
-        return METHODS[name]
+        return built_in[name]
     file, _, function = name.rpartition(":")
     try:
         module = _import(Path(file).stem, sources)
     except (Exception, SystemExit) as error:
-        raise ValueError(f"running {file} failed: {describe(error, sources)}") from None
-    method = getattr(module, function, None)
-    if not callable(method):
+        raise ValueError(f"running {file} failed: {describe(error, sources.values())}") from None
+    found = getattr(module, function, None)
+    if not callable(found):
         raise ValueError(f"{file} has no function {function!r}")
-    return method
+    return found
 
 
-def describe(error: BaseException, sources: Sources) -> str:
+def describe(error: BaseException, files: Iterable[tuple[str, str]]) -> str:
     """The error in one line, with the last place in the user's files that it passed through."""
-    paths = {path for path, _ in sources.values()}
+    paths = {path for path, _ in files}
     frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in paths]
     place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
     return f"{type(error).__name__}: {str(error):.200}{place}"
@@ -118,7 +115,7 @@ def adopt(unique: str, name: str, sources: Sources) -> None:
     try:
         _import(name, sources)
     except (Exception, SystemExit) as error:
-        cause = f"a child process cannot load {name}.py: {describe(error, sources)}"
+        cause = f"a child process cannot load {name}.py: {describe(error, sources.values())}"
 
         def fail(*args: Any, **kwargs: Any) -> None:
             raise ImportError(cause)

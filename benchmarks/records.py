@@ -6,13 +6,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-PROBLEMS = ("ball", "sphere")
+from .fingerprint import digest
+
+PAPER_PROBLEMS = ("ball", "sphere")
+PAPER_METHODS = ("cycDR", "DR")
 PROTOCOLS = ("stated", "reconstructed")
 FAILED = ("error", "non_finite")
-STATUSES = ("converged", "max_iter", *FAILED)
-PAPER_METHODS = ("cycDR", "DR")
+STATUSES = ("converged", "max_iter", "timeout", *FAILED)
 COMPILED = "numba compiles in every run: that time is left out, but setting it up is not"  # a row's note
 MAX_ROWS = 2_000_000  # for one command
+
+Sources = dict[str, tuple[str, str]]  # a user's files, by module name, as (path, text)
 
 
 class Trial(NamedTuple):
@@ -21,9 +25,10 @@ class Trial(NamedTuple):
     problem: str
     protocol: str
     method: str
-    engine: str
+    instance: str  # a file's name, if the problem has files. n and N are then 0 until it has been read
     dim: int
     sets: int
+    stop: str
     eps: float
     max_iter: int
     seed: int
@@ -31,54 +36,70 @@ class Trial(NamedTuple):
     code: str
 
     @property
-    def instance(self) -> tuple[int, str, int, int, int]:
-        return self.seed, self.problem, self.dim, self.sets, self.trial
+    def case(self) -> tuple[Any, ...]:
+        """What tells its instance from the others of a grid."""
+        cell = (self.instance,) if self.instance else (self.dim, self.sets)
+        return self.seed, self.problem, *cell, self.trial
+
+    @property
+    def where(self) -> str:
+        return f"{self.problem}, {self.instance or f'n={self.dim}, N={self.sets}'}, trial {self.trial}"
 
 
 class Row(NamedTuple):
-    """One line of a raw CSV. `code` is last and of fixed length, so that a torn line cannot pass for whole."""
+    """A trial and how it went. docs/results.md explains each field."""
 
-    problem: str
-    protocol: str
-    method: str
+    identity: Trial
     engine: str
-    dim: int
-    sets: int
-    eps: float
-    max_iter: int
-    seed: int
-    trial: int
-    iterations: int | None
-    projections: int | None
+    threads: int
     status: str
-    time_s: float | None
-    error: float | None
-    violation: float | None
     machine: str
-    note: str
-    code: str
+    iterations: int | None = None
+    projections: int | None = None
+    time_s: float | None = None
+    error: float | None = None
+    violation: float | None = None
+    gap: float | None = None
+    distance: float | None = None
+    timeout: float | None = None
+    note: str = ""
 
     @property
     def key(self) -> Trial:
-        return Trial(*self[:10], self.code)
+        """The trial as its grid lists it."""
+        return self.identity._replace(dim=0, sets=0) if self.identity.instance else self.identity
 
-    @classmethod
-    def failure(cls, trial: Trial, machine: str, note: str) -> "Row":
-        note = "".join(c if c.isprintable() else " " for c in note[:300]).strip()
-        return cls(*trial[:10], None, None, "error", None, None, None, machine, note, trial.code)
+    def flat(self) -> tuple[Any, ...]:
+        """A value for each of FIELDS."""
+        _, *outcome = self
+        return *self.identity, *outcome
 
 
-@dataclass(frozen=True)
-class MethodSpec:
-    """A method as a grid uses it."""
+FIELDS = (*Trial._fields, *(name for name in Row._fields if name != "identity"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry:
+    """A method or a problem, as a grid uses it. The fields that do not compare travel to workers and are not stored."""
 
     label: str
     name: str  # a built-in name, or file.py:function
-    parameters: dict[str, Any]
-    engine: str
-    code: str
-    # A user's files, by module name, as (path, text). They travel to workers and are not stored.
-    sources: dict[str, tuple[str, str]] = field(default_factory=dict, compare=False)
+    parameters: dict[str, Any] = field(default_factory=dict)
+    code: str = ""
+    sources: Sources = field(default_factory=dict, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MethodSpec(Entry):
+    engine: str  # where the sets allow it
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProblemSpec(Entry):
+    consistent: bool = True
+    files: dict[str, str] = field(default_factory=dict)  # name: digest
+    contents: dict[str, tuple[str, bytes]] = field(default_factory=dict, compare=False)  # name: (path, bytes)
+    largest: tuple[int, int] = field(default=(0, 0), compare=False)  # (n, N) among its files, where that is known
 
 
 @dataclass(frozen=True)
@@ -86,7 +107,7 @@ class Grid:
     """A resolved config. The fields after `name` are its keys."""
 
     name: str
-    problem: list[str]
+    problem: list[ProblemSpec]
     protocol: list[str]
     n: list[int]
     N: list[int]
@@ -96,15 +117,25 @@ class Grid:
     max_iter: int
     engine: str
     methods: list[MethodSpec]
+    stop: str = "step"
+    timeout: float | None = None
 
-    @property
-    def _axes(self) -> tuple[Any, ...]:
-        return self.problem, self.protocol, self.methods, self.n, self.N, self.eps, range(self.trials)
+    def cells(self, problem: ProblemSpec) -> list[tuple[str, int, int]]:
+        """(instance, n, N) for each."""
+        if problem.files:
+            return [(name, 0, 0) for name in problem.files]
+        return [("", n, N) for n, N in itertools.product(self.n, self.N)]
 
     @property
     def size(self) -> int:
-        return math.prod(map(len, self._axes))
+        cells = sum(len(problem.files) or len(self.n) * len(self.N) for problem in self.problem)
+        return cells * self.trials * math.prod(map(len, (self.protocol, self.methods, self.eps)))
 
     def __iter__(self) -> Iterator[Trial]:
-        for problem, protocol, m, n, N, eps, trial in itertools.product(*self._axes):
-            yield Trial(problem, protocol, m.label, m.engine, n, N, eps, self.max_iter, self.seed, trial, m.code)
+        for problem, method in itertools.product(self.problem, self.methods):
+            for instance, n, N in self.cells(problem):
+                # The paper's problems are in the library's code, and so in the method's.
+                code = digest(method.code, problem.code, problem.files.get(instance)) if problem.code else method.code
+                for protocol, eps, trial in itertools.product(self.protocol, self.eps, range(self.trials)):
+                    cell = problem.label, protocol, method.label, instance, n, N
+                    yield Trial(*cell, self.stop, eps, self.max_iter, self.seed, trial, code)

@@ -1,6 +1,7 @@
-"""Bytes to text, for every file that a person may have saved."""
+"""Text as people save it and read it."""
 
 import codecs
+import re
 
 UNREADABLE = "\ufffd"
 
@@ -17,3 +18,8 @@ def decode(data: bytes) -> str:
     unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(data[:2].find(0), "utf-8")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
     return data.decode(encoding, "replace").lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def reading_order(name: str) -> tuple[bool, str]:
+    """A key that puts the paper's tables first, and numbers as people count: run2 before run10."""
+    return not name.startswith("table"), re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)

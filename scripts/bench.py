@@ -19,7 +19,7 @@ from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 
 from cycdr.benchmarks.machine import this_machine
-from cycdr.benchmarks.problems.rounds import generate
+from cycdr.benchmarks.problems.rounds import ball
 from cycdr.solvers.arrays import Array
 from cycdr.solvers.driver import Driver
 from cycdr.solvers.engines import prepare
@@ -149,7 +149,7 @@ def main() -> None:
     rounds = parser.parse_args().rounds
     lines = []
     for n, N in SIZES:
-        pack, x0 = generate(0, "ball", n, N, 0)
+        pack, x0 = ball(n, N, np.random.default_rng(0))
         for method, rivals in RIVALS.items():
             check(method, pack, x0)
             contenders = {"ours": ours(method)} | rivals

@@ -110,8 +110,8 @@ def canonical_name(name: str) -> str | None:
     return next((known for known in METHODS if known.lower() == name.lower()), None)
 
 
-def check_parameters(method: Method, parameters: Mapping[str, Any], count: int) -> None:
-    """Raise ValueError unless `method` can be called on `count` sets with these parameters."""
+def check_parameters(method: Method, parameters: Mapping[str, Any], count: int | None) -> None:
+    """Raise ValueError unless `method` can be called with these parameters, on `count` sets if that is known."""
     signature = inspect.signature(method)
     try:
         signature.bind("sets", "x0", **parameters)
@@ -121,7 +121,8 @@ def check_parameters(method: Method, parameters: Mapping[str, Any], count: int) 
             f"cannot call the method on (sets, x0): {error} (its parameters: {known}; eps and max_iter stop it)"
         ) from None
     if method is cyclic_dr:
-        visiting_order(parameters.get("order"), count)
+        if count is not None:
+            visiting_order(parameters.get("order"), count)
         check_relaxation(parameters.get("relaxation", 0.0))
 
 

@@ -44,7 +44,9 @@ def _overlap(pair: Pair) -> list[str]:
         whole &= matched == len(side.data)
         parts.append(f"{matched} of the {len(side.data)} {'trials' if side.grids else 'means'} in {side.label}")
     lines = [f"Compared {'in full' if whole else 'on the overlap only'}: {' and '.join(parts)}."]
-    return lines + [f"{pair.failed} trials failed on a side, and are left out."] * bool(pair.failed)
+    if pair.failed:
+        lines.append(f"{pair.failed} trials failed or timed out on a side, and are left out.")
+    return lines
 
 
 def _agreement(pair: Pair) -> list[str]:

@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..published.borwein_tam import CELL
 from .sides import Side
 
 GROUP = ["grid", "protocol", "method"]
-PLACE = ["problem", "eps", "dim", "sets"]
+PLACE = ["problem", "instance", "stop", "eps", "dim", "sets"]
 
 # One machine drifts between runs, which no interval from a single pair of runs can see. So a ratio
 # is called real only beyond MARGIN, or beyond WIDE_MARGIN if a slow spell could cover a whole run.
@@ -48,14 +47,14 @@ class Pair:
 
 def match(base: Side, other: Side) -> Pair:
     has_paper = not (base.grids and other.grids)
-    key = ["protocol", *CELL, "max_iter"] + ["seed", "trial"] * (not has_paper)
+    key = ["protocol", "method", *PLACE, "max_iter", *([] if has_paper else ["seed", "trial"])]
     a, b = (side.data.assign(row=side.data.index) for side in (base, other))
     rows = a.merge(b, on=key, suffixes=("", "_b"))
     # A trial may be in several grids. Like-named grids go together, and no trial of `base` counts twice.
     alike = rows.grid == rows.grid_b
     rows = rows[alike | ~alike.groupby([rows[column] for column in key]).transform("any")]
     rows = rows.drop_duplicates(["grid", *key, *(c for c in ("seed", "trial") if c in rows)])
-    failed = rows.failed | rows.failed_b
+    failed = rows.time_s.isna() | rows.time_s_b.isna()
     rows = rows[~failed]
     # Time per iteration, which is the plain ratio of times wherever the counts are equal.
     logs = np.log(rows.time_s_b / rows.iterations_b / (rows.time_s / rows.iterations))

@@ -71,7 +71,7 @@ def _pairs(names: Sequence[str]) -> list[Pair]:
             need = (
                 "the paper meets only reconstructed rows of its own cells"
                 if PAPER in (names[0], name)
-                else "trials must share problem, protocol, method, n, N, eps, max_iter and seed, and not have failed"
+                else "trials must share problem, protocol, method, n, N, stop, eps, max_iter and seed, and have a time"
             )
             raise UserError(f"no overlap between {names[0]} and {name}: {need}")
         pairs += found
@@ -101,7 +101,7 @@ def _summary_table(pair: Pair, groups: pd.DataFrame) -> Table:
 def _cell_table(pair: Pair, cells: pd.DataFrame) -> Table:
     rows = [
         [
-            *(c.grid, c.protocol, c.method, c.problem, tolerance(c.eps)),
+            *(c.grid, c.protocol, c.method, f"{c.problem} {c.instance}".strip(), tolerance(c.eps)),
             *map(str, (c.dim, c.sets, c.trials, "–" if pair.has_paper else c.counts_differ)),
             *(
                 significant(time) if side.grids else f"{time:.3f}"

@@ -58,10 +58,10 @@ def load_sides(names: Sequence[str]) -> list[list[Side]]:
 def _load(name: str, label: str) -> list[Side]:
     if name == PAPER:
         data = published().rename(columns={"iterations_mean": "iterations", "time_s_mean": "time_s"})
-        fixed = {"protocol": "reconstructed", "max_iter": MAX_ITER, "failed": False}
+        fixed = {"protocol": "reconstructed", "max_iter": MAX_ITER, "stop": "step", "instance": ""}
         return [Side(label, data.assign(grid="table" + data.table.astype(str), **fixed), [])]
     grids = load_results(Path(name))
-    data = pd.concat([frame(stored.rows).assign(grid=stored.grid.name) for stored in grids], ignore_index=True)
+    data = pd.concat([frame(stored) for stored in grids], ignore_index=True)
     if data.empty:
         raise UserError(f"{name} holds no rows yet")
     machines = data.groupby("machine")

@@ -1,6 +1,7 @@
 """Finding config files, and reading each as a `Grid`."""
 
 import dataclasses
+import sys
 from collections.abc import Callable, Sequence
 from importlib import resources
 from pathlib import Path
@@ -9,17 +10,21 @@ from typing import Any
 from yaml import Node, ScalarNode
 
 from cycdr.solvers.engines import ENGINES
+from cycdr.solvers.stopping import STOPS
 
 from ..errors import UserError
-from ..records import MAX_ROWS, PAPER_METHODS, PROBLEMS, PROTOCOLS, Grid
+from ..records import MAX_ROWS, PAPER_METHODS, PAPER_PROBLEMS, PROTOCOLS, Grid
 from ..store.layout import RESERVED_NAMES
 from . import nodes, values
 from .methods import read_methods
 from .nodes import ConfigError
+from .problems import read_problems
 
 _REQUIRED = ("problem", "n", "N", "eps", "trials")
 _DEFAULTS = {"protocol": "stated", "seed": "0", "max_iter": "1000", "engine": "auto"}
 _OPTIONAL = (*_DEFAULTS, "methods")
+# Keys that a config may have been using for an anchor of its own before they had a meaning.
+_LATER = {"stop": "step", "timeout": "none"}
 _ALIASES = {"dim": "n", "sets": "N", "epsilon": "eps", "ε": "eps", "ϵ": "eps"}
 
 
@@ -61,18 +66,18 @@ def _canonical(key: str) -> str:
     return key if key in ("n", "N") else _ALIASES.get(key.lower(), key.lower().replace("-", "_"))
 
 
-def _settings(root: Node, aliased: set[Node]) -> dict[str, Node]:
-    known = (*_REQUIRED, *_OPTIONAL)
+def _settings(root: Node, aliased: set[Node], path: Path) -> dict[str, Node]:
+    known = (*_REQUIRED, *_OPTIONAL, *_LATER)
     settings = {}
     for name, (key, value) in nodes.mapping(root, _canonical).items():
-        if name in known:
+        if name in _LATER and value in aliased:
+            print(f"cycdr: notice: {path}: `{key.value}` holds an anchor, so it is not a setting", file=sys.stderr)
+        elif name in known:
             settings[name] = value
         # Any key may hold an anchor for use elsewhere, unless it looks like a slip for a real one.
         elif value not in aliased or values.suggestion(name, _OPTIONAL):
             hint = values.suggestion(name, (*known, *_ALIASES))
             raise ConfigError(key, f"unknown key {key.value!r}{hint}. The keys are {', '.join(known)}")
-    if missing := [name for name in _REQUIRED if name not in settings]:
-        raise ConfigError(root, f"missing key: {', '.join(missing)}")
     return settings
 
 
@@ -82,14 +87,18 @@ def _read(path: Path) -> Grid:
     def default(text: str) -> Node:
         return ScalarNode("str", text, root.start_mark, root.end_mark)
 
-    settings = {key: default(text) for key, text in _DEFAULTS.items()} | _settings(root, aliased)
+    settings = {key: default(text) for key, text in (_DEFAULTS | _LATER).items()} | _settings(root, aliased, path)
 
     def several(key: str, read: Callable[..., Any], *how: Any) -> set[Any]:
-        return {read(item, key, *how) for item in values.items(settings[key], key)}
+        return {read(item, key, *how) for item in values.items(settings[key], key)} if key in settings else set()
 
+    problems = read_problems(values.items(settings["problem"], "problem"), path.parent) if "problem" in settings else []
+    spared = ("n", "N") if problems and all(problem.files for problem in problems) else ()
+    if missing := [name for name in _REQUIRED if name not in (*settings, *spared)]:
+        raise ConfigError(root, f"missing key: {', '.join(missing)}")
     grid = Grid(
         name=path.stem,
-        problem=sorted(several("problem", values.word, PROBLEMS)),
+        problem=problems,
         protocol=sorted(several("protocol", values.word, PROTOCOLS), key=PROTOCOLS.index),
         n=sorted(several("n", values.whole)),
         N=sorted(several("N", values.whole)),
@@ -99,7 +108,14 @@ def _read(path: Path) -> Grid:
         max_iter=values.whole(settings["max_iter"], "max_iter"),
         engine=values.word(settings["engine"], "engine", ENGINES),
         methods=[],
+        stop=values.word(settings["stop"], "stop", STOPS),
+        timeout=values.limit(settings["timeout"], "timeout"),
     )
+    if "reconstructed" in grid.protocol and (grid.stop != "step" or {p.name for p in problems} - set(PAPER_PROBLEMS)):
+        raise ConfigError(
+            settings["protocol"],
+            "the reconstructed protocol is for balls and spheres with `stop: step` only: use `protocol: stated`",
+        )
     listed = values.items(settings["methods"], "methods") if "methods" in settings else map(default, PAPER_METHODS)
     grid = dataclasses.replace(grid, methods=read_methods(list(listed), grid, path.parent))
     if grid.size > MAX_ROWS:

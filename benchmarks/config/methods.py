@@ -1,76 +1,41 @@
-"""The `methods` key: built-in names, users' files, parameters and labels."""
+"""The `methods` key."""
 
-import dataclasses
-from collections import Counter
 from pathlib import Path
 
-from yaml import MappingNode, Node
+from yaml import Node
 
 from cycdr.solvers.engines import choose_engine
-from cycdr.solvers.methods import METHODS, canonical_name, check_parameters
+from cycdr.solvers.methods import METHODS, check_parameters
 
-from .. import plugins
 from ..fingerprint import digest, library_code
+from ..problems.catalogue import NUMPY_ONLY
 from ..records import PAPER_METHODS, Grid, MethodSpec
-from . import values
-from .nodes import ConfigError, mapping
+from .entries import distinct, fields_of, read_entry
+from .nodes import ConfigError
 
 
 def read_methods(nodes: list[Node], grid: Grid, folder: Path) -> list[MethodSpec]:
-    """The methods of `grid`, each checked against its other keys, once each, under distinct labels."""
-    found: dict[tuple[str, str], tuple[MethodSpec, Node]] = {}
-    for node in nodes:
-        spec = _read(node, grid, folder)
-        found.setdefault((spec.label, spec.code), (spec, node))
-    uses = Counter(spec.label for spec, _ in found.values())
-    specs: dict[str, MethodSpec] = {}
-    for spec, node in found.values():
-        # A user's function goes by its own name, unless that could be taken for another method.
-        if spec.name.endswith(f":{spec.label}") and (uses[spec.label] > 1 or canonical_name(spec.label)):
-            spec = dataclasses.replace(spec, label=spec.name)
-        if canonical_name(spec.label) and (spec.label != spec.name or spec.parameters):
-            raise ConfigError(node, f"the label {spec.label!r} belongs to a built-in method: choose another")
-        if specs.setdefault(spec.label, spec) is not spec:
-            raise ConfigError(node, f"two methods are called {spec.label!r}: give each its own `label`")
-    return list(specs.values())
+    """The methods of `grid`, each checked against its other keys."""
+    return distinct([(_read(node, grid, folder), node) for node in nodes], "method", METHODS)
 
 
 def _read(node: Node, grid: Grid, folder: Path) -> MethodSpec:
-    fields = (
-        {key: value for key, (_, value) in mapping(node).items()} if isinstance(node, MappingNode) else {"name": node}
-    )
-    if "name" not in fields:
-        raise ConfigError(node, "write a method as cycDR, file.py:function or {name: cycDR, relaxation: 0.25}")
-    typed = values.text(fields.pop("name"), "methods")
-    label = values.text(fields.pop("label"), "label") if "label" in fields else None
-    parameters = {key: values.plain(value, key) for key, value in sorted(fields.items())}
-    file, _, function = typed.rpartition(":")
-    name = canonical_name(typed)
-    if name is None and not file.endswith(".py"):
+    fields = fields_of(node, "a method as cycDR, file.py:function or {name: cycDR, relaxation: 0.25}")
+    entry, method = read_entry(fields, "method", METHODS, folder)
+    if "reconstructed" in grid.protocol and (entry.name not in PAPER_METHODS or entry.parameters):
         raise ConfigError(
             node,
-            f"unknown method {typed!r}{values.suggestion(typed, METHODS)}: "
-            f"choose from {', '.join(METHODS)}, or name your own as file.py:function",
+            f"the reconstructed protocol is defined for plain cycDR and DR only, not for {entry.name}"
+            f"{' with parameters' if entry.parameters else ''}: use `protocol: stated`",
         )
-    if "reconstructed" in grid.protocol and (name not in PAPER_METHODS or parameters):
-        raise ConfigError(
-            node,
-            f"the reconstructed protocol is defined for plain cycDR and DR only, not for {typed}"
-            f"{' with parameters' if parameters else ''}: use `protocol: stated`",
-        )
+    # A file, or a user's function, may give any number of sets.
+    counts = grid.N if any(not (problem.files or problem.sources) for problem in grid.problem) else []
     try:
-        sources = {} if name else plugins.read_sources(folder / file)
-        name = name or f"{Path(file).name}:{function}"
-        method = plugins.load(name, sources)
-        for count in grid.N:
-            check_parameters(method, parameters, count)
+        for count in [*counts, None]:
+            check_parameters(method, entry.parameters, count)
+        if any(problem.name in NUMPY_ONLY for problem in grid.problem):
+            choose_engine(grid.engine, method, simple_sets=False)
         engine = choose_engine(grid.engine, method)
     except ValueError as error:
-        raise ConfigError(node, f"{typed}: {error}") from None
-    if label is None:
-        settings = ", ".join(f"{key}={value!r}" for key, value in parameters.items())
-        label = (function if sources else name) + (f"({settings})" if settings else "")
-    if not label.isprintable():
-        raise ConfigError(node, f"the label {label!r} has a control character")
-    code = digest(library_code(), name, parameters, {module: text for module, (_, text) in sources.items()})
-    return MethodSpec(label, name, parameters, engine, code, sources)
+        raise ConfigError(node, f"{entry.name}: {error}") from None
+    return MethodSpec(**vars(entry) | {"code": digest(library_code(), entry.code, engine)}, engine=engine)

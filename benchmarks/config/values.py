@@ -32,13 +32,23 @@ def text(node: Node, key: str) -> str:
     return node.value.strip()
 
 
+def choice(typed: str, choices: Iterable[str]) -> str | None:
+    """The one of `choices` that was typed, in any case, singular or plural."""
+    return next((known for known in choices if typed.lower() in (known.lower(), known.lower() + "s")), None)
+
+
 def word(node: Node, key: str, choices: Sequence[str]) -> str:
-    """One of `choices`, in any case, singular or plural."""
     typed = text(node, key)
-    for choice in choices:
-        if typed.lower() in (choice, choice + "s"):
-            return choice
+    if found := choice(typed, choices):
+        return found
     raise ConfigError(node, f"{key} must be {' or '.join(choices)}, not {typed!r}{suggestion(typed, choices)}")
+
+
+def flag(node: Node, key: str) -> bool:
+    typed = text(node, key).lower()
+    if typed not in ("true", "yes", "on", "false", "no", "off"):
+        raise ConfigError(node, f"{key} must be true or false, not {typed!r:.60}")
+    return typed in ("true", "yes", "on")
 
 
 def _number(node: Node, key: str) -> Decimal:
@@ -76,6 +86,15 @@ def _float(number: Decimal, node: Node, key: str, remedy: str = "") -> float:
     return float(number)
 
 
+def limit(node: Node, key: str) -> float | None:
+    """A positive number, or none."""
+    if text(node, key).lower() in ("none", "null", "~"):
+        return None
+    if not (number := tolerance(node, key)):
+        raise ConfigError(node, f"{key} must be above 0: leave it out for no limit")
+    return number
+
+
 def items(node: Node, key: str) -> list[Node]:
     """The members of a list, or a lone value as a list of one."""
     if not isinstance(node, SequenceNode):
@@ -106,7 +125,7 @@ def _refuse_split_numbers(node: SequenceNode, key: str) -> None:
 
 
 def plain(node: Node, key: str) -> Any:
-    """A method's parameter, of any type that JSON has. Numbers are read as everywhere else."""
+    """A parameter, of any type that JSON has. Numbers are read as everywhere else."""
     if isinstance(node, SequenceNode):
         _refuse_split_numbers(node, key)
         return [plain(item, key) for item in node.value]

@@ -22,4 +22,4 @@ def published() -> pd.DataFrame:
 
 def comparable(data: pd.DataFrame) -> pd.DataFrame:
     """The rows that belong to a published cell."""
-    return data[data.max_iter == MAX_ITER].merge(published()[[*CELL, "table"]], on=CELL)
+    return data[(data.max_iter == MAX_ITER) & (data.stop == "step")].merge(published()[[*CELL, "table"]], on=CELL)

@@ -28,20 +28,21 @@ RULE = (
 def judge(rows: pd.DataFrame) -> pd.DataFrame:
     """Our cells beside the published ones (`*_paper`), with whether they agree."""
     cells = summarise(rows, ["protocol", *CELL]).reset_index().merge(published(), on=CELL, suffixes=("", "_paper"))
+    whole = cells.failed + cells.timed_out == 0
     spread = 3 * cells.iterations_std.fillna(0) * np.sqrt(1 / cells.trials + 1 / TRIALS)
     allowed = np.maximum(np.maximum(0.5, 0.05 * cells.iterations_mean_paper), spread)
     # Rounded, so that a difference of exactly 0.5 is not lost to binary fractions.
     close = ((cells.iterations_mean - cells.iterations_mean_paper).abs() - allowed).round(9) <= 0
-    cells["iterations_agree"] = close & (cells.failed == 0)
+    cells["iterations_agree"] = close & whole
     cells["error_judged"] = (cells.problem == "sphere") & (cells.error_mean_paper > 1e-20)
     within = (cells.error_mean / cells.error_mean_paper).between(1 / 3, 3)
-    cells["error_agree"] = cells.error_judged & within & (cells.failed == 0)
+    cells["error_agree"] = cells.error_judged & within & whole
     return cells
 
 
 class Verification:
     def __init__(self, grids: list[Stored]) -> None:
-        rows = comparable(pd.concat([frame(stored.rows).assign(grid=stored.grid.name) for stored in grids]))
+        rows = comparable(pd.concat([frame(stored) for stored in grids]))
         # Where grids overlap, a cell comes from the first one that has the most trials of it.
         key = ["protocol", *CELL]
         sizes = rows.groupby([*key, "grid"], sort=False).size().sort_values(ascending=False, kind="stable")

@@ -1,21 +1,15 @@
-"""Stored rows as data frames, cut into sections that never mix problems, tolerances or protocols."""
-
-import dataclasses
-import functools
-import itertools
-from collections.abc import Iterable
-from dataclasses import dataclass
+"""Stored rows as data frames, and what it means for a trial to be solved."""
 
 import numpy as np
 import pandas as pd
 
 from ..fingerprint import library_code
-from ..records import COMPILED, FAILED, Row
-from ..render.numbers import count, tolerance
+from ..records import FAILED, FIELDS
 from ..store.stored import Stored
 
-MEASURES = ["iterations", "projections", "time_s", "error", "violation"]
-SOLVED = "A trial is solved if it converged with a true violation of at most the square root of ε."
+MEASURES = ["iterations", "projections", "time_s", "error", "violation", "gap", "distance"]
+MARKS = ["failed", "timed_out", "capped", "solved", "stalled"]
+FEASIBLE = 1e-8  # the violation that solves a fixed budget: the root of the least step that float64 can show
 RECONSTRUCTED = (
     "Reconstructed protocol: the map used is not the nearest-point projection. It is inferred from the "
     "printed numbers of arXiv:1303.1859; the authors' code and the journal's tables were not seen. "
@@ -23,32 +17,59 @@ RECONSTRUCTED = (
 )
 
 
-def frame(rows: Iterable[Row]) -> pd.DataFrame:
-    """A failed trial has no measures here, so that no mean can take it in."""
-    data = pd.DataFrame(list(rows), columns=Row._fields).astype(dict.fromkeys([*MEASURES, "eps"], float))
-    data["failed"] = data.status.isin(FAILED)
-    data.loc[data.failed, MEASURES] = np.nan
-    data["capped"] = data.status == "max_iter"
-    data["solved"] = (data.status == "converged") & (data.violation <= np.sqrt(data.eps))
-    data["stalled"] = (data.status == "converged") & ~data.solved
+def judged(stored: Stored) -> pd.DataFrame:
+    """The rows as they are stored, with `grid` and MARKS. `meaning_of_solved` puts the rules in words."""
+    data = pd.DataFrame([row.flat() for row in stored.rows], columns=FIELDS)
+    data = data.astype(dict.fromkeys([*MEASURES, "eps", "timeout"], float)).assign(grid=stored.grid.name)
+    consistent = data.problem.isin([problem.label for problem in stored.grid.problem if problem.consistent])
+    converged, ended = data.status == "converged", data.status.isin(["converged", "max_iter"])
+    budget = (data.eps == 0) | (~consistent & (data.stop != "step"))
+    data["failed"], data["timed_out"] = data.status.isin(FAILED), data.status == "timeout"
+    data["capped"] = (data.status == "max_iter") & ~budget
+    data["solved"] = ended & np.select(
+        [~consistent, data.eps == 0, data.stop == "step"],
+        [True, data.violation <= FEASIBLE, converged & (data.violation <= np.sqrt(data.eps))],
+        converged,
+    )
+    data["stalled"] = converged & ~data.solved
+    return data
+
+
+def meaning_of_solved(consistent: bool, stop: str, eps: float) -> str:
+    if not consistent:
+        return "The problem is inconsistent, so every trial that ran to its end counts as solved."
+    if eps == 0:
+        return "Each run is a fixed budget of iterations. It is solved if it ends with a violation of at most 1e-8."
+    if stop == "step":
+        return "A trial is solved if its step fell below ε with a true violation of at most the square root of ε."
+    return f"A trial is solved if its {stop} fell below ε."
+
+
+def frame(stored: Stored) -> pd.DataFrame:
+    """For statistics. A trial that failed or was cut short has no measures here, so that no mean can take it in."""
+    data = judged(stored)
+    data.loc[data.failed | data.timed_out, MEASURES] = np.nan
     data.loc[data.projections == 0, "projections"] = np.nan  # the method does its own, which cannot be counted
+    if (filed := data.instance != "").any():  # a file is one cell, also where a trial failed before it was read
+        sizes = data[filed].groupby(["problem", "instance"])[["dim", "sets"]]
+        data.loc[filed, ["dim", "sets"]] = sizes.transform("max")
     return data
 
 
 def summarise(data: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    statistics = {f"{name}_{how}": (name, how) for name in MEASURES for how in ("mean", "max")}
-    return data.groupby(by).agg(
-        trials=("status", "size"),
-        machines=("machine", "nunique"),
-        iterations_std=("iterations", "std"),
-        **{name: (name, "sum") for name in ("failed", "capped", "solved", "stalled")},
-        **statistics,
-    )
+    groups = data.groupby(by)
+    parts = [
+        groups.agg(trials=("status", "size"), machines=("machine", "nunique"), iterations_std=("iterations", "std")),
+        groups[MARKS].sum(),
+        groups[MEASURES].mean().add_suffix("_mean"),
+        groups[MEASURES].max().add_suffix("_max"),
+    ]
+    return pd.concat(parts, axis=1)
 
 
 def uncounted(data: pd.DataFrame) -> list[str]:
     """The methods that have a result with no count of projections."""
-    return sorted(set(data.method[data.projections.isna() & ~data.failed]))
+    return sorted(set(data.method[data.projections.isna() & data.iterations.notna()]))
 
 
 def outdated(stored: Stored) -> list[str]:
@@ -59,83 +80,3 @@ def outdated(stored: Stored) -> list[str]:
         f"Stale: {stored.grid.name} was computed by other solver code or random streams ({stored.code}) than this "
         f"installation's ({library_code()}). Running the grid again recomputes it."
     ]
-
-
-@dataclass
-class Section:
-    """The rows of one table."""
-
-    stored: Stored  # without its rows, as a section travels to the worker that plots it
-    protocol: str
-    problem: str
-    eps: float
-    data: pd.DataFrame
-
-    @functools.cached_property
-    def cells(self) -> pd.DataFrame:
-        return summarise(self.data, ["dim", "sets", "method"])
-
-    @property
-    def methods(self) -> list[str]:
-        return [method.label for method in self.stored.grid.methods]
-
-    @property
-    def slug(self) -> str:
-        return f"{self.protocol}-{self.problem}-{tolerance(self.eps)}"
-
-    @property
-    def title(self) -> str:
-        return f"{self.stored.grid.name}: {self.problem}s, ε = {tolerance(self.eps)}, {self.protocol} protocol"
-
-    @property
-    def machines(self) -> list[str]:
-        return sorted(set(self.data.machine))
-
-    @property
-    def expected(self) -> int:
-        grid = self.stored.grid
-        return len(grid.n) * len(grid.N) * len(grid.methods) * grid.trials
-
-    @property
-    def partial(self) -> str:
-        stored = len(self.data)
-        return f" Partial: {stored} of {self.expected} trials are stored." if stored < self.expected else ""
-
-    @property
-    def origin(self) -> str:
-        """Where the numbers came from."""
-        stored, grid = self.stored, self.stored.grid
-        text = f"{count(grid.trials, 'trial')} a cell, seed {grid.seed}, at most {grid.max_iter} iterations."
-        if self.machines:
-            workers = sorted({setup.workers for setup in stored.setups if setup.machine in self.machines})
-            text += f" Timed on {' and '.join(map(stored.describe, self.machines))}"
-            text += f" with {' or '.join(map(str, workers))} worker{'s' * (workers != [1])}" * bool(workers)
-            text += f"; engine {' and '.join(sorted(set(self.data.engine)))}, code {stored.code}."
-        return text + self.partial
-
-    @property
-    def warnings(self) -> list[str]:
-        """What a reader of any table or plot of these rows has to know."""
-        notes = [RECONSTRUCTED] * (self.protocol == "reconstructed") + outdated(self.stored)
-        methods = self.stored.grid.methods
-        if len({method.engine for method in methods}) > 1:
-            fast, slow = (", ".join(m.label for m in methods if m.engine == name) for name in ("numba", "numpy"))
-            notes.append(
-                f"Times come from different engines: compiled numba kernels for {fast}; the far slower numpy "
-                f"engine for {slow}. Between the two, compare projections."
-            )
-        if names := ", ".join(uncounted(self.data)):
-            notes.append(f"Not ranked by projections, for want of calls to project() to count: {names}.")
-        if names := ", ".join(sorted(set(self.data.method[self.data.note == COMPILED]))):
-            notes.append(f"The times of {names} are too long, as {COMPILED}. Define helpers outside the method.")
-        if len(self.machines) > 1:
-            notes.append(f"Times come from {len(self.machines)} unlike machines, and are not comparable between them.")
-        return notes
-
-
-def sections(stored: Stored) -> list[Section]:
-    grid, data = stored.grid, frame(stored.rows)
-    groups = dict(iter(data.groupby(["protocol", "problem", "eps"])))
-    keys = itertools.product(grid.protocol, grid.problem, grid.eps)
-    bare = dataclasses.replace(stored, rows=[], raw=b"")
-    return [Section(bare, *key, groups.get(key, data[:0])) for key in keys]

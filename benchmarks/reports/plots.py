@@ -13,15 +13,16 @@ from matplotlib.figure import Figure
 
 from ..render import canvas
 from ..render.canvas import COLOURS, MARKERS
-from .frames import SOLVED, Section
 from .ranking import costs, profile
+from .sections import Section
 
 
 def draw_section(section: Section, folder: Path) -> None:
-    if section.data.failed.all():
+    if section.data.time_s.isna().all():
         return
     with canvas.style():
-        for name, draw in {"scaling": _scaling, "map": _map, "profile": _profiles}.items():
+        by_size = {} if section.problem.files else {"scaling": _scaling, "map": _map}
+        for name, draw in (by_size | {"profile": _profiles}).items():
             if figure := draw(section):
                 canvas.save(figure, folder, f"{section.slug}-{name}")
 
@@ -63,8 +64,8 @@ def _scaling(section: Section) -> Figure:
 
 
 def _map(section: Section) -> Figure:
-    grid, cells = section.stored.grid, section.cells
-    note = f"Mean iterations. x: not every trial was solved. Grey: no result. {SOLVED}"
+    grid, cells = section.stored.grid, section.cells.droplevel("instance")
+    note = f"Mean iterations. x: not every trial was solved. Grey: no result. {section.solved}"
     figure, panels = canvas.panels(len(section.methods), section.title, _footer(section, note))
     norm, colours = LogNorm(1, max(grid.max_iter, 2)), colormaps["magma_r"].with_extremes(bad="#cccccc")
     for axes, method in zip(panels, section.methods, strict=True):
@@ -99,7 +100,7 @@ def _profiles(section: Section) -> Figure | None:
     instances = len(tables["time"])
     if not instances:
         return None
-    note = f"Dolan-Moré performance profiles over {instances} instances. {SOLVED} Unsolved trials never count."
+    note = f"Dolan-Moré performance profiles over {instances} instances. {section.solved} Unsolved trials never count."
     figure, panels = canvas.panels(2, section.title, _footer(section, note))
     for axes, (name, cost) in zip(panels, tables.items(), strict=True):
         ratios = {method: values[np.isfinite(values)] for method, values in profile(cost).items()}

@@ -6,7 +6,7 @@ import pandas as pd
 from .frames import uncounted
 
 CRITERIA = {"projections": "projections", "violation": "violation", "time_s": "time"}
-INSTANCE = ["dim", "sets", "trial"]
+INSTANCE = ["instance", "dim", "sets", "trial"]
 ROUNDING = 1e-12  # violations below this are ties
 
 

@@ -5,21 +5,21 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from ..records import PAPER_METHODS
+from ..records import PAPER_METHODS, PAPER_PROBLEMS
 from ..render.numbers import count, scientific, significant
 from ..render.table import CAPPED, MIXED, Table
-from .frames import SOLVED, Section
 from .ranking import CRITERIA, ranks
+from .sections import Section
 
 _FORMATS: dict[str, tuple[str, Callable[[float], str], Callable[[float], str]]] = {
     "iterations": ("Iterations", "{:.1f}".format, "{:.0f}".format),
     "projections": ("Projections", "{:.0f}".format, "{:.0f}".format),
     "time_s": ("Time (s)", significant, significant),
     "error": ("Error", scientific, scientific),
-    "violation": ("Violation", scientific, scientific),
+    **{name: (name.capitalize(), scientific, scientific) for name in ("violation", "gap", "distance")},
 }
 _RANKS = (
-    f"{SOLVED} Methods are ranked on each instance, 1 being best, and the ranks are averaged. By projections "
+    "Methods are ranked on each instance, 1 being best, and the ranks are averaged. By projections "
     "and by time, unsolved trials tie for last. Violations below 1e-12 tie."
 )
 
@@ -28,7 +28,7 @@ def tables(section: Section) -> list[Table]:
     if set(section.methods) <= set(PAPER_METHODS):
         return [_side_by_side(section)]
     ranked = ranks(section.data, section.methods)
-    detail = _side_by_side(section) if len(section.methods) <= 2 else _listed(section, ranked)
+    detail = _side_by_side(section) if len(section.methods) <= 2 else _listed(section)
     return [_ranking(section, ranked), detail] if len(ranked) else [detail]
 
 
@@ -46,9 +46,13 @@ def entry(cell: dict[str, Any] | None, measure: str, trials: int = 0) -> str:
     if measure == "time_s" and cell["machines"] > 1:
         text += MIXED
     if measure == "iterations":
-        text += CAPPED * bool(cell["capped"])
-        text += "".join(f", {cell[kind]} {kind}" for kind in ("stalled", "failed") if cell.get(kind))
-        text += f", {cell['trials']} of {trials}" * (cell["trials"] < trials)
+        if cell["capped"]:
+            text += CAPPED
+        for mark in ("stalled", "failed", "timed_out"):
+            if cell.get(mark):
+                text += f", {cell[mark]} {mark.replace('_', ' ')}"
+        if cell["trials"] < trials:
+            text += f", {cell['trials']} of {trials}"
     return text
 
 
@@ -60,6 +64,8 @@ def _notes(section: Section) -> list[str]:
         )
     if data.stalled.any():
         notes.append("Stalled: the step test passed, but the true violation is above the square root of ε.")
+    if data.timed_out.any():
+        notes.append("Trials that timed out count as unsolved, and no mean or maximum includes them.")
     if (section.cells.machines > 1).any():
         notes.append(f"{MIXED} This mean mixes the times of unlike machines.")
     for method, failed in data[data.failed].groupby("method"):
@@ -70,33 +76,47 @@ def _notes(section: Section) -> list[str]:
     return notes + section.warnings
 
 
+def _measures(section: Section, counts: list[str]) -> list[str]:
+    """The paper's error is for its own experiment. Elsewhere the true measures say more."""
+    if section.problem.name in PAPER_PROBLEMS and section.stored.grid.stop == "step" and section.eps > 0:
+        return [*counts, "time_s", "error", *(["violation"] if "projections" in counts else [])]
+    known = ["distance"] if section.data.distance.notna().any() else []
+    return [*counts, "time_s", *dict.fromkeys([section.quality, *known])]
+
+
+def _naming(section: Section) -> tuple[list[tuple[str, str]], Callable[[str, int, int], list[str]]]:
+    """The columns that name a cell, and how to fill them."""
+    if section.problem.files:
+        return [("", "File"), ("", "n"), ("", "N")], lambda file, n, N: [file, str(n or "–"), str(N or "–")]
+    return [("", "n"), ("", "N")], lambda file, n, N: [str(n), str(N)]
+
+
 def _side_by_side(section: Section) -> Table:
-    grid, cells = section.stored.grid, section.cells.to_dict("index")
-    pairs = list(itertools.product(("iterations", "time_s", "error"), section.methods))
+    grid, cells, (columns, name) = section.stored.grid, section.cells.to_dict("index"), _naming(section)
+    pairs = list(itertools.product(_measures(section, ["iterations"]), section.methods))
     rows = [
-        [str(n), str(N), *(entry(cells.get((n, N, method)), measure, grid.trials) for measure, method in pairs)]
-        for n, N in itertools.product(grid.n, grid.N)
+        [*name(*place), *(entry(cells.get((*place, method)), measure, grid.trials) for measure, method in pairs)]
+        for place in section.places
     ]
-    columns = [("", "n"), ("", "N"), *((_FORMATS[measure][0], method) for measure, method in pairs)]
-    breaks = list(range(0, len(rows), len(grid.N))) if len(grid.N) > 1 else []
-    return Table(section.title, f"Mean (max) of {section.origin}", columns, rows, _notes(section), (), breaks)
+    columns += [(_FORMATS[measure][0], method) for measure, method in pairs]
+    filed = bool(section.problem.files)
+    breaks = [] if filed or len(grid.N) == 1 else list(range(0, len(rows), len(grid.N)))
+    caption = f"Mean (max) of {section.origin}"
+    return Table(section.title, caption, columns, rows, _notes(section), (0,) if filed else (), breaks)
 
 
-def _listed(section: Section, ranked: Any) -> Table:
-    grid, cells = section.stored.grid, section.cells.to_dict("index")
-    by_cell = ranked.groupby(["dim", "sets", "method"]).mean().to_dict("index")
-    rows = []
-    for key in itertools.product(grid.n, grid.N, section.methods):
-        cell = cells.get(key)
+def _listed(section: Section) -> Table:
+    grid, cells, (columns, name) = section.stored.grid, section.cells.to_dict("index"), _naming(section)
+    measures, rows = _measures(section, ["iterations", "projections"]), []
+    for place, method in itertools.product(section.places, section.methods):
+        cell = cells.get((*place, method))
         solved = f"{cell['solved']}/{cell['trials']}" if cell else "–"
-        places = [_or_dash("{:.1f}".format, by_cell.get(key, {}).get(measure, math.nan)) for measure in CRITERIA]
-        rows.append([*map(str, key), solved, *(entry(cell, measure, grid.trials) for measure in _FORMATS), *places])
-    columns = [("", heading) for heading in ("n", "N", "Method", "Solved", *(name for name, _, _ in _FORMATS.values()))]
-    columns += [("Rank by", heading) for heading in ("proj.", "viol.", "time")]
+        rows.append([*name(*place), method, solved, *(entry(cell, measure, grid.trials) for measure in measures)])
+    left = (0, 3) if section.problem.files else (2,)
+    columns += [("", heading) for heading in ("Method", "Solved", *(_FORMATS[measure][0] for measure in measures))]
     breaks = list(range(0, len(rows), len(section.methods)))
-    return Table(
-        section.title, f"Mean (max) of {section.origin}", columns, rows, [_RANKS, *_notes(section)], (2,), breaks
-    )
+    notes = [section.solved, *_notes(section)]
+    return Table(section.title, f"Mean (max) of {section.origin}", columns, rows, notes, left, breaks)
 
 
 def _ranking(section: Section, ranked: Any) -> Table:
@@ -114,7 +134,7 @@ def _ranking(section: Section, ranked: Any) -> Table:
     columns += [("Place (mean rank) by", name) for name in CRITERIA.values()]
     columns += [("Median", name) for name in ("projections", "violation", "time (s)")]
     caption = f"All cells together: {section.origin}"
-    notes = [_RANKS, *section.warnings]
+    notes = [section.solved, _RANKS, *section.warnings]
     if section.data.failed.any() or section.partial:
         notes.append("Medians leave out failed and missing trials, so they may cover different instances.")
     return Table(f"{section.title}, ranking", caption, columns, rows, notes, (0, 1))

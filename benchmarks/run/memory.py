@@ -1,16 +1,28 @@
 """How much memory a run needs, and how many workers fit."""
 
+import itertools
+
 from ..errors import UserError
-from ..records import Grid, MethodSpec
+from ..problems.catalogue import NUMPY_ONLY
+from ..records import PAPER_PROBLEMS, Grid, MethodSpec, ProblemSpec
 
 _PROCESS = 200 * 10**6  # a worker's Python, NumPy and numba
 _PARENT = 150 * 10**6  # with pandas and matplotlib, for the reports
 
 
-def _needed(method: MethodSpec, n: int, N: int) -> int:
+def _needed(grid: Grid, problem: ProblemSpec, method: MethodSpec) -> int:
     """Bytes for a worker at its peak: so many N x n arrays, vectors, and objects for each set."""
-    arrays, per_set = (4 if method.name == "DR" else 1, 200) if method.engine == "numba" else (12, 3000)
-    return _PROCESS + 8 * (n + 7) * (arrays * N + 16) + per_set * N
+    n, N = _largest(grid, problem)
+    compiled = method.engine == "numba" and problem.name not in NUMPY_ONLY
+    arrays, per_set = (4 if method.name == "DR" else 1, 200) if compiled else (12, 3000)
+    if problem.name not in PAPER_PROBLEMS:
+        arrays, per_set = arrays + (2 * n if problem.name == "ellipsoid" else 3), per_set + 1000
+    processes = 2 if grid.timeout else 1  # see `guard`
+    return processes * _PROCESS + 8 * (n + 7) * (arrays * N + 16) + per_set * N
+
+
+def _largest(grid: Grid, problem: ProblemSpec) -> tuple[int, int]:
+    return problem.largest if problem.files else (max(grid.n), max(grid.N))
 
 
 def total(need: int, workers: int) -> int:
@@ -20,13 +32,15 @@ def total(need: int, workers: int) -> int:
 
 def peak(grid: Grid, limit: int, local: bool) -> int:
     """The most that a worker needs for `grid`. That, or the least local run, must be within `limit`."""
-    n, N = max(grid.n), max(grid.N)
-    need, label = max((_needed(method, n, N), method.label) for method in grid.methods)
+    pairs = itertools.product(grid.problem, grid.methods)
+    problem, method = max(pairs, key=lambda pair: _needed(grid, *pair))
+    need = _needed(grid, problem, method)
     if (least := total(need, 1) if local else need) > limit:
-        remedy = "make n or N smaller" if need > 1.1 * _PROCESS else "free some, or ask for more"
+        n, N = _largest(grid, problem)
+        remedy = "make n or N smaller" if need > 2.1 * _PROCESS else "free some, or ask for more"
         raise UserError(
-            f"{grid.name}: n = {n:,} with N = {N:,} would need {size(least)} of memory for {label}, "
-            f"but {size(limit)} is available: {remedy}"
+            f"{grid.name}: n = {n:,} with N = {N:,} would need {size(least)} of memory for {method.label} on "
+            f"{problem.label}, but {size(limit)} is available: {remedy}"
         )
     return need
 

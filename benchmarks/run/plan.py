@@ -1,8 +1,6 @@
-"""Which rows stay, which trials are to do, and how those are cut into tasks."""
+"""Which rows stay, and which trials are to do."""
 
 import dataclasses
-import itertools
-import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,11 +8,9 @@ from pathlib import Path
 from ..errors import UserError
 from ..fingerprint import library_code
 from ..machine import Machine
-from ..records import FAILED, Grid, Trial
+from ..records import FAILED, Grid, Row, Trial
 from ..store.layout import MANIFEST
 from ..store.stored import Stored
-
-_WORK_PER_TASK = 2e10  # a few seconds at worst, which is all that an interruption can cost
 
 
 @dataclass
@@ -34,11 +30,20 @@ def plan(grid: Grid, old: Stored | None, folder: Path, fresh: bool) -> Plan:
     new = Stored(grid, library_code())
     todo = dict.fromkeys(grid)
     if old and not fresh:
-        new.rows = [row for row in old.rows if row.status not in FAILED and todo.pop(row.key, 0) is None]
+        new.rows = [row for row in old.rows if row.key in todo and _stands(row, grid)]
+        for row in new.rows:
+            del todo[row.key]
         used = {row.machine for row in new.rows}
         new.machines = {name: machine for name, machine in old.machines.items() if name in used}
         new.setups = [setup for setup in old.setups if setup.machine in used]
     return Plan(old, new, list(todo), len(old.rows) - len(new.rows) if old else 0)
+
+
+def _stands(row: Row, grid: Grid) -> bool:
+    """A failure is tried again, and a timeout under a longer limit."""
+    if row.status == "timeout":
+        return grid.timeout is not None and grid.timeout <= (row.timeout or 0)
+    return row.status not in FAILED
 
 
 def refuse_other_machines(folder: Path, grids: Iterable[Stored], ours: list[Machine], cluster: bool) -> None:
@@ -55,29 +60,3 @@ def refuse_other_machines(folder: Path, grids: Iterable[Stored], ours: list[Mach
                 f"choose another --out{f', or pass --machine {name!r} if it is the same one' if renamed else ''}. "
                 "`cycdr compare` sets two folders side by side"
             )
-
-
-def work(trial: Trial) -> int:
-    """The cost of an iteration, in units of one array entry on a kernel."""
-    return trial.sets * (trial.dim + 100 if trial.engine == "numba" else 10 * trial.dim + 20_000)
-
-
-def tasks(trials: Iterable[Trial]) -> list[list[Trial]]:
-    """Trials on one instance share a task, while they are sure to be short, so that it is generated once.
-
-    Every cell's first trial comes before any second one, and cells are shuffled in each round. What is
-    done is then a fair sample for the ETA, an interrupted run covers the whole grid, and a slow spell
-    of the machine hits no cell in particular.
-    """
-    batches: list[list[Trial]] = []
-    ordered = sorted(trials, key=lambda t: (t.trial, zlib.crc32(repr(t.instance).encode()), t.instance, t.engine))
-    for _, group in itertools.groupby(ordered, key=lambda trial: trial.instance):
-        room = 0.0
-        for trial in group:
-            cost = work(trial) * trial.max_iter
-            if trial.engine != "numba" or cost > room:
-                batches.append([])
-                room = _WORK_PER_TASK
-            batches[-1].append(trial)
-            room -= cost
-    return batches

@@ -14,7 +14,8 @@ from joblib.externals.loky import BrokenProcessPool
 from ..errors import UserError
 from ..records import Row
 from .lifetime import serve
-from .worker import Task, Worker, perform
+from .tasks import Task
+from .worker import DIED, Worker, perform
 
 
 class Pool(Protocol):
@@ -66,35 +67,41 @@ def _release_interrupts() -> None:
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
 
 
-def execute(pool: Pool, tasks: list[Task]) -> Generator[tuple[Worker, list[Row]], None, None]:
-    """Every task's rows. After a worker dies, the trials that were under way are tried alone."""
-    warnings.filterwarnings("ignore", r".*tasks .*(cancelled|not used)", UserWarning)  # on an interruption
-    pending = dict(enumerate(tasks))
-    sent: list[int] = []
+class Execution:
+    """Every task's rows, as they come. After a worker dies, the trials that were under way are tried alone."""
 
-    def calls(queue: list[tuple[int, Task]]) -> Iterator[Any]:
-        for index, task in queue:
-            sent.append(index)
+    def __init__(self, pool: Pool, tasks: list[Task]) -> None:
+        self._pool, self._pending = pool, dict(enumerate(tasks))
+        self._sent: dict[int, Task] = {}
+
+    def under_way(self) -> list[Task]:
+        """Workers take tasks in the order in which they were sent."""
+        return list(self._sent.values())[: self._pool.size]
+
+    def _calls(self) -> Iterator[Any]:
+        for index, task in list(self._pending.items()):
+            self._sent[index] = task
             yield delayed(perform)(index, task)
 
-    while pending:
-        sent.clear()
-        try:
-            with contextlib.closing(pool.map(calls(list(pending.items())))) as results:
-                for index, worker, rows in results:
-                    del pending[index]
-                    yield worker, rows
-        except pool.died:
-            for task in [pending.pop(index) for index in sent if index in pending]:
-                for trial in task.trials:
-                    yield _alone(pool, task._replace(trials=[trial]))
+    def results(self) -> Generator[tuple[Task, Worker, list[Row]], None, None]:
+        warnings.filterwarnings("ignore", r".*tasks .*(cancelled|not used)", UserWarning)  # on an interruption
+        while self._pending:
+            try:
+                with contextlib.closing(self._pool.map(self._calls())) as results:
+                    for index, worker, rows in results:
+                        del self._sent[index]
+                        yield self._pending.pop(index), worker, rows
+            except self._pool.died:
+                for task in [self._pending.pop(index) for index in list(self._sent)]:
+                    for job in task.jobs:
+                        yield from (self._alone(task._replace(jobs=[part])) for part in job.apart())
+            self._sent = {}
 
-
-def _alone(pool: Pool, task: Task) -> tuple[Worker, list[Row]]:
-    """Run a task of one trial. If its worker dies again, the trial is to blame, unless an idle one dies too."""
-    for attempt in (task, task._replace(trials=[])):
-        with contextlib.suppress(pool.died):
-            [(_, worker, rows)] = pool.map([delayed(perform)(0, attempt)], alone=True)
-            note = "its worker died twice: out of memory, or a crash in the method"
-            return worker, rows or [Row.failure(task.trials[0], worker.machine.name, note)]
-    raise UserError("workers die even with nothing to do: check the free memory and the installation")
+    def _alone(self, task: Task) -> tuple[Task, Worker, list[Row]]:
+        """Run a task of one trial. If its worker dies again, the trial is to blame, unless an idle one dies too."""
+        [job], self._sent = task.jobs, {0: task}
+        for attempt in (task, task._replace(jobs=[])):
+            with contextlib.suppress(self._pool.died):
+                [(_, worker, rows)] = self._pool.map([delayed(perform)(0, attempt)], alone=True)
+                return task, worker, rows or [job.without_result(job.trials[0], "error", worker.machine.name, DIED)]
+        raise UserError("workers die even with nothing to do: check the free memory and the installation")

@@ -1,28 +1,26 @@
 """`cycdr run`: check everything, do what is missing, then write the reports."""
 
 import contextlib
-import dataclasses
 import functools
 import sys
 import time
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..config.grids import load_grids
 from ..errors import UserError
-from ..machine import Machine, this_machine
-from ..records import FAILED, Grid, Row, Trial
+from ..machine import this_machine
+from ..records import FAILED, Grid, Row
 from ..site import build
 from ..store.lock import locked
-from ..store.stored import Setup, load_folder, reading_order
+from ..store.stored import load_folder
 from ..store.writer import Writer
+from ..text import reading_order
 from . import allotment, memory
-from .plan import Plan, plan, refuse_other_machines, tasks, work
+from .plan import Plan, plan, refuse_other_machines
 
 if TYPE_CHECKING:  # joblib, Dask and tqdm are imported only when there is work, to keep a rerun quick
     from .cluster import ClusterPool
@@ -67,7 +65,8 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
         plans = [plan(grid, stored.get(grid.name), folder, options.fresh) for grid in grids]
         for item, need in zip(plans, needs, strict=True):
             cost = f", {memory.size(need)} of memory a worker" if options.dry_run else ""
-            cost += f"; {item.dropped} stored rows would be archived" * (options.dry_run and item.dropped > 0)
+            if options.dry_run and item.dropped:
+                cost += f"; {item.dropped} stored rows would be archived"
             print(f"{item.new.grid.name}: {len(item.todo)} trials to do, {len(item.new.rows)} stored{cost}")
         need = max((need for item, need in zip(plans, needs, strict=True) if item.todo), default=0)
         pool: Pool | None = cluster or (_local_pool(options.jobs, need, limit) if need else None)
@@ -78,7 +77,11 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
             return 0
 
         writers = [_open(folder, item) for item in plans]
-        rows = _compute(plans, writers, pool, options.machine) if pool and need else []
+        rows: list[Row] = []
+        if pool and need:
+            from .compute import compute
+
+            rows = compute(plans, writers, pool, options.machine)
         for writer in writers:
             writer.finish()
         solved = time.monotonic()
@@ -92,7 +95,7 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
             f"and wrote the reports in {time.monotonic() - solved:.1f} s."
         )
     print(f"Tables, raw CSVs and index.html are in {folder}")
-    return _report_failures([row for row in rows if row.status in FAILED])
+    return _report(rows)
 
 
 def _local_pool(jobs: int | None, need: int, limit: int) -> "Pool":
@@ -122,61 +125,20 @@ def _open(folder: Path, item: Plan) -> Writer:
         build.withdraw(folder, name)
     writer = Writer(folder, item.old, item.new)
     if writer.archived:
-        why = f"{item.dropped} rows are replaced or dropped" if item.dropped else "the CSV was torn or reformatted"
+        why = f"{item.dropped} rows are replaced or dropped" if item.dropped else "the CSV was torn, reformatted or old"
         print(f"{name}: {why}; the files as they were are in {writer.archived}")
     return writer
 
 
-def _compute(plans: list[Plan], writers: list[Writer], pool: "Pool", machine_name: str | None) -> list[Row]:
-    from tqdm import tqdm
-
-    from .pool import execute
-    from .worker import Task, check_code
-
-    owners: dict[Trial, list[Writer]] = defaultdict(list)  # grids that overlap share the solve
-    for item, writer in zip(plans, writers, strict=True):
-        for trial in item.todo:
-            owners[trial].append(writer)
-    specs = {spec.code: spec for item in plans for spec in item.new.grid.methods}
-    todo = [Task(batch, {trial.code: specs[trial.code] for trial in batch}, machine_name) for batch in tasks(owners)]
-    known = {name: machine for writer in writers for name, machine in writer.stored.machines.items()}
-    today = f"{datetime.now(UTC):%Y-%m-%d}"
-    done: list[Row] = []
-    bar = tqdm(
-        total=sum(map(work, owners)),
-        bar_format="{percentage:3.0f}% |{bar}| {desc} [{elapsed}, ETA {remaining}]",
-        desc=f"0/{len(owners)} trials",
-        smoothing=0,
-        miniters=1,
-        mininterval=0.2 if sys.stderr.isatty() else 15,
-    )
-    with bar, contextlib.closing(execute(pool, todo)) as results:
-        for worker, rows in results:
-            check_code(worker)
-            machine = _distinct(worker.machine, known)
-            setup = Setup(today, machine.name, pool.backend, pool.size, worker.software)
-            rows = [row._replace(machine=machine.name) for row in rows]
-            for writer in writers:
-                if own := [row for row in rows if writer in owners[row.key]]:
-                    writer.add(own, machine, setup)
-            done += rows
-            bar.set_description_str(f"{len(done)}/{len(owners)} trials", refresh=False)
-            bar.update(sum(work(row.key) for row in rows))
-    return done
-
-
-def _distinct(machine: Machine, known: dict[str, Machine]) -> Machine:
-    """Unlike machines never share a name, even if they were given one."""
-    if known.setdefault(machine.name, machine) == machine:
-        return machine
-    return dataclasses.replace(machine, name=f"{machine.name}-{machine.tag}")
-
-
-def _report_failures(failed: list[Row]) -> int:
-    if not failed:
-        return 0
-    print(f"{len(failed)} trials failed. The next run tries them again.", file=sys.stderr)
-    for row in failed[:5]:
-        where = f"{row.problem}, n={row.dim}, N={row.sets}, trial {row.trial}"
-        print(f"  {row.method} ({where}): {row.note}", file=sys.stderr)
-    return 1
+def _report(rows: list[Row]) -> int:
+    """Name the trials that have no result, and return the exit status."""
+    late, failed = ([row for row in rows if row.status in kinds] for kinds in (["timeout"], FAILED))
+    for listed, text in (
+        (late, "ran past the time limit. A longer `timeout` tries them again"),
+        (failed, "failed. The next run tries them again"),
+    ):
+        if listed:
+            print(f"{len(listed)} trials {text}.", file=sys.stderr)
+        for row in listed[:5]:
+            print(f"  {row.identity.method} ({row.identity.where}): {row.note or row.status}", file=sys.stderr)
+    return 1 if failed else 0

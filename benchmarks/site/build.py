@@ -62,7 +62,7 @@ def _write(folder: Path, grids: list[Stored], stale: set[str], helpers: Helpers 
     from ..render.latex import latex, latex_document
     from ..render.markdown import markdown, md
     from ..reports import plots
-    from ..reports.frames import sections
+    from ..reports.sections import sections
     from ..reports.tables import tables
     from .page import page
 

@@ -7,7 +7,8 @@ from ..published.verify import RULE, Verification
 from ..records import FAILED
 from ..render import html
 from ..render.table import Table
-from ..reports.frames import RECONSTRUCTED, Section, outdated
+from ..reports.frames import RECONSTRUCTED, outdated
+from ..reports.sections import Section
 from ..store.layout import PLOTS
 from ..store.stored import Stored
 

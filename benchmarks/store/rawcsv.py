@@ -1,4 +1,4 @@
-"""The raw CSV: written one way, and read also as a spreadsheet saves it."""
+"""A stored CSV: written one way, and read also as a spreadsheet saves it."""
 
 import csv
 import functools
@@ -6,14 +6,16 @@ import io
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, TypeVar
+
+from cycdr.solvers.stopping import STOPS
 
 from ..errors import UserError
 from ..fingerprint import CODE_PATTERN
-from ..records import FAILED, PROBLEMS, PROTOCOLS, STATUSES, Row
+from ..records import PROTOCOLS, STATUSES
 from ..text import UNREADABLE, decode
 
-HEADER = ",".join(Row._fields) + "\n"
+T = TypeVar("T")
 
 # A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
 _GUARDED = ("=", "+", "-", "@", "'")
@@ -28,20 +30,22 @@ def lines(rows: Iterable[Sequence[Any]]) -> str:
     return out.getvalue()
 
 
-class Parsed(NamedTuple):
-    rows: dict[int, Row]  # by line number
-    torn: bool  # whether an unfinished last line was left out
+def header(columns: Sequence[str]) -> str:
+    return ",".join(columns) + "\n"
 
 
-def parse(data: bytes, name: str) -> Parsed:
+def parse(
+    data: bytes, name: str, columns: Sequence[str], build: Callable[[dict[str, Any]], T], problems: Iterable[str]
+) -> tuple[dict[int, T], bool]:
+    """build(cells by column) for each line, by its number, and whether an unfinished last line was left out."""
     text = decode(data).rstrip("\0")  # a power cut can leave zeros
-    if HEADER.startswith(text):
-        return Parsed({}, False)
+    if header(columns).startswith(text):
+        return {}, False
     source = text.split("\n")
-    top, delimiter, titles = _find_header(source, name)
-    places = [titles.index(column) for column in Row._fields]
-    readers = _readers()
-    rows = {}
+    top, delimiter, titles = _find_header(source, name, columns)
+    places = [titles.index(column) for column in columns]
+    readers = _readers(columns)
+    records: dict[int, T] = {}
     last = text.rstrip().count("\n") + 1
     # No cell holds a line break, so a stray quote cannot swallow the lines after it.
     for number, line in enumerate(source[top:], top + 1):
@@ -51,18 +55,22 @@ def parse(data: bytes, name: str) -> Parsed:
         try:
             if len(cells) < len(titles) and len(cells) <= max(places) or "".join(cells[len(titles) :]).strip():
                 raise ValueError(f"it has {len(cells)} cells, but the header has {len(titles)}")
-            rows[number] = _row([cells[place].strip() for place in places], readers)
+            records[number] = build(_values([cells[place].strip() for place in places], readers))
         except ValueError as error:
-            if number == last and text.startswith(HEADER) and _is_torn(line, cells):
-                return Parsed(rows, True)
+            ours = text.startswith(header(columns)) and len(cells) <= len(columns)
+            if number == last and ours and _is_torn(line, cells, problems):
+                return records, True
             raise UserError(f"{name}:{number}: {error}. Correct or delete that line") from None
-    return Parsed(rows, False)
+    return records, False
 
 
-def _is_torn(line: str, cells: list[str]) -> bool:
+def _is_torn(line: str, cells: list[str], problems: Iterable[str]) -> bool:
     """Whether an interrupted write could have left `line`: it starts as a row does, and ends before its code."""
-    starts = any(line.startswith(f"{problem},") or problem.startswith(line) for problem in PROBLEMS)
-    return starts and len(cells) <= len(Row._fields) and not re.search(CODE_PATTERN, cells[-1])
+    starts = [lines([[problem, ""]]).rstrip("\n") for problem in problems]
+    whole = line.rstrip(UNREADABLE)  # it may end inside a character
+    return any(whole.startswith(start) or start.startswith(whole) for start in starts) and not re.search(
+        CODE_PATTERN, cells[-1]
+    )
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -74,39 +82,34 @@ def _split(line: str, delimiter: str) -> list[str]:
         return [line]
 
 
-def _find_header(source: list[str], name: str) -> tuple[int, str, list[str]]:
+def _find_header(source: list[str], name: str, columns: Sequence[str]) -> tuple[int, str, list[str]]:
     """The header's line number, delimiter and titles. A title or a `sep=` line may come before it."""
     candidates = [
         (number, delimiter, [cell.strip().lower() for cell in _split(line, delimiter)])
         for number, line in enumerate(source[:10], 1)
         for delimiter in ",;\t|"
     ]
-    number, delimiter, titles = max(candidates, key=lambda found: len(set(found[2]) & set(Row._fields)))
-    if missing := [column for column in Row._fields if column not in titles]:
+    number, delimiter, titles = max(candidates, key=lambda found: len(set(found[2]) & set(columns)))
+    if missing := [column for column in columns if column not in titles]:
         raise UserError(f"{name}:{number}: the header lacks the column {', '.join(missing)}: restore the original file")
-    if repeated := [column for column in Row._fields if titles.count(column) > 1]:
+    if repeated := [column for column in columns if titles.count(column) > 1]:
         raise UserError(f"{name}:{number}: the header has two columns called {repeated[0]}: remove one")
     if any(re.search(CODE_PATTERN, line) for line in source[: number - 1]):
         raise UserError(f"{name}:{number}: there are rows above the header: move it to the top")
     return number, delimiter, titles
 
 
-def _row(cells: list[str], readers: list[Callable[[str], Any]]) -> Row:
-    values = []
-    for column, cell, read in zip(Row._fields, cells, readers, strict=True):
+def _values(cells: list[str], readers: dict[str, Callable[[str], Any]]) -> dict[str, Any]:
+    values = {}
+    for (column, read), cell in zip(readers.items(), cells, strict=True):
         try:
-            values.append(read(cell))
+            values[column] = read(cell)
         except ValueError as error:
             raise ValueError(f"{column} is {cell!r:.60}, which {error}") from None
-    row = Row(*values)
-    if None in (needed := row[:10] if row.status in FAILED else row):
-        raise ValueError(f"{Row._fields[needed.index(None)]} is empty")
-    if row.status not in FAILED and not (row.iterations and row.time_s):
-        raise ValueError("time_s or iterations is 0: a spreadsheet may have rounded the column")
-    return row
+    return values
 
 
-def _readers() -> list[Callable[[str], Any]]:
+def _readers(columns: Sequence[str]) -> dict[str, Callable[[str], Any]]:
     marks: set[str] = set()
 
     def real(cell: str) -> float | None:
@@ -129,17 +132,17 @@ def _readers() -> list[Callable[[str], Any]]:
         return value
 
     special: dict[str, Callable[[str], Any]] = {
-        "problem": _one_of(*PROBLEMS),
+        "stop": _one_of(*STOPS),
         "protocol": _one_of(*PROTOCOLS),
         "engine": _one_of("numpy", "numba"),
         "status": _one_of(*STATUSES),
         "code": _code,
-        **dict.fromkeys(("method", "machine", "note"), _text),
-        **dict.fromkeys(("eps", "time_s", "error", "violation"), real),
+        **dict.fromkeys(("problem", "method", "instance", "machine", "note"), _text),
+        **dict.fromkeys(("eps", "time_s", "error", "violation", "gap", "distance", "timeout"), real),
     }
     # Most columns repeat a few values, so each of those is read once.
-    readers = [special.get(column, _whole) for column in Row._fields]
-    return [read if read is real else functools.cache(read) for read in readers]
+    readers = {column: special.get(column, _whole) for column in columns}
+    return {column: read if read is real else functools.cache(read) for column, read in readers.items()}
 
 
 def _one_of(*choices: str) -> Callable[[str], str]:

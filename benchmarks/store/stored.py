@@ -2,7 +2,6 @@
 
 import dataclasses
 import json
-import re
 import sys
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,12 +9,12 @@ from typing import Any
 
 from ..errors import UserError
 from ..machine import Machine
-from ..records import MAX_ROWS, Grid, MethodSpec, Row, Trial
-from ..text import decode
-from . import rawcsv
+from ..records import MAX_ROWS, Grid, MethodSpec, ProblemSpec, Row, Trial
+from ..text import decode, reading_order
+from . import rows as rows_csv
 from .layout import MANIFEST
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -38,12 +37,14 @@ class Stored:
     rows: list[Row] = field(default_factory=list)
     raw: bytes = b""  # the CSV as it was read
     torn: bool = False
+    version: int = FORMAT_VERSION  # of the files that were read
 
     def manifest(self) -> str:
-        config = dataclasses.asdict(self.grid)
-        del config["name"]
-        for method in config["methods"]:
-            del method["sources"]
+        config = {key: value for key, value in vars(self.grid).items() if key != "name"}
+        for key in ("problem", "methods"):
+            config[key] = [
+                {f.name: getattr(e, f.name) for f in dataclasses.fields(e) if f.compare} for e in config[key]
+            ]
         content = {
             "format_version": FORMAT_VERSION,
             "code": self.code,
@@ -61,11 +62,6 @@ def load_folder(folder: Path, redoing: frozenset[str] = frozenset()) -> dict[str
     """Every grid in `folder`, by name. Those in `redoing` may hold rows that are not their own."""
     names = [path.name.removesuffix(MANIFEST) for path in folder.glob(f"[!.]*{MANIFEST}")]
     return {name: _load(folder, name, name in redoing) for name in sorted(names, key=reading_order)}
-
-
-def reading_order(name: str) -> tuple[bool, str]:
-    """The paper's tables first, and numbers as people count: run2 before run10."""
-    return not name.startswith("table"), re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
 
 
 def load_results(folder: Path) -> list[Stored]:
@@ -86,7 +82,8 @@ def _load(folder: Path, name: str, lenient: bool) -> Stored:
     stored = _read_manifest(folder / f"{name}{MANIFEST}", name)
     path = folder / f"{name}.csv"
     stored.raw = path.read_bytes() if path.exists() else b""
-    rows, stored.torn = rawcsv.parse(stored.raw, str(path))
+    labels = [problem.label for problem in stored.grid.problem]
+    rows, stored.torn = rows_csv.parse(stored.raw, str(path), stored.version, labels)
     own = set(stored.grid)
     lines: dict[Trial, int] = {}
     for number, row in rows.items():
@@ -114,12 +111,16 @@ def _read_manifest(path: Path, name: str) -> Stored:
             raise UserError(
                 f"{path} has results format {version}, newer than this cycdr reads ({FORMAT_VERSION}): upgrade cycdr"
             )
-        methods = [MethodSpec(**method) for method in content["config"]["methods"]]
-        grid = Grid(name=name, **content["config"] | {"methods": methods})
+        config = content["config"]
+        if version == 1:  # a problem was a name
+            config["problem"] = [{"label": problem, "name": problem} for problem in config["problem"]]
+        config["problem"] = [ProblemSpec(**problem) for problem in config["problem"]]
+        config["methods"] = [MethodSpec(**method) for method in config["methods"]]
+        grid = Grid(name=name, **config)
         if not 0 < grid.size <= MAX_ROWS:
             raise ValueError(f"its config has {grid.size:,} trials")
         machines = {machine["name"]: Machine(**machine) for machine in content["machines"]}
-        return Stored(grid, content["code"], machines, [Setup(**setup) for setup in content["setups"]])
+        return Stored(grid, content["code"], machines, [Setup(**setup) for setup in content["setups"]], version=version)
     except (ValueError, KeyError, TypeError, OverflowError) as error:
         raise UserError(
             f"{path} is damaged ({type(error).__name__}: {error}): restore it, or move it and {name}.csv away"

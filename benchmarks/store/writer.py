@@ -7,8 +7,8 @@ from pathlib import Path
 from ..files import replace, writing
 from ..machine import Machine
 from ..records import Row
-from . import rawcsv
 from .layout import ARCHIVE, MANIFEST
+from .rows import encode, lines
 from .stored import Setup, Stored
 
 
@@ -24,12 +24,12 @@ class Writer:
             self._save_manifest()  # first, since a CSV without one is taken for somebody else's file
             self._save_rows()
             return
-        untouched = len(new.rows) == len(old.rows) and old.raw == _encode(old.rows)
+        untouched = len(new.rows) == len(old.rows) and old.raw == encode(old.rows) and old.version == new.version
         if not untouched:
             if old.raw:
                 self.archived = self._archive(old.raw)
             self._save_rows()  # these rows belong to both the old manifest and the new
-        if new.manifest() != old.manifest():
+        if new.manifest() != old.manifest() or new.version != old.version:
             self._save_manifest()
 
     def add(self, rows: list[Row], machine: Machine, setup: Setup) -> None:
@@ -38,18 +38,18 @@ class Writer:
             self.stored.setups.append(setup)
             self._save_manifest()
         with writing(self._csv), self._csv.open("ab") as file:
-            file.write(rawcsv.lines(rows).encode())
+            file.write(lines(rows).encode())
         self.stored.rows += rows
 
     def finish(self) -> None:
         """Put the rows in order."""
-        ordered = sorted(self.stored.rows, key=lambda row: row[:10])
+        ordered = sorted(self.stored.rows, key=lambda row: row.identity)
         if ordered != self.stored.rows:
             self.stored.rows = ordered
             self._save_rows()
 
     def _save_rows(self) -> None:
-        replace(self._csv, _encode(self.stored.rows), durable=True)
+        replace(self._csv, encode(self.stored.rows), durable=True)
 
     def _save_manifest(self) -> None:
         replace(self._manifest, self.stored.manifest(), durable=True)
@@ -63,7 +63,3 @@ class Writer:
         replace(target / self._manifest.name, self._manifest.read_bytes(), durable=True)
         replace(target / self._csv.name, raw, durable=True)
         return target
-
-
-def _encode(rows: list[Row]) -> bytes:
-    return (rawcsv.HEADER + rawcsv.lines(rows)).encode()

@@ -1,21 +1,24 @@
-"""One trial, from its instance to its row."""
+"""One run, from its instance to its rows."""
 
+import contextlib
 import math
-import random
-from collections.abc import Mapping
-from typing import Any, cast
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from cycdr.solvers.arrays import Array
-from cycdr.solvers.driver import Driver, Status
-from cycdr.solvers.engines import Run, prepare
-from cycdr.solvers.methods import Method
-from cycdr.solvers.pack import Pack
+from cycdr.solvers.driver import Driver
+from cycdr.solvers.engines import prepare
+from cycdr.solvers.methods import METHODS, Method
+from cycdr.solvers.stopping import Measure, measure_of
 
+from ..problems.catalogue import seeded
+from ..problems.instance import Instance
 from ..records import COMPILED, Row, Trial
 from . import quality, selfcheck
-from .clock import Stopwatch
+from .clock import Timed
+from .job import Job
 from .reconstructed import under
 
 # A solve is repeated until ENOUGH_SECONDS are spent, and the best time counts. While every run has
@@ -24,50 +27,127 @@ ENOUGH_SECONDS = 1e-3
 PATIENCE_SECONDS = 0.05
 MOST_RUNS = 7
 
+# Told again and again how many seconds of its limit the solve has used, so that a hang shows as silence.
+Pulse = Callable[[float], None]
+
 _warm: set[tuple[str, str, str]] = set()
 
 
-def measure(trial: Trial, method: Method, parameters: Mapping[str, Any], pack: Pack, x0: Array, machine: str) -> Row:
-    pack = cast(Pack, under(trial.protocol, pack))
+@dataclass
+class _Ending:
+    """Where a run met one trial's stop, and how long each repeat took to get there."""
 
-    def timed(max_iter: int) -> tuple[Run, tuple[int, Status], Stopwatch]:
-        if trial.engine == "numpy":  # a user's method may draw from the global generators
-            random.seed(repr(trial.instance))
-            np.random.seed(random.getrandbits(32))
-        run, watch = prepare(method, pack, x0, trial.engine, parameters).start(), Stopwatch()
-        driver = Driver(run, max_iter)
-        with np.errstate(all="ignore"), watch.running():
-            while (status := driver.status(trial.eps)) is None:
+    row: Row
+    times: list[tuple[bool, float]] = field(default_factory=list)  # (whether numba compiled, seconds)
+    spent: float = 0.0
+    undisturbed: bool = False
+    runs: int = 0
+
+    def note(self, run: Timed) -> None:
+        self.runs += 1
+        self.spent += 0 if run.compiled else run.seconds
+        self.undisturbed |= run.undisturbed
+        if run.projections == self.row.projections:  # a method with random numbers of its own may not repeat
+            self.times.append((run.compiled, run.seconds))
+
+    def wants_another(self, interrupted: bool) -> bool:
+        if self.row.status not in ("converged", "max_iter"):
+            return False
+        compiled, _ = min(self.times)
+        if compiled:  # a helper that is first called late is compiled once, and one made in the method always
+            return self.runs == 1
+        if interrupted and self.runs == 1:
+            return True
+        return self.spent < (ENOUGH_SECONDS if self.undisturbed else PATIENCE_SECONDS) and self.runs < MOST_RUNS
+
+
+class Measurement:
+    def __init__(self, job: Job, method: Method, instance: Instance, machine: str, pulse: Pulse) -> None:
+        self._job, self._method, self._instance, self._machine, self._pulse = job, method, instance, machine, pulse
+        self._trial = job.trials[0]
+        self._sets = under(self._trial.protocol, instance.sets)
+
+    def rows(self) -> Iterator[Row]:
+        """A row for each trial. If the method raises, the rows of the stops that it reached come first."""
+        endings: list[_Ending] = []
+        failure = None
+        with np.errstate(all="ignore"):  # the status reports it
+            self._prepare()
+            try:
+                with self._seeded():
+                    for ending in self._first_run():
+                        endings.append(ending)
+            except (Exception, SystemExit) as error:
+                failure = error
+            # Compiled code that was stopped for checks has paid for calls that are no part of the method.
+            interrupted = self._ready.engine == "numba" and self._trial.stop != "step"
+            while wanted := [i for i, ending in enumerate(endings) if ending.wants_another(interrupted)]:
+                with self._seeded():
+                    self._repeat(endings[: wanted[-1] + 1])
+        for ending in endings:
+            compiled, seconds = min(ending.times)
+            yield ending.row._replace(time_s=seconds, note=ending.row.note or (COMPILED if compiled else ""))
+        if failure is not None:
+            raise failure
+
+    def _seeded(self, anew: bool = True) -> contextlib.AbstractContextManager[None]:
+        """A user's code may draw from the global generators. Our looks at its solution must not move them."""
+        if not self._job.method.sources:
+            return contextlib.nullcontext()
+        return seeded(self._trial.case if anew else None)
+
+    def _prepare(self) -> None:
+        spec, protocol = self._job.method, self._trial.protocol
+        self._pulse(0.0)
+        with self._seeded():
+            self._ready = prepare(self._method, self._sets, self._instance.x0, self._job.engine, spec.parameters)
+        if (variant := (spec.code, self._ready.engine, protocol)) not in _warm:
+            if self._ready.engine == "numba" and spec.name in METHODS:
+                selfcheck.check(self._method, spec.label, protocol)
+            self._pulse(0.0)
+            with self._seeded():
+                self._ready.start().advance(0.0, 1)  # whatever a user's method does on first use
+            _warm.add(variant)
+
+    def _first_run(self) -> Iterator[_Ending]:
+        run = Timed(self._ready.start())
+        measure: Measure | None = measure_of(self._trial.stop, self._instance.sets)
+        solution = run.solution
+
+        def look(x: np.ndarray) -> np.ndarray:
+            with self._seeded(anew=False):
+                return solution(x)
+
+        run.solution = look
+        driver, limit = Driver(run, self._trial.max_iter, measure), self._job.timeout or math.inf
+        for trial in self._job.trials:
+            while driver.status(trial.eps) is None and run.seconds <= limit:
+                self._pulse(run.seconds)
                 driver.advance(trial.eps)
-        return run, (driver.iterations, status), watch
+            self._pulse(0.0)
+            status = "timeout" if run.seconds > limit else str(driver.status(trial.eps))
+            ending = _Ending(self._row(trial, status, driver.iterations, run))
+            ending.note(run)
+            yield ending
 
-    if (variant := (trial.code, trial.engine, trial.protocol)) not in _warm:
-        if trial.engine == "numba":
-            selfcheck.check(method, trial.method, trial.protocol)
-        timed(1)  # whatever a user's method does on first use
-        _warm.add(variant)
-    run, ending, best = timed(trial.max_iter)
-    watches = [best]
-    while _repeat(watches):
-        again, watch = timed(trial.max_iter)[1:]
-        watches.append(watch)
-        if again == ending and (watch.compiled, watch.seconds) < (best.compiled, best.seconds):
-            best = watch
-    seconds = best.seconds
+    def _row(self, trial: Trial, status: str, iterations: int, run: Timed) -> Row:
+        row = Row(trial, self._ready.engine, 1, status, self._machine, iterations, run.projections)
+        scores: dict[str, Any] = {}
+        if status != "non_finite":
+            solution = run.solution(x := run.iterate())
+            scores = quality.scores(self._instance, solution) | {"error": quality.error(self._sets, x, solution)}
+        if not scores or not all(map(math.isfinite, scores.values())):
+            return row._replace(status="non_finite", note=f"NaN or infinity at iteration {iterations}")
+        return row._replace(**scores, timeout=self._job.timeout if status == "timeout" else None)
 
-    iterations, status = ending
-    with np.errstate(all="ignore"):
-        solution = run.solution(x := run.iterate())
-        scores = quality.error(pack, x, solution), quality.violation(pack, solution)
-    counts = *trial[:10], iterations, run.projections
-    if status == "non_finite" or not all(map(math.isfinite, scores)):
-        note = f"NaN or infinity at iteration {iterations}"
-        return Row(*counts, "non_finite", seconds, None, None, machine, note, trial.code)
-    return Row(*counts, status, seconds, *scores, machine, COMPILED if best.compiled else "", trial.code)
-
-
-def _repeat(watches: list[Stopwatch]) -> bool:
-    if watches[-1].compiled:  # a helper that is first called late is compiled once, and one made in the method always
-        return len(watches) == 1
-    enough = ENOUGH_SECONDS if any(watch.undisturbed for watch in watches) else PATIENCE_SECONDS
-    return sum(watch.seconds for watch in watches if not watch.compiled) < enough and len(watches) < MOST_RUNS
+    def _repeat(self, endings: list[_Ending]) -> None:
+        """Run again, for the known counts of iterations and with nothing in between."""
+        self._pulse(0.0)
+        run = Timed(self._ready.start())
+        driver = Driver(run, self._trial.max_iter)
+        for ending in endings:
+            count = ending.row.iterations or 0
+            while driver.iterations < count and driver.status(0.0) is None:
+                self._pulse(0.0)
+                driver.advance(0.0, count - driver.iterations)
+            ending.note(run)

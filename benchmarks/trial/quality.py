@@ -1,43 +1,51 @@
 """How good a result is: each protocol's error, and the true violation. No kernel takes part."""
 
 import functools
+from collections.abc import Sequence
 
 import numpy as np
 
-from cycdr.solvers.arrays import Array
+from cycdr.solvers.arrays import Array, norm
 from cycdr.solvers.pack import Pack, chunks
-from cycdr.solvers.sets import seeded_direction
+from cycdr.solvers.sets import Set, seeded_direction
+from cycdr.solvers.stopping import distances
 
+from ..problems.instance import Instance
 from .reconstructed import Reconstructed
 
 
-def error(pack: Pack, x: Array, solution: Array) -> float:
+def scores(instance: Instance, solution: Array) -> dict[str, float]:
+    """The true violation and gap of `solution`, whatever the protocol, and its distance from the truth if known."""
+    found = distances(instance.sets, solution)
+    known = {} if instance.truth is None else {"distance": norm((solution - instance.truth).ravel())}
+    return {"violation": float(found.max()), "gap": norm(found)} | known
+
+
+def error(sets: Sequence[Set], x: Array, solution: Array) -> float:
     """The error of the last iterate x, as docs/protocols.md defines it."""
-    parts = list(chunks(len(pack), pack.dim))
-    images = functools.partial(_images, pack, pack.table[:, 1])
     one_point = x.shape == solution.shape
-    if isinstance(pack, Reconstructed) and not one_point:
+    # sum_i |P_1 z - P_i z|^2. The solution is Q_1(x) for reconstructed cycDR, and the mean block for DR.
+    z = x if one_point and not isinstance(sets, Reconstructed) else solution
+    if not (isinstance(sets, Pack) and sets.all_round):
+        first = sets[0].project(z)
+        return sum(_squared(C.project(z), first) for C in sets)
+    parts = list(chunks(len(sets), sets.dim))
+    images = functools.partial(_images, sets, sets.table[:, 1], sets.solid)
+    if isinstance(sets, Reconstructed) and not one_point:
         # |Q_C(Y) - P_D(Y)|^2, with Y = Q_C(X)
         Y = np.empty_like(x)
         for part in parts:
             Y[part] = images(part, x[part])
         mean = Y.mean(axis=0)
         return sum(_squared(images(part, Y[part]), mean) for part in parts)
-    # sum_i |P_1 z - P_i z|^2. The solution is Q_1(x) for reconstructed cycDR, and the mean block for DR.
-    z = x if one_point and not isinstance(pack, Reconstructed) else solution
     first = images(parts[0], z)[0]
     return sum(_squared(images(part, z), first) for part in parts)
 
 
-def violation(pack: Pack, solution: Array) -> float:
-    """The largest true distance from `solution` to a set, whatever the protocol."""
-    return float(pack.distances(solution).max())
-
-
-def _images(pack: Pack, reach: Array, part: slice, x: Array) -> Array:
+def _images(pack: Pack, reach: Array, solid: np.ndarray, part: slice, x: Array) -> Array:
     """P_i x, or Q_i x, for the sets in `part`. x is one point, or one for each set."""
     centres, radii = pack.centres[part], pack.radii[part]
-    inside = _lengths(x - centres) <= reach[part] if pack.solid[part].any() else pack.solid[part]
+    inside = _lengths(x - centres) <= reach[part] if solid[part].any() else solid[part]
     if inside.all():
         return np.broadcast_to(x, centres.shape)
     u = x * (1 / radii)[:, None] - centres if isinstance(pack, Reconstructed) else x - centres

@@ -7,7 +7,7 @@ from cycdr.solvers.methods import Method
 from cycdr.solvers.pack import Pack
 
 from ..errors import UserError
-from ..problems.rounds import generate
+from ..problems.rounds import sphere
 from .reconstructed import under
 
 
@@ -17,7 +17,7 @@ class Miscompiled(UserError):
 
 def check(method: Method, label: str, protocol: str) -> None:
     """Three iterations on a tiny mix of balls and spheres, large enough to take each of a kernel's loops."""
-    spheres, x0 = generate(0, "sphere", 11, 6, 0)
+    spheres, x0 = sphere(11, 6, np.random.default_rng(0))
     pack = under(protocol, Pack.round(spheres.dim, spheres.padded, spheres.radii, np.arange(6) % 2 == 0))
     slow, fast = (prepare(method, pack, x0, engine, {}).start() for engine in ("numpy", "numba"))
     for _ in range(3):

@@ -28,28 +28,31 @@ def inner(sets, x0):
 def now(monkeypatch):
     now = SimpleNamespace(wall=0.0, cpu=0.0)
     monkeypatch.setattr(clock, "time", SimpleNamespace(perf_counter=lambda: now.wall, thread_time=lambda: now.cpu))
-    monkeypatch.setattr(event, "timer", lambda: now.wall)
     return now
 
 
-def test_compilation_is_taken_out(now):
-    watch = clock.Stopwatch()
-    with watch.running():
+def timed(advance):
+    run = clock.Timed(SimpleNamespace(advance=lambda eps, limit: advance(), iterate=None, solution=None))
+    run.advance(0, 1)
+    return run
+
+
+def test_compilation_and_what_happens_between_steps_are_taken_out(now):
+    def advance():
         now.wall += 1
-        with event.trigger_event("numba:compiler_lock"):
+        with event.trigger_event("numba:compiler_lock"), event.trigger_event("numba:compiler_lock"):
             now.wall += 100
-    assert (watch.seconds, watch.compiled) == (1, True)
+
+    run = timed(advance)
+    now.wall += 10_000
+    run.advance(0, 1)
+    assert (run.seconds, run.compiled) == (pytest.approx(2), True)
 
 
-@pytest.mark.parametrize(
-    ("tick", "wall", "undisturbed"), [(0, 0.002, False), (1 / 64, 0.002, True), (1 / 64, 1, False)]
-)
-def test_a_coarse_cpu_clock_is_no_sign_of_a_disturbance(now, monkeypatch, tick, wall, undisturbed):
+@pytest.mark.parametrize(("tick", "wall", "kept"), [(0, 0.002, False), (1 / 64, 0.002, True), (1 / 64, 1, False)])
+def test_a_coarse_cpu_clock_is_no_sign_of_a_disturbance(now, monkeypatch, tick, wall, kept):
     monkeypatch.setattr(clock, "CPU_TICK", tick)
-    watch = clock.Stopwatch()
-    with watch.running():
-        now.wall += wall
-    assert watch.undisturbed == undisturbed
+    assert timed(lambda: setattr(now, "wall", wall)).undisturbed == kept
 
 
 def test_a_late_helper_is_timed_again_and_one_that_always_compiles_is_named(project):

@@ -31,8 +31,9 @@ def read(tmp_path):
         ("N: [100,200,500]", [100, 200, 500]),
         ("N: [10,100,1000]", [10, 100, 1000]),
         ("N: [20, 10, 20]", [10, 20]),
-        ("problem: Balls", ["ball"]),
-        ("problem: [SPHERE, ball]", ["ball", "sphere"]),
+        ("stop: Gap", "gap"),
+        ("timeout: 1e2", 100),
+        ("timeout: none", None),
         ("protocol: [reconstructed, Stated]", ["stated", "reconstructed"]),
         ("seed: 0", 0),
         ("max_iter: 1e4", 10_000),
@@ -46,6 +47,7 @@ def test_values_mean_what_they_say(read, line, value):
     "content",
     [
         PLAIN.replace("eps", "ε"),
+        PLAIN.replace("ball", "[Balls, {name: BALL}]"),
         PLAIN.replace("eps", "Epsilon"),
         PLAIN.replace("n:", "dim:").replace("N:", "sets:"),
         PLAIN.replace(" ", "\xa0"),
@@ -136,7 +138,9 @@ def test_parameters_are_read_like_other_numbers(read, tmp_path):
 
 def test_the_shipped_tables_are_the_papers_grid():
     grids = load_grids([f"table{number}" for number in (1, 2, 3, 4)])
-    assert [(*grid.problem, *grid.eps) for grid in grids] == [(p, e) for p in ("ball", "sphere") for e in (1e-3, 1e-6)]
+    assert [(grid.problem[0].label, *grid.eps) for grid in grids] == [
+        (p, e) for p in ("ball", "sphere") for e in (1e-3, 1e-6)
+    ]
     assert [len(set(grid)) for grid in grids] == [44 * 10 * 2 * 2] * 4
 
 

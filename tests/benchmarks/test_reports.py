@@ -74,7 +74,14 @@ def test_a_stall_ranks_last_and_counts_as_unsolved():
         [("a", 0, 10, True, 1e-9), ("b", 0, 30, True, 1e-13), ("c", 0, 1, False, 5.0)]
         + [("a", 1, 8, False, 1.0), ("b", 1, 9, False, 2.0), ("c", 1, np.nan, False, np.nan), ("a", 2, 1, True, 0.0)],
         columns=["method", "trial", "projections", "solved", "violation"],
-    ).assign(dim=1, sets=1, time_s=1.0, failed=lambda data: data.violation.isna())
+    ).assign(
+        instance="",
+        iterations=lambda data: data.projections,
+        dim=1,
+        sets=1,
+        time_s=1.0,
+        failed=lambda data: data.violation.isna(),
+    )
     ranks = ranking.ranks(data, ["a", "b", "c"])
     assert list(ranks.projections) == [1, 2, 3, 2, 2, 2]
     assert list(ranks.violation) == [2, 1, 3, 1, 2, 3]

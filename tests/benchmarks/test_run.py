@@ -11,7 +11,7 @@ import pytest
 from cycdr.benchmarks import fingerprint
 from cycdr.benchmarks.config.grids import load_grids
 from cycdr.benchmarks.machine import Machine
-from cycdr.benchmarks.run import allotment, runner
+from cycdr.benchmarks.run import allotment, compute, runner
 from cycdr.benchmarks.store.lock import locked
 
 ROOT = Path(__file__).parents[2]
@@ -232,7 +232,7 @@ def test_the_cluster_extra_is_named_when_it_is_missing(project, monkeypatch):
 
 def test_unlike_machines_never_share_a_name():
     one, other, known = Machine("node", "A", 2, "Linux", 8), Machine("node", "B", 2, "Linux", 8), {}
-    names = [runner._distinct(machine, known).name for machine in (one, other, one, other)]
+    names = [compute._distinct(machine, known).name for machine in (one, other, one, other)]
     assert names == ["node", f"node-{other.tag}"] * 2
 
 

@@ -1,4 +1,5 @@
 import csv
+import dataclasses
 import io
 import json
 import re
@@ -8,7 +9,9 @@ from pathlib import Path
 import pytest
 
 from cycdr.benchmarks.errors import UserError
-from cycdr.benchmarks.store import rawcsv
+from cycdr.benchmarks.machine import this_machine
+from cycdr.benchmarks.records import FIELDS
+from cycdr.benchmarks.store import rows as rows_csv
 from cycdr.benchmarks.store.stored import load_results
 
 # Never regenerate this folder: it stands for the results that users of format 1 have stored.
@@ -17,7 +20,8 @@ RAW = (FORMAT_1 / "kept.csv").read_text(encoding="utf-8")
 
 
 def parse(content):
-    return list(rawcsv.parse(content if isinstance(content, bytes) else content.encode(), "x.csv").rows.values())
+    data = content if isinstance(content, bytes) else content.encode()
+    return list(rows_csv.parse(data, "x.csv", 1, ["ball", "sphere"])[0].values())
 
 
 def resaved(change=lambda row: row, **dialect):
@@ -38,7 +42,8 @@ def test_format_1_opens_whole(project):
     written = list(csv.DictReader(RAW.splitlines()))
     assert len(stored.rows) == len(written) == stored.grid.size == 12
     for row, cells in zip(stored.rows, written, strict=True):
-        assert {k: "" if v is None else str(v) for k, v in row._asdict().items()} == cells | {"machine": "=café"}
+        read = {k: str(v) for k, v in zip(FIELDS, row.flat(), strict=True) if v not in (None, "")}
+        assert read == {k: v for k, v in cells.items() if v} | {"machine": "=café", "stop": "step", "threads": "1"}
     assert {row.status for row in stored.rows} == {"converged", "max_iter", "error"}
     assert (stored.setups[0].workers, stored.machines["=café"].cpus) == (1, 2)
     shutil.copytree(FORMAT_1, "old")
@@ -82,7 +87,7 @@ def test_a_spreadsheets_copy_reads_the_same(content):
         (with_cell("dim", "n", 1), "lacks the column dim"),
         (RAW.replace("\n", "\nball,sta\n", 1), "x.csv:2: it has 2 cells"),
         (RAW.encode("cp1252"), "save the file as UTF-8"),
-        (RAW + "Total" + "," * 18 + "\n", "x.csv:14: problem is 'Total'"),
+        (RAW + "Total" + "," * 18 + "\n", "x.csv:14: protocol is ''"),
     ],
     ids=range(11),
 )
@@ -113,7 +118,7 @@ def test_a_changed_csv_is_archived_before_it_is_rewritten(project, change, todo)
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda path: path.write_text(json.dumps({"format_version": 2})), "newer than this cycdr"),
+        (lambda path: path.write_text(json.dumps({"format_version": 3})), "newer than this cycdr"),
         (lambda path: path.write_text("{"), "damaged"),
         (lambda path: path.write_text("[]"), "damaged"),
         (lambda path: path.unlink(), "manifest.json beside it"),
@@ -141,3 +146,19 @@ def test_a_raw_csv_without_its_manifest_is_not_left_out_silently(project):
     project.run()
     project.write("out/stray.csv", RAW)
     assert "stray.csv is left out" in project.cycdr("report", "out").err
+
+
+def test_a_run_archives_format_1_before_it_rewrites_it_and_leaves_other_grids(project):
+    shutil.copytree(FORMAT_1, "out")
+    keys = {"n": 100, "N": [10, 20], "methods": "DR"}
+    manifest = json.loads((FORMAT_1 / "kept.manifest.json").read_bytes())
+    manifest["machines"] = [dataclasses.asdict(this_machine("=café"))]
+    project.write("out/kept.manifest.json", json.dumps(manifest))
+    before = {path.name: path.read_bytes() for path in project.path.glob("out/kept.*")}
+    project.run("--machine", "=café", name="other", **keys)
+    assert all((project.path / "out" / name).read_bytes() == content for name, content in before.items())
+    project.run("--machine", "=café", name="kept", **keys)
+    [archive] = project.path.glob("out/archive/*")
+    assert {path.name: path.read_bytes() for path in archive.iterdir()} == before
+    assert "0 of 4 iteration counts differ" in project.cycdr("compare", FORMAT_1, "out").out
+    assert "2 of 176 cells covered" in project.cycdr("verify", archive).out

@@ -6,13 +6,30 @@ from numba.core.event import install_recorder
 from numpy.linalg import norm
 from numpy.testing import assert_allclose, assert_array_equal
 
-from cycdr.benchmarks.problems import rounds
-from cycdr.benchmarks.problems.rounds import generate
-from cycdr.benchmarks.records import Trial
-from cycdr.benchmarks.trial.measure import measure
+from cycdr.benchmarks.problems import catalogue, rounds
+from cycdr.benchmarks.records import MethodSpec, ProblemSpec, Trial
+from cycdr.benchmarks.trial.job import Job
+from cycdr.benchmarks.trial.measure import Measurement
 from cycdr.benchmarks.trial.reconstructed import under
 from cycdr.solvers.engines import prepare
 from cycdr.solvers.methods import METHODS
+
+
+def instance(seed, problem, n, N, trial):
+    return catalogue.generate(ProblemSpec(label=problem, name=problem), "", n, N, trial, seed)
+
+
+def generate(*identity):
+    case = instance(*identity)
+    return case.sets, case.x0
+
+
+def measure(problem, protocol, method, engine, n, N, max_iter):
+    trial = Trial(problem, protocol, method, "", n, N, "step", 1e-3, max_iter, 0, 0, method)
+    job = Job([trial], MethodSpec(label=method, name=method, code=method, engine=engine), engine, engine, None)
+    [row] = Measurement(job, METHODS[method], instance(*trial.case), "here", lambda used: None).rows()
+    assert row.engine == engine
+    return row
 
 
 @pytest.mark.parametrize("problem", ["ball", "sphere"])
@@ -74,10 +91,9 @@ def transcription(problem, protocol, method, C, r, x0, eps, max_iter):
 @pytest.mark.parametrize("problem", ["ball", "sphere"])
 @pytest.mark.parametrize(("n", "N", "max_iter"), [(30, 5, 1000), (12, 9, 1), (3000, 12, 3)])
 def test_a_row_is_what_the_protocol_says(problem, protocol, method, engine, n, N, max_iter):
-    trial = Trial(problem, protocol, method, engine, n, N, 1e-3, max_iter, 0, 0, method)
-    pack, x0 = generate(*trial.instance)
+    pack, x0 = generate(0, problem, n, N, 0)
     count, error, violation = transcription(problem, protocol, method, pack.centres, pack.radii, x0, 1e-3, max_iter)
-    row = measure(trial, METHODS[method], {}, pack, x0, "here")
+    row = measure(problem, protocol, method, engine, n, N, max_iter)
     assert (row.iterations, row.projections) == (count, count * N * (2 if method == "cycDR" else 1))
     assert row.error == pytest.approx(error, rel=1e-5, abs=1e-22)
     assert row.violation == pytest.approx(violation, rel=1e-5, abs=1e-12)
@@ -105,8 +121,7 @@ def test_a_point_that_q_put_on_a_ball_stays_there():
 @pytest.mark.parametrize("method", ["cycDR", "DR", "avgDR", "cycP"])
 def test_no_size_compiles_anything_after_the_warm_up(method):
     def solve(problem, n, N):
-        trial = Trial(problem, "stated", method, "numba", n, N, 1e-3, 5, 0, 0, method)
-        measure(trial, METHODS[method], {}, *generate(*trial.instance), "here")
+        measure(problem, "stated", method, "numba", n, N, 5)
 
     solve("ball", 3, 3)
     with install_recorder("numba:compiler_lock") as recorder:

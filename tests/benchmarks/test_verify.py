@@ -12,7 +12,10 @@ CORNER = {"protocol": ["stated", "reconstructed"], "n": [100, 200], "N": [10, 20
 def cell(iterations, error=1.0, method="cycDR", sets=10):
     """Rows for n = 100 in Table 3. With N = 10, cycDR has 16.8 and 4.46e-13; with N = 200, 2.0 and 3.6e-26."""
     same = {"protocol": "reconstructed", "problem": "sphere", "eps": 1e-3, "dim": 100, "sets": sets, "method": method}
-    same |= dict.fromkeys(["projections", "time_s", "violation", "capped", "solved", "stalled", "machine", "status"], 1)
+    same |= dict.fromkeys(
+        ["projections", "time_s", "violation", "gap", "distance", "capped", "solved", "stalled", "machine", "status"], 1
+    )
+    same["timed_out"] = False
     return judge(pd.DataFrame({"iterations": iterations, "error": error, "failed": np.isnan(iterations), **same})).iloc[
         0
     ]
@@ -79,7 +82,7 @@ def test_the_papers_own_means_meet_our_thresholds_and_their_reverse_does_not():
     rows = rows.assign(
         capped=rows.iterations == 1000, failed=False, solved=True, projections=1, violation=0, machine=""
     )
-    rows["stalled"] = False
+    rows[["stalled", "timed_out", "gap", "distance"]] = False
     rows["status"] = np.where(rows.capped, "max_iter", "converged")
     # The bound of half a second is the paper's own, and its Table 4 reaches 0.697 s.
     assert [claim.figure for claim in claims(rows) if not claim.holds] == ["the worst is 0.697 s"]

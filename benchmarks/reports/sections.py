@@ -1,0 +1,139 @@
+"""A grid's rows, cut into sections that never mix problems, tolerances or protocols."""
+
+import dataclasses
+import functools
+import itertools
+import re
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..records import COMPILED, ProblemSpec
+from ..render.numbers import count, tolerance
+from ..store.stored import Stored
+from .frames import RECONSTRUCTED, frame, meaning_of_solved, outdated, summarise, uncounted
+
+CELL = ["instance", "dim", "sets"]
+_PLURAL = ("ball", "sphere", "slab", "ellipsoid")
+
+
+@dataclass
+class Section:
+    """The rows of one table."""
+
+    stored: Stored  # without its rows, as a section travels to the worker that plots it
+    protocol: str
+    problem: ProblemSpec
+    eps: float
+    data: pd.DataFrame
+
+    @functools.cached_property
+    def cells(self) -> pd.DataFrame:
+        return summarise(self.data, [*CELL, "method"])
+
+    @property
+    def places(self) -> list[tuple[str, int, int]]:
+        """The grid's cells in order, as `cells` is indexed."""
+        sizes = {name: (name, n, N) for name, n, N, _ in self.cells.index if name}
+        return [sizes.get(cell[0], cell) for cell in self.stored.grid.cells(self.problem)]
+
+    @property
+    def methods(self) -> list[str]:
+        return [method.label for method in self.stored.grid.methods]
+
+    @property
+    def quality(self) -> str:
+        """The measure of how good a solution is."""
+        if self.problem.consistent:
+            return "violation"
+        return "distance" if self.data.distance.notna().any() else "gap"
+
+    @property
+    def solved(self) -> str:
+        return meaning_of_solved(self.problem.consistent, self.stored.grid.stop, self.eps)
+
+    @property
+    def slug(self) -> str:
+        """For names of files."""
+        problems = self.stored.grid.problem
+        plain = [re.sub(r"[^a-z0-9.]+", "-", problem.label.lower()).strip("-.")[:60] for problem in problems]
+        own = plain[index := problems.index(self.problem)]
+        if plain.count(own) > 1 or not own:
+            own += f"_{index + 1}"
+        return f"{self.protocol}-{own}-{tolerance(self.eps)}"
+
+    @property
+    def rule(self) -> str:
+        grid = self.stored.grid
+        if self.eps == 0:
+            return count(grid.max_iter, "iteration")
+        return f"ε = {tolerance(self.eps)}" if grid.stop == "step" else f"{grid.stop} below ε = {tolerance(self.eps)}"
+
+    @property
+    def subject(self) -> str:
+        plural = self.problem.name == self.problem.label in _PLURAL
+        return f"{self.problem.label}{'s' if plural else ''}, {self.rule}, {self.protocol} protocol"
+
+    @property
+    def title(self) -> str:
+        return f"{self.stored.grid.name}: {self.subject}"
+
+    @property
+    def machines(self) -> list[str]:
+        return sorted(set(self.data.machine))
+
+    @functools.cached_property
+    def engines(self) -> dict[str, str]:
+        """The engine of each method that has a time."""
+        timed = self.data[self.data.time_s.notna()].groupby("method").engine.unique()
+        return {method: " and ".join(sorted(timed[method])) for method in self.methods if method in timed}
+
+    @property
+    def partial(self) -> str:
+        stored, expected = len(self.data), len(self.places) * len(self.methods) * self.stored.grid.trials
+        return f" Partial: {stored} of {expected} trials are stored." if stored < expected else ""
+
+    @property
+    def origin(self) -> str:
+        """Where the numbers came from."""
+        stored, grid = self.stored, self.stored.grid
+        text = f"{count(grid.trials, 'trial')} a cell, seed {grid.seed}, at most {grid.max_iter} iterations"
+        text += f" and {grid.timeout:g} s." if grid.timeout else "."
+        if self.machines:
+            workers = sorted({setup.workers for setup in stored.setups if setup.machine in self.machines})
+            text += f" Timed on {' and '.join(map(stored.describe, self.machines))}"
+            if workers:
+                text += f" with {' or '.join(map(str, workers))} worker{'' if workers == [1] else 's'}"
+            text += f"; engine {' and '.join(sorted(set(self.data.engine)))}, code {stored.code}."
+        return text + self.partial
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader of any table or plot of these rows has to know."""
+        notes = [RECONSTRUCTED] if self.protocol == "reconstructed" else []
+        notes += outdated(self.stored)
+        if len(set(self.engines.values())) > 1:
+            slow = ", ".join(method for method, engine in self.engines.items() if engine != "numba")
+            notes.append(
+                f"Times come from different engines: the far slower numpy engine for {slow}, and "
+                "compiled code for the rest. Between the two, compare projections."
+            )
+        if names := ", ".join(uncounted(self.data)):
+            notes.append(f"Not ranked by projections, for want of calls to project() to count: {names}.")
+        if names := ", ".join(sorted(set(self.data.method[self.data.note == COMPILED]))):
+            notes.append(f"The times of {names} are too long, as {COMPILED}. Define helpers outside the method.")
+        if len(self.machines) > 1:
+            notes.append(f"Times come from {len(self.machines)} unlike machines, and are not comparable between them.")
+        return notes
+
+
+def sections(stored: Stored) -> list[Section]:
+    grid, data = stored.grid, frame(stored)
+    groups = dict(iter(data.groupby(["protocol", "problem", "eps"])))
+    # Without the files' contents too, which may be large.
+    problems = [dataclasses.replace(problem, contents={}) for problem in grid.problem]
+    bare = Stored(dataclasses.replace(grid, problem=problems), stored.code, stored.machines, stored.setups)
+    return [
+        Section(bare, protocol, problem, eps, groups.get((protocol, problem.label, eps), data[:0]))
+        for protocol, problem, eps in itertools.product(grid.protocol, problems, grid.eps)
+    ]

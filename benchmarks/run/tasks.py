@@ -1,0 +1,67 @@
+"""Cutting the trials that are to do into tasks for workers."""
+
+import dataclasses
+import zlib
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from ..problems.catalogue import NUMPY_ONLY
+from ..records import Grid, ProblemSpec, Trial
+from ..trial.job import Job
+
+_WORK_PER_TASK = 2e10  # a few seconds at worst, which is all that an interruption can cost
+
+
+class Task(NamedTuple):
+    """Jobs on one instance. It is a tuple because joblib scatters large objects of other types to
+    Dask workers ahead of time, where they would die with the worker."""
+
+    problem: ProblemSpec
+    jobs: list[Job]
+    machine: str | None  # the name to use, if one was chosen
+
+    def __str__(self) -> str:
+        methods = dict.fromkeys(job.method.label for job in self.jobs)
+        return f"{' or '.join(methods)} ({self.jobs[0].trials[0].where})"
+
+
+def tasks(todo: Iterable[tuple[Grid, list[Trial]]], machine: str | None) -> list[Task]:
+    """Jobs on one instance share a task, while they are sure to be short, so that it is generated once.
+
+    Every cell's first trial comes before any second one, and cells are shuffled in each round. What is
+    done is then a fair sample for the ETA, an interrupted run covers the whole grid, and a slow spell
+    of the machine hits no cell in particular.
+    """
+    by_instance: dict[Any, list[tuple[ProblemSpec, Job]]] = defaultdict(list)
+    for problem, job in _jobs(todo):
+        first = job.trials[0]
+        order = first.trial, zlib.crc32(repr(first.case).encode()), repr(first.case)
+        by_instance[*order, problem.name, problem.code, problem.files.get(first.instance, "")].append((problem, job))
+    found: list[Task] = []
+    for key in sorted(by_instance):
+        room = 0.0
+        for problem, job in sorted(by_instance[key], key=lambda pair: pair[1].expected):
+            first = job.trials[0]
+            known = job.expected == "numba" and not (job.method.sources or problem.sources or problem.files)
+            cost = job.work * first.max_iter if known and first.stop == "step" and not job.timeout else float("inf")
+            if cost > room:
+                own = {first.instance: problem.contents[first.instance]} if first.instance else {}
+                found.append(Task(dataclasses.replace(problem, contents=own), [], machine))
+                room = _WORK_PER_TASK
+            found[-1].jobs.append(job)
+            room -= cost
+    return found
+
+
+def _jobs(todo: Iterable[tuple[Grid, list[Trial]]]) -> list[tuple[ProblemSpec, Job]]:
+    """Grids that overlap share the solve, if they give it the same time."""
+    found: dict[tuple[Trial, float | None], tuple[ProblemSpec, Job]] = {}
+    for grid, trials in todo:
+        problems, methods = ({entry.label: entry for entry in grid.problem}, {m.label: m for m in grid.methods})
+        for trial in trials:
+            problem, method = problems[trial.problem], methods[trial.method]
+            expected = "numpy" if problem.name in NUMPY_ONLY else method.engine
+            engine = grid.engine if method.engine == "numba" else "numpy"
+            found.setdefault((trial, grid.timeout), (problem, Job([trial], method, engine, expected, grid.timeout)))
+    return list(found.values())

@@ -1,0 +1,28 @@
+"""What a worker is asked to measure."""
+
+from typing import Any, NamedTuple
+
+from ..records import MethodSpec, Row, Trial
+
+
+class Job(NamedTuple):
+    """One run of a method on an instance. Its trials differ in eps alone, and the largest comes first."""
+
+    trials: list[Trial]
+    method: MethodSpec
+    engine: str  # what the config asks for
+    expected: str  # the engine that will run, as far as is known without the instance
+    timeout: float | None
+
+    @property
+    def work(self) -> int:
+        """The cost of an iteration, in units of one array entry in compiled code. A file's size is a guess."""
+        n, N = self.trials[0].dim or 100, self.trials[0].sets or 100
+        return N * (n + 100 if self.expected == "numba" else 10 * n + 20_000)
+
+    def apart(self) -> list["Job"]:
+        return [self._replace(trials=[trial]) for trial in self.trials]
+
+    def without_result(self, trial: Trial, status: str, machine: str, note: str, **more: Any) -> Row:
+        note = "".join(c if c.isprintable() else " " for c in note[:300]).strip()
+        return Row(trial, self.expected, 1, status, machine, note=note, **more)
