@@ -6,9 +6,13 @@ import signal
 import socket
 import subprocess
 from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 from distributed import Client
+
+from cycdr.benchmarks.config.grids import load_grids
+from cycdr.benchmarks.run import runner
 
 GATED = """
 import os, time
@@ -105,3 +109,23 @@ def test_a_scheduler_that_is_down_is_a_clear_error(project):
         unused.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
         assert f"cannot reach a Dask scheduler at {address}" in project.run("--scheduler", address, status=2).err
+
+
+def test_problems_files_and_time_limits_reach_the_workers(project, cluster):
+    cluster.start(["one"])
+    project.write("radius.txt", "3")
+    project.write(
+        "m.py",
+        "import time\nfrom cycdr.solvers import Ball\n"
+        "def ball(path, rng): return [Ball([0], float(path.read_text()))], [9], [0]\n"
+        "def stuck(sets, x0): time.sleep(999)",
+    )
+    config = project.config(
+        problem={"name": "m.py:ball", "files": "radius.txt"}, methods=["cycP", "m.py:stuck"], trials=1, timeout=0.5
+    )
+    [grid] = load_grids([config])
+    (project.path / "radius.txt").unlink()  # so workers cannot be reading it
+    with mock.patch.object(runner, "load_grids", return_value=[grid]):
+        assert project.cycdr("run", config, "--out", "out", "--scheduler", cluster.address).status == 0
+    solved, stuck = project.rows()
+    assert (float(solved["distance"]), stuck["status"]) == (pytest.approx(3), "timeout")

@@ -1,0 +1,74 @@
+import os
+
+import psutil
+import pytest
+
+from cycdr.benchmarks.run import progress
+
+METHODS = """
+import os, re, time
+from cycdr.solvers import Scheme
+
+def stuck(sets, x0):
+    open(f"{folder}/pid-{{os.getpid()}}", "w").close()
+    print("a method may print")
+    re.match("(a+)+$", "a" * 99 + "b")  # in C, and holding the interpreter's lock
+
+def slow(sets, x0):
+    def step(x):
+        time.sleep(0.05)
+        return x + 1
+
+    return Scheme(x0, step)
+
+def crash(sets, x0):
+    os._exit(1)
+"""
+ONE = {"n": 6, "N": 2, "trials": 1}
+
+
+@pytest.fixture(autouse=True)
+def methods(project):
+    project.write("m.py", METHODS.format(folder=project.path))
+
+
+def test_a_hang_is_ended_named_and_recorded_and_the_run_goes_on(project):
+    result = project.run(methods=["cycP", "m.py:stuck", "m.py:slow"], timeout=0.2, **ONE)
+    assert "stuck (sphere, n=6, N=2, trial 0)" in result.err
+    rows = [(row["method"], row["status"], row["timeout"], bool(row["violation"])) for row in project.rows()]
+    assert rows == [
+        ("cycP", "converged", "", True),
+        ("slow", "timeout", "0.2", True),
+        ("stuck", "timeout", "0.2", False),
+    ]
+    assert "–, 1 timed out" in (project.path / "out/grid.md").read_text(encoding="utf-8")
+    [mark] = project.path.glob("pid-*")
+    assert not psutil.pid_exists(int(mark.name[4:]))
+
+
+def test_a_timeout_is_tried_again_only_under_a_longer_limit(project):
+    keys = {"methods": "m.py:slow", "max_iter": 6} | ONE
+    for timeout, todo, status in [(0.1, 1, "timeout"), (0.1, 0, "timeout"), (0.05, 0, "timeout"), (99, 1, "max_iter")]:
+        assert f"{todo} trials to do" in project.run(timeout=timeout, **keys).out
+        assert [row["status"] for row in project.rows()] == [status]
+
+
+def test_a_limit_changes_no_number_and_a_crash_is_still_a_failure(project):
+    project.run()
+    project.run(out="limited", timeout=99)
+    assert project.numbers() == project.numbers("limited")
+    assert "its worker died twice" in project.run(methods="m.py:crash", timeout=99, status=1, **ONE).err
+
+
+def test_a_hung_solve_does_not_outlive_a_killed_command(project):
+    process = project.spawn("run", project.config(methods="m.py:stuck", timeout=999, **ONE), "--out", "out")
+    project.wait_for(lambda: list(project.path.glob("pid-*")))
+    hung = psutil.Process(int(next(project.path.glob("pid-*")).name[4:]))
+    os.kill(process.pid, 9)
+    project.wait_for(lambda: not hung.is_running() or hung.status() == psutil.STATUS_ZOMBIE)
+
+
+def test_without_a_limit_the_progress_line_names_a_long_trial(project, monkeypatch):
+    monkeypatch.setattr(progress, "LONG_SECONDS", 0.1)
+    errors = project.run(methods="m.py:slow", max_iter=40, **ONE).err
+    assert "slow (sphere, n=6, N=2, trial 0) is taking unusually long" in errors
