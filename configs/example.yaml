@@ -1,5 +1,8 @@
-# Your own method beside the built-in ones. A config that names a .py file runs the code in it.
-problem: [ball, sphere]
+# Your own method and problem beside the built-in ones. A config that names a .py file runs the code in it.
+problem:
+  - ball
+  - sphere
+  - {name: my_problem.py:cones, angle: 0.3, label: narrow}
 n: 50
 N: [10, 25]
 eps: 1e-6
