@@ -8,11 +8,15 @@ GRIDS := $(TABLES) quick methods
 DIR = $(if $(OUT),"$(OUT)")
 RUN = $(CYCDR) run $(if $(OUT),--out $(DIR)) $(ARGS)
 
-.PHONY: tables $(GRIDS) report verify compare figures test lint bench reference
+.PHONY: tables ellipsoids $(GRIDS) report verify compare figures test lint bench reference
 .NOTPARALLEL:
 
 tables: .venv/base
 	$(RUN) $(TABLES:%=configs/%.yaml)
+	$(CYCDR) verify $(DIR)
+
+ellipsoids: .venv/base
+	$(RUN) configs/$@.yaml
 	$(CYCDR) verify $(DIR)
 
 $(GRIDS): .venv/base
@@ -46,7 +50,7 @@ bench: .venv/bench
 reference: .venv/base
 	rm -rf build/reference
 	$(CYCDR) run --out build/reference $(ARGS) $(TABLES)
-	$(CYCDR) run --out build/reference $(ARGS) methods
+	$(CYCDR) run --out build/reference $(ARGS) methods ellipsoids
 	$(CYCDR) verify build/reference
 	rm -rf results/reference
 	mkdir -p results

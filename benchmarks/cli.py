@@ -85,7 +85,7 @@ def _parser() -> argparse.ArgumentParser:
         nargs="+",
         type=os.path.expanduser,
         metavar="CONFIG",
-        help="a YAML file, or table1 ... table4, quick, methods",
+        help="a YAML file, or table1 ... table4, quick, methods, ellipsoids",
     )
     run.add_argument("--out", type=_path, metavar="DIR", help=f"the results folder ({_DEFAULT})")
     run.add_argument("--jobs", type=_positive, metavar="K", help="worker processes (default: one for each core)")

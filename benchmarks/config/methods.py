@@ -1,5 +1,6 @@
 """The `methods` key."""
 
+import dataclasses
 from pathlib import Path
 
 from yaml import Node
@@ -38,4 +39,5 @@ def _read(node: Node, grid: Grid, folder: Path) -> MethodSpec:
         engine = choose_engine(grid.engine, method)
     except ValueError as error:
         raise ConfigError(node, f"{entry.name}: {error}") from None
-    return MethodSpec(**vars(entry) | {"code": digest(library_code(), entry.code, engine)}, engine=engine)
+    entry = dataclasses.replace(entry, code=digest(library_code(), entry.code, engine))
+    return MethodSpec(**vars(entry), engine=engine)

@@ -1,5 +1,6 @@
 """The `problem` key."""
 
+import dataclasses
 import glob
 import hashlib
 import inspect
@@ -62,8 +63,8 @@ def specify(entry: Entry, function: Callable[..., Any], paths: list[Path], consi
     contents = {name: (str(path.absolute()), path.read_bytes()) for name, path in _named(paths).items()}
     files = {name: digest(hashlib.sha256(content).hexdigest()) for name, (_, content) in contents.items()}
     code = "" if entry.name == entry.label in PAPER_PROBLEMS else entry.code
-    own = {"code": code, "consistent": consistent, "files": files, "contents": contents, "largest": largest}
-    return ProblemSpec(**vars(entry) | own)
+    shared = vars(dataclasses.replace(entry, code=code))
+    return ProblemSpec(**shared, consistent=consistent, files=files, contents=contents, largest=largest)
 
 
 def _check_program(path: Path) -> tuple[int, int]:
@@ -87,7 +88,8 @@ def _matches(pattern: str, folder: Path) -> list[Path]:
 
 def _named(paths: list[Path]) -> dict[str, Path]:
     """Each file under the shortest ending of its path that tells it from the others."""
-    left, named, depth = {Path(os.path.abspath(path)) for path in paths}, {}, 0
+    named: dict[str, Path] = {}
+    left, depth = {Path(os.path.abspath(path)) for path in paths}, 0
     while left:
         depth += 1
         endings = {path: "/".join(path.parts[-depth:]) for path in left}

@@ -81,7 +81,7 @@ def _on_disk(path: str, content: bytes) -> Iterator[Path]:
 def _instance(returned: Any) -> Instance:
     if not isinstance(returned, tuple | list) or len(returned) not in (2, 3):
         raise TypeError(f"a problem must return (sets, x0) or (sets, x0, truth), not {returned!r:.60}")
-    sets, x0, truth = returned if len(returned) == 3 else (*returned, None)
+    sets, x0, truth = returned[0], returned[1], returned[2] if len(returned) == 3 else None
     if not isinstance(sets, Pack):
         members, x0 = checked_problem(sets, x0)
         sets = Pack.of(members, x0.shape) or members

@@ -14,6 +14,7 @@ from ..render.table import CAPPED, MIXED, Table
 from ..reports.frames import RECONSTRUCTED, frame, outdated, summarise
 from ..reports.tables import entry
 from ..store.stored import Stored
+from . import ellipsoids
 from .borwein_tam import CELL, CREDIT, MAX_ITER, TRIALS, comparable, published
 from .claims import Claim, claims
 
@@ -42,7 +43,8 @@ def judge(rows: pd.DataFrame) -> pd.DataFrame:
 
 class Verification:
     def __init__(self, grids: list[Stored]) -> None:
-        rows = comparable(pd.concat([frame(stored) for stored in grids]))
+        data = pd.concat([frame(stored) for stored in grids])
+        rows, self.ellipsoids = comparable(data), ellipsoids.finding(data, grids)
         # Where grids overlap, a cell comes from the first one that has the most trials of it.
         key = ["protocol", *CELL]
         sizes = rows.groupby([*key, "grid"], sort=False).size().sort_values(ascending=False, kind="stable")
@@ -57,7 +59,9 @@ class Verification:
     @property
     def passed(self) -> bool:
         agree = self.under("reconstructed").iterations_agree
-        return len(agree) > 0 and 100 * int(agree.sum()) >= PASS_PERCENT * len(agree)
+        checks = [100 * int(agree.sum()) >= PASS_PERCENT * len(agree)] if len(agree) else []
+        checks += [bool(self.ellipsoids.passed)] if self.ellipsoids else []
+        return bool(checks) and all(checks)
 
     @property
     def verdict(self) -> str:
@@ -112,6 +116,8 @@ class Verification:
         lines = [self.verdict, *(f"  {line}" for line in self.findings)]
         if self.claims:
             lines += ["", "The claims of Section 5, against the stated run:", *(f"  {claim}" for claim in self.claims)]
+        if self.ellipsoids:
+            lines += ["", f"{self.ellipsoids.title}: {self.ellipsoids.lead[0]}"]
         return "\n".join(lines)
 
     def tables(self) -> list[Table]:

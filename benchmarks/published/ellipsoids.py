@@ -1,0 +1,57 @@
+"""The ellipsoid experiment of Araújo et al., against our rows of it."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from ..render.table import Table
+from ..reports.frames import outdated, summarise
+from ..reports.tables import entry
+from ..store.stored import Stored
+from . import rules
+from .finding import Finding
+
+CELL = ["dim", "sets", "method"]
+NEEDED = 29 / 32
+CREDIT = (
+    "Published figures: means that we computed from the result file of Araújo, Arefidamghani, Behling, Bello-Cruz, "
+    "Iusem and Santos (doi:10.1186/s13663-021-00711-6; repository lrsantos11/CRM-CFP at 2971e28). We read that code "
+    "and file, not the paper."
+)
+STOPPING = (
+    "Both of our methods stop on the gap, which is their rule for CRM. For averaged projections they take the distance "
+    "from the product-space projection to the next iterate, which is a little smaller, so they may stop sooner."
+)
+
+
+def published() -> pd.DataFrame:
+    return pd.read_csv(Path(__file__).with_suffix(".csv")).rename(columns={"n": "dim", "N": "sets"})
+
+
+def finding(data: pd.DataFrame, grids: list[Stored]) -> Finding | None:
+    theirs = published()
+    rows = data.query("problem == 'ellipsoid' and stop == 'gap' and eps == 1e-6 and max_iter == 50_000")
+    rows = rules.without_overlap(rows.merge(theirs[CELL]), CELL)
+    if rows.empty:
+        return None
+    cells = theirs.merge(summarise(rows, CELL).reset_index(), on=CELL, suffixes=("_paper", ""))
+    cells["agree"] = rules.means_agree(cells)
+    passed, used = (
+        bool(cells.agree.mean() >= NEEDED),
+        [stored for stored in grids if stored.grid.name in set(rows.grid)],
+    )
+    lead = (
+        f"{cells.agree.sum()} of {len(cells)} mean iteration counts agree with the published ones. "
+        f"The check {'passes' if passed else 'fails'}: it needs 29 in 32."
+    )
+    lines = [
+        [*(str(cell[key]) for key in CELL), f"{cell['iterations_mean_paper']:.1f}"]
+        + [entry(cell, "iterations", rules.TRIALS) + ("" if cell["agree"] else " ≠")]
+        for cell in cells.to_dict("records")
+    ]
+    columns = [("", "n"), ("", "N"), ("", "Method"), ("Iterations", "published"), ("Iterations", "ours")]
+    table = Table("Ellipsoids, gap below 1e-6", "Mean (max).", columns, lines, ["≠ Does not agree."], (2,))
+    details = [f"{len(cells)} of the {len(theirs)} published means are covered.", STOPPING]
+    details += [warning for stored in used for warning in outdated(stored)]
+    notes = [rules.MEAN_RULE, f"{rules.provenance(used)} {CREDIT}"]
+    return Finding("Araújo et al.'s ellipsoids", [lead], passed, details, notes=notes, cells=[table])

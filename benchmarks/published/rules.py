@@ -1,0 +1,43 @@
+"""When a figure of ours agrees with a published one. The rules were fixed before the runs that they judge."""
+
+import numpy as np
+import pandas as pd
+
+from ..store.stored import Stored
+
+TRIALS = 10  # behind each published mean
+MEAN_RULE = (
+    "A mean count agrees within max(0.5, 5% of the published mean, 3 s sqrt(1/trials + 1/10)), s being our "
+    "sample standard deviation. A cell with a trial that failed or timed out never agrees."
+)
+
+
+def whole(cells: pd.DataFrame) -> pd.Series:
+    return cells.failed + cells.timed_out == 0
+
+
+def within(ours: pd.Series, theirs: pd.Series, *allowances: pd.Series | float) -> pd.Series:
+    """Whether the two differ by no more than one of the allowances."""
+    # Rounded, so that a difference of exactly 0.5 is not lost to binary fractions.
+    return pd.concat([((ours - theirs).abs() - allowed).round(9) <= 0 for allowed in allowances], axis=1).any(axis=1)
+
+
+def means_agree(cells: pd.DataFrame) -> pd.Series:
+    """`cells` are from `frames.summarise`, with the published figures as `*_paper`."""
+    theirs, spread = cells.iterations_mean_paper, cells.iterations_std * np.sqrt(1 / cells.trials + 1 / TRIALS)
+    return within(cells.iterations_mean, theirs, 0.5, 0.05 * theirs, 3 * spread) & whole(cells)
+
+
+def without_overlap(rows: pd.DataFrame, cell: list[str]) -> pd.DataFrame:
+    """Where grids overlap, a cell comes from the first one that has the most trials of it."""
+    sizes = rows.groupby([*cell, "grid"], sort=False).size().sort_values(ascending=False, kind="stable")
+    return rows.merge(sizes.reset_index()[[*cell, "grid"]].drop_duplicates(cell))
+
+
+def provenance(grids: list[Stored]) -> str:
+    origins: dict[str, list[str]] = {}
+    for stored in grids:
+        machines = " and ".join(map(stored.describe, sorted({row.machine for row in stored.rows})))
+        origins.setdefault(f"seed {stored.grid.seed}, code {stored.code}, on {machines}", []).append(stored.grid.name)
+    parts = [f"{', '.join(names)}: {origin}" for origin, names in origins.items()]
+    return f"Our figures are from {'; '.join(parts)}."
