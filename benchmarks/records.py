@@ -1,7 +1,6 @@
 """What passes from config to runner to store to reports."""
 
 import itertools
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -129,7 +128,7 @@ class Grid:
     @property
     def size(self) -> int:
         cells = sum(len(problem.files) or len(self.n) * len(self.N) for problem in self.problem)
-        return cells * self.trials * math.prod(map(len, (self.protocol, self.methods, self.eps)))
+        return cells * self.trials * len(self.protocol) * len(self.methods) * len(self.eps)
 
     def __iter__(self) -> Iterator[Trial]:
         for problem, method in itertools.product(self.problem, self.methods):

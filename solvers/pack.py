@@ -63,7 +63,7 @@ class Pack(Sequence[Set]):
         if len(shape) != 1 or any(type(item) not in CLASSES or "project" in vars(item) for item in sets):
             return None
         kinds = [CLASSES.index(type(item)) for item in sets]
-        vectors, uppers, table = [], list[Array](), []
+        vectors, uppers, table = list[Array](), list[Array](), list[tuple[float, ...]]()
         for kind, item in zip(kinds, sets, strict=True):
             if kind == BOX:
                 table.append((len(sets) + len(uppers), 0.0, 0.0))
@@ -107,7 +107,7 @@ class Pack(Sequence[Set]):
             with np.errstate(invalid="ignore"):  # from the row of a box, which is replaced below
                 along = vectors @ x
                 found = np.where(self.kinds <= SPHERE, found, np.maximum(np.maximum(low - along, along - high), 0))
-            for index in np.flatnonzero(self.kinds == BOX):
+            for index in np.flatnonzero(self.kinds == BOX).tolist():
                 found[index] = np.linalg.norm(x - self[index].project(x))
         return found
 

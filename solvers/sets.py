@@ -120,7 +120,7 @@ class Flat(Set):
         self.dim = len(self.normal)
 
     def _project(self, x: Array) -> Array:
-        along, (lower, upper) = self._unit @ x, self._bounds
+        along, (lower, upper) = float(self._unit @ x), self._bounds
         return x - (along - min(max(along, lower), upper)) * self._unit
 
 

@@ -21,7 +21,7 @@ def ellipsoid(n: int, N: int, rng: np.random.Generator) -> tuple[list[Ellipsoid]
     for _ in range(N):
         B = rng.standard_normal((n, n)) * (rng.random((n, n)) < 2 / n)
         A, a = 1.5 * np.eye(n) + B.T @ B, rng.random(n)
-        sets.append(Ellipsoid(A, a, 3.5 * a @ A @ a))
+        sets.append(Ellipsoid(A, a, 3.5 * float(a @ A @ a)))
     return sets, np.full(n, -2.0)
 
 

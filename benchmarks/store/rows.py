@@ -12,7 +12,14 @@ _FIRST = (
     *("problem", "protocol", "method", "engine", "dim", "sets", "eps", "max_iter", "seed", "trial"),
     *("iterations", "projections", "status", "time_s", "error", "violation", "machine", "note"),
 )
-_ADDED_IN_2 = {"instance": "", "stop": "step", "threads": 1, "gap": None, "distance": None, "timeout": None}
+_ADDED_IN_2: dict[str, Any] = {
+    "instance": "",
+    "stop": "step",
+    "threads": 1,
+    "gap": None,
+    "distance": None,
+    "timeout": None,
+}
 COLUMNS = (*_FIRST, *_ADDED_IN_2, "code")
 
 _in_order = operator.itemgetter(*map(FIELDS.index, COLUMNS))
