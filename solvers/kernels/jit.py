@@ -12,12 +12,15 @@ import numba
 
 from .cache import SealedCache
 
-inline = numba.njit(forceinline=True, error_model="numpy")
+# Nothing is allocated, so nothing needs its references counted. Leaving out wrappers halves the time to compile.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+
+inline = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile `function` on first use, with a disk cache wherever one can be written."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     with contextlib.suppress(RuntimeError):  # no folder is writable
         compiled._cache = SealedCache(function)
     return compiled
