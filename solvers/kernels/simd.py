@@ -98,6 +98,18 @@ def fma(typer: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 @intrinsic
+def clip(typer: Any, value: Any, lower: Any, upper: Any) -> Any:
+    """NaN stays NaN."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        value, lower, upper = args
+        value = builder.select(builder.fcmp_ordered("<", value, lower), lower, value)
+        return builder.select(builder.fcmp_ordered(">", value, upper), upper, value)
+
+    return vector(vector, vector, vector), emit
+
+
+@intrinsic
 def total(typer: Any, value: Any) -> Any:
     """The sum of the lanes, by halving."""
 
