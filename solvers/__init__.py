@@ -2,7 +2,7 @@
 
 from .driver import Result, solve
 from .ellipsoid import Ellipsoid
-from .methods import Scheme
+from .methods import Scheme, compiled
 from .operators import average, compose, douglas_rachford, reflect, relax
 from .sets import AffineSubspace, Ball, Box, Diagonal, FiniteSet, HalfSpace, Hyperplane, Point, Product, Slab, Sphere
 
@@ -22,6 +22,7 @@ __all__ = [
     "Slab",
     "Sphere",
     "average",
+    "compiled",
     "compose",
     "douglas_rachford",
     "reflect",

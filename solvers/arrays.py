@@ -1,6 +1,7 @@
 """Turning what callers pass into checked float64 arrays."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,10 +11,24 @@ Array = NDArray[np.float64]
 _KINDS = {0: "a single number", 1: "a vector", 2: "a matrix"}
 
 
+class Symbolic:
+    """What stands in for an array while a step is recorded: see `tape.symbols`."""
+
+    __slots__ = ()
+
+    def gather(self, array: np.ndarray) -> Any:
+        """The stand-in for an array of such objects, of which this is one."""
+        raise NotImplementedError
+
+
 def real(value: ArrayLike, name: str) -> Array:
     """`value` as float64, with no copy if it is that already."""
+    if type(value) is np.ndarray and value.dtype == np.float64:
+        return value
     try:
         array = _dense(value)
+        if array.dtype == object and array.size and isinstance(array.flat[0], Symbolic):
+            return array.flat[0].gather(array)
         if array.dtype.kind in "cSU" or value is None:
             raise TypeError(f"got {value!r:.60}")
         return array.astype(np.float64, copy=False)

@@ -31,6 +31,7 @@ class Result:
     status: Status
     engine: str
     steps: Array | None  # the norm of each step, if asked for
+    threads: int = 1  # those that were used
 
 
 class Driver:
@@ -72,6 +73,7 @@ def solve(
     callback: Callable[[Array], object] | None = None,
     history: bool = False,
     stop: Stop = _UNSET,
+    threads: int = _UNSET,
     **parameters: Any,
 ) -> Result:
     """Look for a point in all of `sets`, from x0, until the measure named by `stop` is below eps.
@@ -79,23 +81,23 @@ def solve(
     `method` is a built-in name in any letter case, or a function (sets, x0) -> Scheme. It receives
     `parameters`. `stop` is "step" (the default, of Section 5), "violation", "gap", or a function of the solution
     that returns a bool. `callback` gets a copy of each new iterate, and `history` fills `Result.steps`.
+    DR, avgDR and avgP use `threads` when they run compiled.
     """
     members, x0 = checked_problem(sets, x0)
     if (eps := float(checked(eps, "eps", 0))) < 0:
         raise ValueError(f"eps must not be negative, but is {eps}")
-    if (cap := float(checked(max_iter, "max_iter", 0))) < 1 or cap % 1:
-        raise ValueError(f"max_iter must be a whole number of at least 1, not {max_iter!r}")
+    cap = _count(max_iter, "max_iter")
     function = method if callable(method) else METHODS.get(canonical_name(str(method)) or "")
     if function is None:
         raise ValueError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
-    options = {"stop": "step"} | _share_out({"stop": stop}, function, parameters)
+    options = {"stop": "step", "threads": 1} | _share_out({"stop": stop, "threads": threads}, function, parameters)
     check_parameters(function, parameters, len(members))
     packed = Pack.of(members, x0.shape) or members
     measure = measure_of(options["stop"], packed)
     steps: list[float] = []
     with np.errstate(all="ignore"):  # the status reports it
-        ready = prepare(function, packed, x0, engine, parameters)
-        driver = Driver(run := ready.start(), int(cap), measure)
+        ready = prepare(function, packed, x0, engine, parameters, _count(options["threads"], "threads"))
+        driver = Driver(run := ready.start(), cap, measure)
         while (status := driver.status(eps)) is None:
             driver.advance(eps, 1 if history or callback is not None else math.inf)
             if history:
@@ -111,8 +113,15 @@ def solve(
         projections=run.projections,
         status=status if np.isfinite(solution).all() else "non_finite",
         engine=ready.engine,
+        threads=ready.threads,
         steps=np.array(steps) if history else None,
     )
+
+
+def _count(value: Any, name: str) -> int:
+    if (number := float(checked(value, name, 0))) < 1 or number % 1:
+        raise ValueError(f"{name} must be a whole number of at least 1, not {value!r}")
+    return int(number)
 
 
 def checked_problem(sets: Iterable[Projectable], x0: ArrayLike) -> tuple[list[Set], Array]:

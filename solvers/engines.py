@@ -5,11 +5,12 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from .arrays import Array
-from .methods import METHODS, Method
-from .numba_engine import KERNELS, compiler_is_off
+from .methods import PARALLEL, Method, is_compiled, product_dr
+from .numba_engine import KERNELS, ProductDR, compiler_is_off
 from .numpy_engine import SchemeRun
 from .pack import Pack
 from .sets import Set
+from .tape.recording import record
 
 ENGINES = ("auto", "numpy", "numba")
 
@@ -33,25 +34,51 @@ class Ready(NamedTuple):
 
     start: Callable[[], Run]
     engine: str
+    threads: int = 1
+    seconds: float = 0.0  # what the method has already spent, and its runs will not
 
 
 def choose_engine(engine: str, method: Method, simple_sets: bool = True) -> str:
-    """Resolve "auto", and refuse a kernel that does not exist."""
+    """Resolve "auto", and refuse "numba" where it cannot run."""
     if engine not in ENGINES:
         raise ValueError(f"unknown engine {engine!r}: choose from {', '.join(ENGINES)}")
-    if engine != "numpy" and compiler_is_off():
-        if engine == "numba":
-            raise ValueError("engine numba cannot run while NUMBA_DISABLE_JIT is set: use engine auto")
-        return "numpy"
-    compiled = simple_sets and any(method is known for known in KERNELS)
-    if engine == "numba" and not compiled:
-        names = ", ".join(name for name, known in METHODS.items() if known in KERNELS)
-        raise ValueError(f"engine numba has kernels only for {names}, on plain balls and spheres: use engine auto")
-    return "numba" if compiled and engine != "numpy" else "numpy"
+    if not is_compiled(method):
+        obstacle = "runs only methods marked @compiled, as all built-in ones but andersonP are"
+    elif not simple_sets:
+        obstacle = "takes only plain balls, spheres, hyperplanes, half-spaces, slabs and boxes, of vectors"
+    elif compiler_is_off():
+        obstacle = "cannot run while NUMBA_DISABLE_JIT is set"
+    else:
+        return "numpy" if engine == "numpy" else "numba"
+    if engine == "numba":
+        raise ValueError(f"engine numba {obstacle}: use engine auto")
+    return "numpy"
 
 
-def prepare(method: Method, sets: Sequence[Set], x0: Array, engine: str, parameters: Mapping[str, Any]) -> Ready:
-    """Only sets in a `Pack` can run compiled."""
-    if choose_engine(engine, method, isinstance(sets, Pack) and sets.all_round) == "numpy":
+def threads_for(method: Method, engine: str, threads: int) -> int:
+    """How many of `threads` a method can use."""
+    return threads if engine == "numba" and method in PARALLEL else 1
+
+
+def prepare(
+    method: Method,
+    sets: Sequence[Set],
+    x0: Array,
+    engine: str,
+    parameters: Mapping[str, Any],
+    threads: int = 1,
+    fixed: bool = False,
+) -> Ready:
+    """Only sets in a `Pack` can run compiled. `fixed` is as in `tape.recording.record`."""
+    if choose_engine(engine, method, isinstance(sets, Pack)) == "numba":
+        import numba  # noqa: F401  (only now is it known whether a file of its own switches it off)
+    if choose_engine(engine, method, isinstance(sets, Pack)) == "numpy":
         return Ready(functools.partial(SchemeRun, method, list(sets), x0, parameters), "numpy")
-    return Ready(functools.partial(KERNELS[method], sets, x0, **parameters), "numba")
+    assert isinstance(sets, Pack)
+    threads = threads_for(method, "numba", min(threads, len(sets)))
+    if sets.all_round and method is product_dr:
+        return Ready(functools.partial(ProductDR, sets, x0, threads), "numba", threads)
+    if sets.all_round and method in KERNELS and threads == 1:
+        return Ready(functools.partial(KERNELS[method], sets, x0, **parameters), "numba")
+    recording = record(method, sets, x0, parameters, threads, fixed)
+    return Ready(recording.start, "numba", threads, recording.seconds)

@@ -1,9 +1,10 @@
 """The methods. Each states where it starts, its step and its solution; `driver` does the rest."""
 
+import functools
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -24,39 +25,64 @@ class Scheme:
 
 
 Method = Callable[..., Scheme]
+_M = TypeVar("_M", bound=Method)
 
 
+def compiled(method: _M) -> _M:
+    """Promise that the method's step is the same function of x at every iteration, so that it can run compiled."""
+
+    @functools.wraps(method)
+    def marked(*args: Any, **kwargs: Any) -> Scheme:
+        return method(*args, **kwargs)
+
+    vars(marked)["_cycdr_compiled"] = True
+    return cast(_M, marked)
+
+
+def is_compiled(method: Method) -> bool:
+    while isinstance(method, functools.partial):
+        method = method.func
+    return getattr(method, "_cycdr_compiled", False) is True
+
+
+@compiled
 def cyclic_dr(sets: Sets, x0: Array, order: Sequence[int] | None = None, relaxation: float = 0.0) -> Scheme:
     """T_[1 2 ... N] = T_{N,1} ... T_{2,3} T_{1,2}, of Theorem 3.1 and Remark 3.2, items 1 and 4."""
     visited = [sets[i] for i in visiting_order(order, len(sets))]
     return Scheme(x0, compose(*(relax(T, relaxation) for T in _neighbours(visited))), visited[0].project)
 
 
+@compiled
 def averaged_dr(sets: Sets, x0: Array) -> Scheme:
     """(T_{1,2} + T_{2,3} + ... + T_{N,1}) / N, of Theorem 3.3."""
     return Scheme(x0, average(*_neighbours(sets)), sets[0].project)
 
 
+@compiled
 def product_dr(sets: Sets, x0: Array) -> Scheme:
     """T_{C,D} from (x0, ..., x0), with C and D of equation (3)."""
     return Scheme(_blocks(x0, len(sets)), douglas_rachford(Product(sets), Diagonal(len(sets))), mean_block)
 
 
+@compiled
 def anchored_dr(sets: Sets, x0: Array) -> Scheme:
     """T_{1,N} ... T_{1,3} T_{1,2}, of Bauschke, Noll and Phan. A lone set is paired with itself."""
     return Scheme(x0, compose(*(douglas_rachford(sets[0], C) for C in sets[1:] or sets)), sets[0].project)
 
 
+@compiled
 def cyclic_projections(sets: Sets, x0: Array) -> Scheme:
     """P_N ... P_2 P_1, of Remark 3.2, item 2."""
     return Scheme(x0, compose(*(C.project for C in sets)))
 
 
+@compiled
 def averaged_projections(sets: Sets, x0: Array) -> Scheme:
     """(P_1 + ... + P_N) / N, of Remark 3.4."""
     return Scheme(x0, average(*(C.project for C in sets)))
 
 
+@compiled
 def dykstra(sets: Sets, x0: Array) -> Scheme:
     """For each set in turn: y = x + q_i, x = P_i y, q_i = y - x. The limit is the nearest point to x0.
 
@@ -74,6 +100,7 @@ def dykstra(sets: Sets, x0: Array) -> Scheme:
     return Scheme(np.stack([x0, *_blocks(np.zeros_like(x0), len(sets))]), sweep, lambda state: state[0])
 
 
+@compiled
 def circumcentred_reflections(sets: Sets, x0: Array) -> Scheme:
     """z <- the circumcentre of z, R_C z and R_D R_C z, of Behling, Bello-Cruz and Santos.
 
@@ -88,7 +115,7 @@ def circumcentred_reflections(sets: Sets, x0: Array) -> Scheme:
         whole, part = np.vdot(v, v), np.vdot(along, along)
         # P_D v = 0, up to rounding: the three points coincide, or lie on a line with z in the
         # middle. Neither gives a direction, so z stays.
-        return z if part <= 1e-28 * whole < np.inf else z + whole / part * along
+        return z + np.where((part <= 1e-28 * whole) & (whole < np.inf), 0.0, whole / part) * along
 
     return Scheme(_blocks(x0, len(sets)), step, mean_block)
 
@@ -103,6 +130,7 @@ METHODS: dict[str, Method] = {
     "anchoredDR": anchored_dr,
     "CRM": circumcentred_reflections,
 }
+PARALLEL = (product_dr, averaged_dr, averaged_projections)  # their projections do not wait for each other
 
 
 def canonical_name(name: str) -> str | None:

@@ -11,6 +11,7 @@ from .arrays import Array
 from .methods import Method, averaged_dr, cyclic_dr, cyclic_projections, mean_block, product_dr, visiting_order
 from .pack import Pack, rows
 from .sets import seeded_direction
+from .threads import Team
 
 _ENTRIES_PER_CALL = 200_000_000  # about 0.1 s, after which Python can act on Ctrl-C
 
@@ -26,13 +27,11 @@ def compiler_is_off() -> bool:
 
 
 class KernelRun(ABC):
-    def __init__(self, pack: Pack, x0: Array, projections_per_step: int) -> None:
+    def __init__(self, pack: Pack, projections: int, passes: int) -> None:
+        """The last two are for one step."""
         self.projections = 0
-        self._pack, self._cost = pack, projections_per_step
-        self._chunk = max(1, _ENTRIES_PER_CALL // (projections_per_step * (pack.dim + 100)))
-        self._work = rows(5, pack.dim)
-        self._work[0, : pack.dim], self._work[4, : pack.dim] = x0, seeded_direction(pack.dim)
-        self._skew, self._table = pack.skewed or None, pack.table
+        self._pack, self._cost, self._skew = pack, projections, pack.skewed or None
+        self._chunk = max(1, _ENTRIES_PER_CALL // (passes * (pack.dim + 100)))
 
     def advance(self, eps: float, limit: int) -> tuple[int, float]:
         done, step = self._call(eps, min(limit, self._chunk))
@@ -42,35 +41,53 @@ class KernelRun(ABC):
     @abstractmethod
     def _call(self, eps: float, limit: int) -> tuple[int, float]: ...
 
+    @abstractmethod
+    def iterate(self) -> Array: ...
+
+    @abstractmethod
+    def solution(self, x: Array) -> Array: ...
+
+
+def _work(x0: Array, threads: int = 1) -> Array:
+    """Five rows for each thread: x0, three to work in, and the direction to take from a sphere's centre."""
+    work = rows(5 * threads, len(x0))
+    work[::5, : len(x0)], work[4::5, : len(x0)] = x0, seeded_direction(len(x0))
+    return work
+
+
+class _Sweeps(KernelRun):
+    def __init__(self, pack: Pack, x0: Array, projections: int) -> None:
+        from .kernels import sweeps
+
+        super().__init__(pack, projections, projections)
+        self._kernels, self._work = sweeps, _work(x0)
+
     def iterate(self) -> Array:
         return self._work[0, : self._pack.dim].copy()
+
+
+class _CyclicProjections(_Sweeps):
+    def __init__(self, pack: Pack, x0: Array, omega: float = 1.0) -> None:
+        super().__init__(pack, x0, len(pack))
+        self._omega = float(omega)
+
+    def _call(self, eps: float, limit: int) -> tuple[int, float]:
+        pack = self._pack
+        return self._kernels.cyclic_projections(pack.padded, pack.table, self._work, self._omega, eps, limit)
 
     def solution(self, x: Array) -> Array:
         return x.copy()
 
 
-class _CyclicProjections(KernelRun):
-    def __init__(self, pack: Pack, x0: Array) -> None:
-        from .kernels import sweeps
-
-        super().__init__(pack, x0, len(pack))
-        self._kernel = sweeps.cyclic_projections
-
-    def _call(self, eps: float, limit: int) -> tuple[int, float]:
-        return self._kernel(self._pack.padded, self._table, self._work, eps, limit)
-
-
-class _CyclicDR(KernelRun):
+class _CyclicDR(_Sweeps):
     def __init__(self, pack: Pack, x0: Array, order: Sequence[int] | None = None, relaxation: float = 0.0) -> None:
-        from .kernels import sweeps
-
         self._order = visiting_order(order, len(pack))
         super().__init__(pack, x0, 2 * len(self._order))
-        self._kernel, self._weight, self._averaged = sweeps.pairwise_dr, 1.0 - float(relaxation), False
+        self._weight, self._averaged = 1.0 - float(relaxation), False
 
     def _call(self, eps: float, limit: int) -> tuple[int, float]:
         state = self._work, self._order, self._weight, self._averaged
-        return self._kernel(self._pack.padded, self._table, self._skew, *state, eps, limit)
+        return self._kernels.pairwise_dr(self._pack.padded, self._pack.table, self._skew, *state, eps, limit)
 
     def solution(self, x: Array) -> Array:
         return self._pack[self._order[0]].project(x)
@@ -82,20 +99,23 @@ class _AveragedDR(_CyclicDR):
         self._weight, self._averaged = 1.0 / len(pack), True
 
 
-class _ProductDR(KernelRun):
-    def __init__(self, pack: Pack, x0: Array) -> None:
+class ProductDR(KernelRun):
+    def __init__(self, pack: Pack, x0: Array, threads: int = 1) -> None:
         from .kernels import product
 
-        super().__init__(pack, x0, len(pack))
-        self._kernel = product.product_dr
-        self._offsets, self._coeffs = rows(len(pack), pack.dim), np.zeros((len(pack), 3))
+        super().__init__(pack, len(pack), len(pack))
+        self._kernel, self._team, self._offsets = product.product_dr, Team(threads), rows(len(pack), pack.dim)
         self._offsets.fill(0.0)  # so that page faults fall here, and not in a timed iteration
+        state = _work(x0, threads), self._offsets, np.zeros((len(pack), 3))
+        self._arguments = pack.padded, pack.table, self._skew, *state
 
     def _call(self, eps: float, limit: int) -> tuple[int, float]:
-        arguments = self._pack.padded, self._table, self._skew, self._work, self._offsets, self._coeffs
-        if not self.projections:
-            self._kernel(*arguments, 0.0, 1)
-        return self._kernel(*arguments, eps, limit)
+        def work(team: np.ndarray | None, me: int) -> tuple[int, float]:
+            if not self.projections:
+                self._kernel(*self._arguments, team, me, 0.0, 1)
+            return self._kernel(*self._arguments, team, me, eps, limit)
+
+        return self._team.run(work)
 
     def iterate(self) -> Array:
         return self._offsets[:, : self._pack.dim] + self._pack.centres
@@ -104,9 +124,10 @@ class _ProductDR(KernelRun):
         return mean_block(x)
 
 
+# Written by hand for balls and spheres, where they beat a tape.
 KERNELS: dict[Method, Callable[..., KernelRun]] = {
     cyclic_dr: _CyclicDR,
-    product_dr: _ProductDR,
+    product_dr: ProductDR,
     averaged_dr: _AveragedDR,
     cyclic_projections: _CyclicProjections,
 }

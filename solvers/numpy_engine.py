@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Array, real
 from .methods import Method, Scheme
+from .operators import Operator
 from .sets import Set
 
 
@@ -24,9 +25,7 @@ class SchemeRun:
 
     def advance(self, eps: float, limit: int) -> tuple[int, float]:
         if self._scheme is None:  # built here, so that what a method precomputes is timed with it
-            self._scheme = self._build()
-            if not isinstance(self._scheme, Scheme):
-                raise TypeError(f"a method must return a cycdr.solvers.Scheme, not {self._scheme!r:.60}")
+            self._scheme = checked_scheme(self._build())
             self._x = real(self._scheme.start, "the start").copy()
         previous = self._x.copy()  # a step is free to work in place
         self._x = real(self._scheme.step(self._x), "the result of a step")
@@ -43,11 +42,22 @@ class SchemeRun:
     def solution(self, x: Array) -> Array:
         assert self._scheme is not None
         calls = self._counter.calls
-        solution = real(self._scheme.solution(x.copy()), "the solution")
+        solution = checked_solution(self._scheme.solution, x, self._shape)
         self._counter.calls = calls  # a look at the solution is no part of the method
-        if solution.shape != self._shape:
-            raise ValueError(f"the solution has shape {solution.shape}, but x0 has shape {self._shape}")
         return solution
+
+
+def checked_scheme(scheme: object) -> Scheme:
+    if not isinstance(scheme, Scheme):
+        raise TypeError(f"a method must return a cycdr.solvers.Scheme, not {scheme!r:.60}")
+    return scheme
+
+
+def checked_solution(function: Operator, x: Array, shape: tuple[int, ...]) -> Array:
+    solution = real(function(x.copy()), "the solution")
+    if solution.shape != shape:
+        raise ValueError(f"the solution has shape {solution.shape}, but x0 has shape {shape}")
+    return solution
 
 
 class _Counter:

@@ -240,7 +240,7 @@ class Product(Set):
     def _project(self, x: Array) -> Array:
         blocks = x if x.ndim > 1 else np.split(x, self._cuts)
         parts = [item.project(block) for item, block in zip(self.sets, blocks, strict=True)]
-        return np.concatenate(parts).reshape(x.shape)
+        return real(np.array(parts), "x") if x.ndim > 1 else np.concatenate(parts)
 
 
 class Diagonal(Set):
@@ -255,7 +255,9 @@ class Diagonal(Set):
         _check_blocks("Diagonal", self.blocks, shape)
 
     def _project(self, x: Array) -> Array:
-        return np.tile(x.reshape(self.blocks, -1).mean(axis=0), self.blocks).reshape(x.shape)
+        if x.ndim > 1:
+            return np.repeat(x.mean(axis=0, keepdims=True), self.blocks, axis=0)
+        return np.tile(x.reshape(self.blocks, -1).mean(axis=0), self.blocks)
 
 
 def _check_blocks(name: str, blocks: int, shape: tuple[int, ...]) -> None:

@@ -2,7 +2,6 @@
 
 import contextlib
 import copy
-import random
 import tempfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -14,6 +13,7 @@ import numpy as np
 from cycdr.solvers.arrays import checked
 from cycdr.solvers.driver import checked_problem
 from cycdr.solvers.pack import Pack
+from cycdr.solvers.randomness import generators_restored
 
 from .. import plugins
 from ..records import ProblemSpec
@@ -44,26 +44,12 @@ def generate(problem: ProblemSpec, file: str, n: int, N: int, trial: int, seed: 
     with contextlib.ExitStack() as stack:
         leading = [stack.enter_context(_on_disk(*problem.contents[file]))] if file else [n, N]
         if problem.sources:
-            stack.enter_context(seeded(sequence.generate_state(2).tolist()))
+            stack.enter_context(generators_restored(sequence.generate_state(2).tolist()))
         return _instance(function(*leading, rng, **parameters))
 
 
 def _number(name: str) -> int:
     return zlib.crc32(name.encode())
-
-
-@contextlib.contextmanager
-def seeded(identity: object = None) -> Iterator[None]:
-    """Seed the global generators, which a user's code may draw from, if `identity` is given. Put them back after."""
-    states = random.getstate(), np.random.get_state()
-    if identity is not None:
-        random.seed(repr(identity))
-        np.random.seed(random.getrandbits(32))
-    try:
-        yield
-    finally:
-        random.setstate(states[0])
-        np.random.set_state(states[1])
 
 
 @contextlib.contextmanager

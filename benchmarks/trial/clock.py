@@ -18,9 +18,9 @@ _compiling = [0.0]  # seconds so far in this process
 class Timed:
     """A run that adds up the wall time of its steps, without what numba spends compiling in them."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, seconds: float = 0.0) -> None:
         self._run = run
-        self.seconds, self._cpu = 0.0, 0.0
+        self.seconds = self._cpu = seconds
         self.compiled = False
         self.iterate: Callable[[], Array] = run.iterate
         self.solution: Callable[[Array], Array] = run.solution

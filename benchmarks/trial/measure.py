@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from cycdr.solvers.driver import Driver
-from cycdr.solvers.engines import prepare
-from cycdr.solvers.methods import METHODS, Method
+from cycdr.solvers.engines import choose_engine, prepare
+from cycdr.solvers.methods import Method
+from cycdr.solvers.pack import Pack
+from cycdr.solvers.randomness import generators_restored
 from cycdr.solvers.stopping import Measure, measure_of
 
-from ..problems.catalogue import seeded
 from ..problems.instance import Instance
 from ..records import COMPILED, Row, Trial
 from . import quality, selfcheck
@@ -30,7 +31,7 @@ MOST_RUNS = 7
 # Told again and again how many seconds of its limit the solve has used, so that a hang shows as silence.
 Pulse = Callable[[float], None]
 
-_warm: set[tuple[str, str, str]] = set()
+_warm: set[tuple[str, str, bool, bool]] = set()
 
 
 @dataclass
@@ -94,23 +95,26 @@ class Measurement:
         """A user's code may draw from the global generators. Our looks at its solution must not move them."""
         if not self._job.method.sources:
             return contextlib.nullcontext()
-        return seeded(self._trial.case if anew else None)
+        return generators_restored(self._trial.case if anew else None)
 
     def _prepare(self) -> None:
         spec, protocol = self._job.method, self._trial.protocol
+        arguments = self._method, self._sets, self._instance.x0, self._job.engine, spec.parameters
+        simple = isinstance(self._sets, Pack)
+        all_round = isinstance(self._sets, Pack) and self._sets.all_round
+        if (variant := (spec.code, protocol, simple, all_round)) not in _warm:
+            self._pulse(0.0)
+            if choose_engine(self._job.engine, self._method, simple) == "numba":
+                selfcheck.check(self._method, spec.label, protocol, all_round, 1)
+            with self._seeded():
+                prepare(*arguments, fixed=True).start().advance(0.0, 1)  # whatever a user's method does on first use
+            _warm.add(variant)
         self._pulse(0.0)
         with self._seeded():
-            self._ready = prepare(self._method, self._sets, self._instance.x0, self._job.engine, spec.parameters)
-        if (variant := (spec.code, self._ready.engine, protocol)) not in _warm:
-            if self._ready.engine == "numba" and spec.name in METHODS:
-                selfcheck.check(self._method, spec.label, protocol)
-            self._pulse(0.0)
-            with self._seeded():
-                self._ready.start().advance(0.0, 1)  # whatever a user's method does on first use
-            _warm.add(variant)
+            self._ready = prepare(*arguments, fixed=True)
 
     def _first_run(self) -> Iterator[_Ending]:
-        run = Timed(self._ready.start())
+        run = Timed(self._ready.start(), self._ready.seconds)
         measure: Measure | None = measure_of(self._trial.stop, self._instance.sets)
         solution = run.solution
 
@@ -143,7 +147,7 @@ class Measurement:
     def _repeat(self, endings: list[_Ending]) -> None:
         """Run again, for the known counts of iterations and with nothing in between."""
         self._pulse(0.0)
-        run = Timed(self._ready.start())
+        run = Timed(self._ready.start(), self._ready.seconds)
         driver = Driver(run, self._trial.max_iter)
         for ending in endings:
             count = ending.row.iterations or 0

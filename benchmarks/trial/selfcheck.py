@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from cycdr.solvers import Box, HalfSpace, Slab
 from cycdr.solvers.engines import prepare
-from cycdr.solvers.methods import Method
+from cycdr.solvers.methods import METHODS, Method
 from cycdr.solvers.pack import Pack
 
 from ..errors import UserError
@@ -15,11 +16,18 @@ class Miscompiled(UserError):
     """Nothing that this worker computes can be trusted, so it ends the command."""
 
 
-def check(method: Method, label: str, protocol: str) -> None:
-    """Three iterations on a tiny mix of balls and spheres, large enough to take each of a kernel's loops."""
+def check(method: Method, label: str, protocol: str, all_round: bool, threads: int) -> None:
+    """Three iterations on a tiny mix of sets, large enough to take each of a kernel's loops.
+
+    A user's method may need sets of its own, and is checked on those when it is recorded. Here DR stands in for it.
+    """
+    if method not in METHODS.values():
+        method, all_round = METHODS["DR"], False
     spheres, x0 = sphere(11, 6, np.random.default_rng(0))
     pack = under(protocol, Pack.round(spheres.dim, spheres.padded, spheres.radii, np.arange(6) % 2 == 0))
-    slow, fast = (prepare(method, pack, x0, engine, {}).start() for engine in ("numpy", "numba"))
+    if not all_round:
+        pack = Pack.of([*pack, Box(-3, 3), HalfSpace(x0, 1), Slab(spheres.centres[0], -1, 1)], x0.shape) or []
+    slow, fast = (prepare(method, pack, x0, engine, {}, threads).start() for engine in ("numpy", "numba"))
     for _ in range(3):
         steps = slow.advance(0.0, 1), fast.advance(0.0, 1)
         if not (np.allclose(*steps, rtol=0, atol=1e-9) and np.allclose(slow.iterate(), fast.iterate(), 0, 1e-9)):

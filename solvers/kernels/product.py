@@ -16,6 +16,7 @@ from ..pack import LANES
 from .jit import inline, kernel
 from .residual import coefficients, measure, shifted, zeros
 from .simd import address, fma, load, prefetch, splat, store, total
+from .team import meet, size
 
 
 @inline
@@ -54,24 +55,42 @@ def _plus(value: Any, block: Any, j: int, skew: Any) -> Any:
     return fma(splat(a), load(d, j), value)
 
 
+@inline
+def _over_threads(work: Array, row: int, j: int, team: Any) -> Any:
+    value = load(address(work, row), j)
+    for thread in range(1, size(team)):
+        value = value + load(address(work, 5 * thread + row), j)
+    return value
+
+
 @kernel
 def product_dr(
-    centres: Array, table: Array, skew: Any, work: Array, offsets: Array, coeffs: Array, eps: float, limit: int
+    centres: Array,
+    table: Array,
+    skew: Any,
+    work: Array,
+    offsets: Array,
+    coeffs: Array,
+    team: Any,
+    me: int,
+    eps: float,
+    limit: int,
 ) -> tuple[int, float]:
     """Iterate until a step is below eps or not finite, `limit` times at most. Return (count, step).
 
-    `work` has the rows m, sum(w), mean(w), spare and direction. From zero state and m = x0, the
-    first pass sets up (x0, ..., x0).
+    Each thread takes a run of blocks, and has in `work` its own rows m, sum(w), mean(w), spare and direction.
+    From zero state and m = x0, the first pass sets up (x0, ..., x0).
     """
     blocks, width = centres.shape
-    m, sum_w = address(work, 0), address(work, 1)
-    mean_w, spare, direction = address(work, 2), address(work, 3), address(work, 4)
+    first, end = blocks * me // size(team), blocks * (me + 1) // size(team)
+    m, sum_w = address(work, 5 * me), address(work, 5 * me + 1)
+    mean_w, spare, direction = address(work, 5 * me + 2), address(work, 5 * me + 3), address(work, 5 * me + 4)
     ahead, h = 4 * width, coeffs[:, 2]
     done, step = 0, math.inf
     while done < limit:
-        moved, also_moved, sum_h, i = splat(0.0), splat(0.0), 0.0, 0
-        while i < blocks:
-            if i + 4 <= blocks and h[i] + h[i + 1] + h[i + 2] + h[i + 3] == 0.0:
+        moved, also_moved, sum_h, i = splat(0.0), splat(0.0), 0.0, first
+        while i < end:
+            if i + 4 <= end and h[i] + h[i + 1] + h[i + 2] + h[i + 3] == 0.0:
                 p, q = _block(offsets, centres, table, coeffs, i), _block(offsets, centres, table, coeffs, i + 1)
                 r, s = _block(offsets, centres, table, coeffs, i + 2), _block(offsets, centres, table, coeffs, i + 3)
                 p_sums = q_sums = r_sums = s_sums = zeros()
@@ -97,12 +116,16 @@ def product_dr(
                     store(sum_w, j, _plus(load(sum_w, j), p, j, skew))
                 sum_h, i = sum_h + h[i], i + 1
         shifted(sum_w, -sum_h, direction, sum_w, width)
+        store(spare, 0, moved + also_moved)
+        meet(team, me)  # each thread adds up all the shares, in one order, and so gets the same
         for j in range(0, width, LANES):
-            mean = load(sum_w, j) * splat(1.0 / blocks)
+            mean = _over_threads(work, 1, j, team) * splat(1.0 / blocks)
             store(m, j, load(m, j) + load(mean_w, j) - mean - mean)
             store(mean_w, j, mean)
+        done, step = done + 1, math.sqrt(total(_over_threads(work, 3, 0, team)))
+        meet(team, me)
+        for j in range(0, width, LANES):
             store(sum_w, j, splat(0.0))
-        done, step = done + 1, math.sqrt(total(moved + also_moved))
         if not eps <= step < math.inf:
             break
     return done, step

@@ -84,8 +84,10 @@ def pairwise_dr(
 
 
 @kernel
-def cyclic_projections(centres: Array, table: Array, work: Array, eps: float, limit: int) -> tuple[int, float]:
-    """x <- P_N ... P_1 x."""
+def cyclic_projections(
+    centres: Array, table: Array, work: Array, omega: float, eps: float, limit: int
+) -> tuple[int, float]:
+    """x <- x + omega (P_i x - x), for each set in turn."""
     count, width = centres.shape
     x, previous, spare, direction = address(work, 0), address(work, 2), address(work, 3), address(work, 4)
     _catch_up(previous, x, width)
@@ -99,7 +101,7 @@ def cyclic_projections(centres: Array, table: Array, work: Array, eps: float, li
             sums = zeros()
             for j in range(0, width, LANES):
                 prefetch(c, j + PREFETCH)
-                new = fma(splat(-a), load(x, j) - load(anchor, j), load(x, j))
+                new = fma(splat(-omega * a), load(x, j) - load(anchor, j), load(x, j))
                 store(x, j, new)
                 sums = measure(sums, new - load(c, j), load(c, j), 1.0, None)
         done, step = done + 1, _catch_up(previous, x, width)

@@ -118,7 +118,7 @@ def test_faults_give_file_line_and_cause(read, line, cause):
         (PLAIN + "sead: &s 5\nmax_iter: *s", "did you mean 'seed'"),
         (PLAIN + "protocol: reconstructed\nmethods: cycP", "cycDR and DR only"),
         (PLAIN + "protocol: reconstructed\nmethods: {name: cycDR, relaxation: 0.5}", "with parameters"),
-        (PLAIN + "engine: numba\nmethods: CRM", "kernels only for"),
+        (PLAIN + "engine: numba\nmethods: andersonP", "andersonP"),
         (PLAIN + "#" * 2**20, "too large"),
         ("a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for i in range(40)), "aliases expanded"),
         (PLAIN.encode() + "methods: {name: DR, label: café}".encode("latin-1"), "unknown encoding"),

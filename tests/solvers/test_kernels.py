@@ -1,16 +1,30 @@
+"""Compiled code against the NumPy engine."""
+
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
 
-from cycdr.solvers import Ball, Sphere, solve
+from cycdr.solvers import Ball, Box, HalfSpace, Hyperplane, Scheme, Slab, Sphere, solve
+from cycdr.solvers.methods import METHODS, PARALLEL
 
-COMPILED = ["cycDR", "DR", "avgDR", "cycP"]
+COMPILED = [name for name in METHODS if name != "andersonP"]
+THREADED = [name for name in METHODS if METHODS[name] in PARALLEL]
+MAKERS = {
+    "ball": lambda c: Ball(c, np.linalg.norm(c)),
+    "sphere": lambda c: Sphere(c, np.linalg.norm(c)),
+    "hyperplane": lambda c: Hyperplane(c, 0),
+    "half-space": lambda c: HalfSpace(c, 1),
+    "slab": lambda c: Slab(c, -1, 2),
+    "box": lambda c: Box(np.where(c > 3, -np.inf, -abs(c)), 2),
+}
 
 
-def assert_engines_agree(sets, x0, method, **parameters):
+def assert_engines_agree(sets, x0, method, steps=6, **parameters):
     paths = {"numpy": [], "numba": []}
     slow, fast = (
-        solve(sets, x0, method, 0, 6, engine, callback=path.append, history=True, **parameters)
+        solve(sets, x0, method, 0, steps, engine, callback=path.append, history=True, **parameters)
         for engine, path in paths.items()
     )
     assert_allclose(paths["numba"], paths["numpy"], rtol=0, atol=1e-10)
@@ -20,9 +34,17 @@ def assert_engines_agree(sets, x0, method, **parameters):
 
 
 @pytest.mark.parametrize("method", COMPILED)
+@given(st.lists(st.sampled_from(list(MAKERS)), min_size=1, max_size=13), st.integers(2, 20), st.integers(1, 3))
+def test_every_method_runs_compiled_on_any_mix_of_simple_sets(method, kinds, n, threads):
+    rng = np.random.default_rng([n, len(kinds)])
+    sets = [MAKERS[kind](rng.uniform(-5, 5, n)) for kind in kinds]
+    assert_engines_agree(sets, rng.uniform(-10, 10, n), method, 4, threads=threads)
+
+
+@pytest.mark.parametrize("method", ["cycDR", "DR", "avgDR", "cycP"])
 @pytest.mark.parametrize("kinds", [[Ball], [Sphere], [Sphere, Ball]])
 @pytest.mark.parametrize(("n", "N"), [(1, 1), (1, 4), (3, 1), (8, 2), (9, 3), (50, 17)])
-def test_kernels_match_numpy_iterate_by_iterate(method, kinds, n, N, rng):
+def test_round_sets_match_numpy_also_from_a_centre(method, kinds, n, N, rng):
     centres = rng.uniform(-5, 5, (N, n))
     sets = [kinds[i % len(kinds)](c, np.linalg.norm(c)) for i, c in enumerate(centres)]
     assert_engines_agree(sets, rng.uniform(-10, 10, n), method)
@@ -37,7 +59,8 @@ def test_kernels_match_numpy_iterate_by_iterate(method, kinds, n, N, rng):
 
 @pytest.mark.parametrize("method", COMPILED)
 def test_concentric_spheres_and_zero_radii(method):
-    assert_engines_agree([Ball([1, 2], 9), Sphere([1, 2], 3), Sphere([1, 2], 1)], [1, 2], method)
+    steps = 2 if method == "CRM" else 6  # CRM is then back at the centre, where rounding picks the sequel
+    assert_engines_agree([Ball([1, 2], 9), Sphere([1, 2], 3), Sphere([1, 2], 1)], [1, 2], method, steps)
     assert_engines_agree([Sphere([1, 2], 0), Ball([1, 2], 0)], [1, 2], method)
 
 
@@ -46,12 +69,14 @@ def test_dr_treats_a_block_alike_wherever_it_falls_in_a_group_of_four(N, rng):
     sets = [Sphere(c, np.linalg.norm(c)) for c in rng.uniform(-5, 5, (N, 11))]
     for sphere in sets:
         assert_engines_agree(sets, sphere.centre, "DR")
+    assert_engines_agree(sets, sets[-1].centre, "DR", threads=2)
     assert solve(sets, np.full(11, 1e200), "DR", engine="numba").status == "non_finite"
 
 
 def test_order_and_relaxation(rng):
     sets = [Sphere(c, np.linalg.norm(c)) for c in rng.uniform(-5, 5, (4, 11))]
-    assert_engines_agree(sets, rng.normal(size=11), "cycDR", order=[3, 1, 1, 0, 2, 1], relaxation=0.3)
+    for order in ([3, 1, 1, 0, 2, 1], np.array([0, 2, 1, 3])):
+        assert_engines_agree(sets, rng.normal(size=11), "cycDR", order=order, relaxation=0.3)
 
 
 @pytest.mark.parametrize("engine", ["numpy", "numba"])
@@ -60,3 +85,20 @@ def test_order_and_relaxation(rng):
 def test_overflow_is_reported(method, engine, size):
     result = solve([Sphere([0, 1], 1), Ball([1, 0], 1)], [size, -size], method, engine=engine)
     assert (result.status, result.iterations) == ("non_finite", 1)
+
+
+@pytest.mark.parametrize("kind", ["sphere", "slab"])
+@pytest.mark.parametrize("method", THREADED)
+def test_threads_repeat_exactly_and_stop_where_one_does(method, kind, rng):
+    sets, x0 = [MAKERS[kind](c) for c in rng.uniform(-5, 5, (21, 70))], rng.uniform(-10, 10, 70)
+    one, *several = (solve(sets, x0, method, 1e-4, 9999, threads=threads) for threads in (1, 2, 2, 2))
+    assert (one.status, one.threads) == ("converged", 1)
+    for result in several:
+        assert (result.threads, result.iterations) == (2, one.iterations)
+        assert_array_equal(result.x, several[0].x)
+        assert_allclose(result.x, one.x, atol=1e-9)
+
+
+def test_other_methods_use_one_thread_and_may_have_a_parameter_of_that_name():
+    assert solve([Ball([0], 1)] * 2, [5], threads=2).threads == 1
+    assert solve([Ball([0], 1)], [5], lambda sets, x0, threads: Scheme(x0, lambda x: 0 * x + threads), threads=9).x == 9

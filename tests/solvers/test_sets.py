@@ -130,7 +130,7 @@ class Orthant:
 
 def test_a_foreign_set_may_overwrite_its_input():
     line, x0 = Hyperplane([1, 2], 1), [-3, 4]
-    theirs, ours = (solve([C, line], x0) for C in (Orthant(), Box([0, 0], [np.inf, np.inf])))
+    theirs, ours = (solve([C, line], x0, engine="numpy") for C in (Orthant(), Box([0, 0], [np.inf, np.inf])))
     assert_array_equal(theirs.x, ours.x)
     assert theirs.iterations == ours.iterations > 1
 
