@@ -49,7 +49,12 @@ RACES = {
         (LIMIT,),
     ),
     "cycDR": Race("ball", ours(CYCDR), {"SupPy": of.suppy, "vectorised NumPy": of.numpy_cycdr}),
-    "a user's cycDR": Race("ball", ours(of.users_cycdr), {"the fused kernel": ours(CYCDR)}, ("the fused kernel",)),
+    "a user's cycDR": Race(
+        "ball",
+        ours(of.users_cycdr),
+        {"cycDR": ours(CYCDR), "itself on NumPy": ours(of.users_cycdr, 1, "numpy")},
+        ("cycDR",),
+    ),
     "cycP on slabs": Race("slab", ours(METHODS["cycP"]), {"SupPy": of.suppy_slabs}, iterations=20),
     "DR, 2 threads": Race("ball", ours(DR, 2), {"1 thread": ours(DR), LIMIT: of.memory_limit}, (LIMIT,)),
     **{

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from .arrays import Array
-from .methods import PARALLEL, Method, is_compiled, product_dr
-from .numba_engine import KERNELS, ProductDR, compiler_is_off
+from .methods import PARALLEL, Method, cyclic_projections, is_compiled, product_dr
+from .numba_engine import CyclicProjections, ProductDR, compiler_is_off
 from .numpy_engine import SchemeRun
 from .pack import Pack
 from .sets import Set
@@ -76,9 +76,10 @@ def prepare(
         return Ready(functools.partial(SchemeRun, method, list(sets), x0, parameters), "numpy")
     assert isinstance(sets, Pack)
     threads = threads_for(method, "numba", min(threads, len(sets)))
+    # Two loops are written by hand, as they beat a tape.
     if sets.all_round and method is product_dr:
         return Ready(functools.partial(ProductDR, sets, x0, threads), "numba", threads)
-    if sets.all_round and method in KERNELS and threads == 1:
-        return Ready(functools.partial(KERNELS[method], sets, x0, **parameters), "numba")
+    if sets.all_round and method is cyclic_projections:
+        return Ready(functools.partial(CyclicProjections, sets, x0, **parameters), "numba")
     recording = record(method, sets, x0, parameters, threads, fixed)
     return Ready(recording.start, "numba", threads, recording.seconds)

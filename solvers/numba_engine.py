@@ -3,12 +3,11 @@
 import os
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from .arrays import Array
-from .methods import Method, averaged_dr, cyclic_dr, cyclic_projections, mean_block, product_dr, visiting_order
+from .methods import mean_block
 from .pack import Pack, rows
 from .sets import seeded_direction
 from .threads import Team
@@ -55,48 +54,21 @@ def _work(x0: Array, threads: int = 1) -> Array:
     return work
 
 
-class _Sweeps(KernelRun):
-    def __init__(self, pack: Pack, x0: Array, projections: int) -> None:
+class CyclicProjections(KernelRun):
+    def __init__(self, pack: Pack, x0: Array, omega: float = 1.0) -> None:
         from .kernels import sweeps
 
-        super().__init__(pack, projections, projections)
-        self._kernels, self._work = sweeps, _work(x0)
+        super().__init__(pack, len(pack), len(pack))
+        self._kernel, self._work, self._omega = sweeps.cyclic_projections, _work(x0), float(omega)
+
+    def _call(self, eps: float, limit: int) -> tuple[int, float]:
+        return self._kernel(self._pack.padded, self._pack.table, self._work, self._omega, eps, limit)
 
     def iterate(self) -> Array:
         return self._work[0, : self._pack.dim].copy()
 
-
-class _CyclicProjections(_Sweeps):
-    def __init__(self, pack: Pack, x0: Array, omega: float = 1.0) -> None:
-        super().__init__(pack, x0, len(pack))
-        self._omega = float(omega)
-
-    def _call(self, eps: float, limit: int) -> tuple[int, float]:
-        pack = self._pack
-        return self._kernels.cyclic_projections(pack.padded, pack.table, self._work, self._omega, eps, limit)
-
     def solution(self, x: Array) -> Array:
         return x.copy()
-
-
-class _CyclicDR(_Sweeps):
-    def __init__(self, pack: Pack, x0: Array, order: Sequence[int] | None = None, relaxation: float = 0.0) -> None:
-        self._order = visiting_order(order, len(pack))
-        super().__init__(pack, x0, 2 * len(self._order))
-        self._weight, self._averaged = 1.0 - float(relaxation), False
-
-    def _call(self, eps: float, limit: int) -> tuple[int, float]:
-        state = self._work, self._order, self._weight, self._averaged
-        return self._kernels.pairwise_dr(self._pack.padded, self._pack.table, self._skew, *state, eps, limit)
-
-    def solution(self, x: Array) -> Array:
-        return self._pack[self._order[0]].project(x)
-
-
-class _AveragedDR(_CyclicDR):
-    def __init__(self, pack: Pack, x0: Array) -> None:
-        super().__init__(pack, x0)
-        self._weight, self._averaged = 1.0 / len(pack), True
 
 
 class ProductDR(KernelRun):
@@ -122,12 +94,3 @@ class ProductDR(KernelRun):
 
     def solution(self, x: Array) -> Array:
         return mean_block(x)
-
-
-# Written by hand for balls and spheres, where they beat a tape.
-KERNELS: dict[Method, Callable[..., KernelRun]] = {
-    cyclic_dr: _CyclicDR,
-    product_dr: ProductDR,
-    averaged_dr: _AveragedDR,
-    cyclic_projections: _CyclicProjections,
-}

@@ -1,1 +1,1 @@
-"""Compiled iterations for balls and spheres. Each has a readable twin in `methods`."""
+"""Compiled loops: one that plays tapes, and two by hand. The readable form of each step is in `methods`."""

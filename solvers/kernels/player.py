@@ -10,10 +10,8 @@ from ..pack import LANES
 from . import opcodes as op
 from .jit import inline, kernel
 from .residual import coefficients, measure, zeros
-from .simd import address, clip, fma, load, prefetch, splat, store, total
+from .simd import PREFETCH, address, clip, fma, load, prefetch, splat, store, total
 from .team import meet, size
-
-PREFETCH = 512  # doubles to read ahead of the next set's row
 
 
 @inline

@@ -31,14 +31,6 @@ def measure(sums: Any, d: Any, c: Any, scale: float, skew: Any) -> Any:
 
 
 @inline
-def measure_row(x: int, c: int, width: int, scale: float, skew: Any) -> Any:
-    sums = zeros()
-    for j in range(0, width, LANES):
-        sums = measure(sums, load(x, j) - load(c, j), load(c, j), scale, skew)
-    return sums
-
-
-@inline
 def coefficients(sums: Any, radius: float, reach: float, scale: float, skew: Any) -> Any:
     """(a, g, h) such that x - P x = a (x - c) + g c - h * direction. Only a centre has h != 0."""
     distance = math.sqrt(total(sums[0] + sums[1]))
@@ -52,14 +44,6 @@ def coefficients(sums: Any, radius: float, reach: float, scale: float, skew: Any
     if skew is None:
         return 1.0 - ratio, 0.0, 0.0
     return 1.0 - ratio * scale, ratio * (1.0 - scale), 0.0
-
-
-@inline
-def residual(d: Any, c: Any, a: float, g: float, skew: Any) -> Any:
-    """Eight entries of a d + g c."""
-    if skew is None:
-        return splat(a) * d
-    return fma(splat(a), d, splat(g) * c)
 
 
 @inline

@@ -16,6 +16,8 @@ from numba.extending import intrinsic, models, overload, register_model
 
 from ..pack import LANES
 
+PREFETCH = 512  # doubles to read ahead of the next set's row: 4 KiB hid the most latency of 0.5 to 16 KiB
+
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INT = ir.IntType(32)
 
