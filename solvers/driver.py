@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 
 from .arrays import Array, checked
 from .engines import Run, prepare
-from .methods import METHODS, Method, canonical_name, check_parameters
+from .methods import METHODS, Method, canonical_name
 from .pack import Pack
+from .parameters import check_parameters
 from .sets import Projectable, Set, as_sets
 from .stopping import Measure, Stop, measure_of
 

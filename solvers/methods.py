@@ -1,15 +1,15 @@
 """The methods. Each states where it starts, its step and its solution; `driver` does the rest."""
 
 import functools
-import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from .anderson import anderson
 from .arrays import Array
-from .operators import Operator, average, check_relaxation, compose, douglas_rachford, identity, relax
+from .operators import Operator, average, compose, douglas_rachford, identity, reflect, relax
 from .sets import Diagonal, Product, Projectable
 
 Sets = Sequence[Projectable]
@@ -71,9 +71,59 @@ def anchored_dr(sets: Sets, x0: Array) -> Scheme:
 
 
 @compiled
-def cyclic_projections(sets: Sets, x0: Array) -> Scheme:
-    """P_N ... P_2 P_1, of Remark 3.2, item 2."""
-    return Scheme(x0, compose(*(C.project for C in sets)))
+def cyclic_dr_lambda(sets: Sets, x0: Array, lam: float = 0.5) -> Scheme:
+    """cycDR with (lam / 2)(I + R_B R_A) + (1 - lam) P_A for each pair, after Luke, Sabach and Teboulle."""
+
+    def sweep(x: Array) -> Array:
+        for A, B in _pairs(sets):
+            shadow = A.project(x)
+            x = lam / 2 * (x + reflect(B, 2 * shadow - x)) + (1 - lam) * shadow
+        return x
+
+    return Scheme(x0, sweep, sets[0].project)
+
+
+@compiled
+def r_sets_dr(sets: Sets, x0: Array, r: int = 3) -> Scheme:
+    """(I + R_{i+r-1} ... R_i) / 2 for i = 1, r, 2r - 1, ..., after Aragón Artacho, Censor and Gibali.
+
+    A step is one lap, whose last group is cut short to end at set 1.
+    """
+    lap = [functools.partial(reflect, C) for C in (*sets, sets[0])]
+    groups = (relax(compose(*lap[i : i + r]), 0.5) for i in range(0, len(sets), r - 1))
+    return Scheme(x0, compose(*groups), sets[0].project)
+
+
+@compiled
+def malitsky_tam(sets: Sets, x0: Array, gamma: float = 0.9) -> Scheme:
+    """Resolvent splitting with N - 1 blocks, after Malitsky and Tam. A lone set is paired with itself."""
+    middle = sets[1:-1]
+
+    def step(z: Array) -> Array:
+        x = [sets[0].project(z[0])]
+        for i, C in enumerate(middle, 1):
+            x.append(C.project(z[i] - z[i - 1] + x[-1]))
+        x.append(sets[-1].project(x[0] + x[-1] - z[-1]))
+        return z + gamma * (np.array(x[1:]) - np.array(x[:-1]))
+
+    return Scheme(_blocks(x0, len(middle) + 1), step, lambda z: sets[0].project(z[0]))
+
+
+@compiled
+def cyclic_projections(sets: Sets, x0: Array, omega: float = 1.0) -> Scheme:
+    """x <- x + omega (P_i x - x) for each set in turn. With omega = 1, P_N ... P_1 of Remark 3.2, item 2."""
+
+    def sweep(x: Array) -> Array:
+        for C in sets:
+            x = C.project(x) if omega == 1 else x + omega * (C.project(x) - x)
+        return x
+
+    return Scheme(x0, sweep)
+
+
+def anderson_projections(sets: Sets, x0: Array, memory: int = 10) -> Scheme:
+    """cycP's sweep, accelerated. It remembers past sweeps, so it cannot be compiled."""
+    return Scheme(x0, anderson(cyclic_projections(sets, x0).step, memory))
 
 
 @compiled
@@ -129,6 +179,10 @@ METHODS: dict[str, Method] = {
     "dykstra": dykstra,
     "anchoredDR": anchored_dr,
     "CRM": circumcentred_reflections,
+    "CDRlambda": cyclic_dr_lambda,
+    "rsetsDR": r_sets_dr,
+    "malitskyTam": malitsky_tam,
+    "andersonP": anderson_projections,
 }
 PARALLEL = (product_dr, averaged_dr, averaged_projections)  # their projections do not wait for each other
 
@@ -136,22 +190,6 @@ PARALLEL = (product_dr, averaged_dr, averaged_projections)  # their projections 
 def canonical_name(name: str) -> str | None:
     """The name of a built-in method as METHODS spells it, from any letter case."""
     return next((known for known in METHODS if known.lower() == name.lower()), None)
-
-
-def check_parameters(method: Method, parameters: Mapping[str, Any], count: int | None) -> None:
-    """Raise ValueError unless `method` can be called with these parameters, on `count` sets if that is known."""
-    signature = inspect.signature(method)
-    try:
-        signature.bind("sets", "x0", **parameters)
-    except TypeError as error:
-        known = ", ".join(list(signature.parameters)[2:]) or "none"
-        raise ValueError(
-            f"cannot call the method on (sets, x0): {error} (its parameters: {known}; eps and max_iter stop it)"
-        ) from None
-    if method is cyclic_dr:
-        if count is not None:
-            visiting_order(parameters.get("order"), count)
-        check_relaxation(parameters.get("relaxation", 0.0))
 
 
 def visiting_order(order: Sequence[int] | None, count: int) -> np.ndarray:
@@ -171,5 +209,9 @@ def _blocks(x0: Array, count: int) -> Array:
     return np.stack([x0] * count)
 
 
+def _pairs(sets: Sets) -> list[tuple[Projectable, Projectable]]:
+    return list(zip(sets, [*sets[1:], sets[0]], strict=True))
+
+
 def _neighbours(sets: Sets) -> list[Operator]:
-    return [douglas_rachford(A, B) for A, B in zip(sets, [*sets[1:], sets[0]], strict=True)]
+    return [douglas_rachford(A, B) for A, B in _pairs(sets)]

@@ -6,7 +6,8 @@ from pathlib import Path
 from yaml import Node
 
 from cycdr.solvers.engines import choose_engine
-from cycdr.solvers.methods import METHODS, check_parameters
+from cycdr.solvers.methods import METHODS
+from cycdr.solvers.parameters import check_parameters
 
 from ..fingerprint import digest, library_code
 from ..problems.catalogue import NUMPY_ONLY
@@ -14,10 +15,13 @@ from ..records import PAPER_METHODS, Grid, MethodSpec
 from .entries import distinct, fields_of, read_entry
 from .nodes import ConfigError
 
+# Methods that came later reserve no label, as configs may already be using their names.
+_RESERVED = ("cycDR", "DR", "avgDR", "cycP", "avgP", "dykstra", "anchoredDR", "CRM")
+
 
 def read_methods(nodes: list[Node], grid: Grid, folder: Path) -> list[MethodSpec]:
     """The methods of `grid`, each checked against its other keys."""
-    return distinct([(_read(node, grid, folder), node) for node in nodes], "method", METHODS)
+    return distinct([(_read(node, grid, folder), node) for node in nodes], "method", _RESERVED)
 
 
 def _read(node: Node, grid: Grid, folder: Path) -> MethodSpec:

@@ -118,7 +118,7 @@ def test_faults_give_file_line_and_cause(read, line, cause):
         (PLAIN + "sead: &s 5\nmax_iter: *s", "did you mean 'seed'"),
         (PLAIN + "protocol: reconstructed\nmethods: cycP", "cycDR and DR only"),
         (PLAIN + "protocol: reconstructed\nmethods: {name: cycDR, relaxation: 0.5}", "with parameters"),
-        (PLAIN + "engine: numba\nmethods: andersonP", "andersonP"),
+        (PLAIN + "engine: numba\nmethods: andersonP", "only methods marked"),
         (PLAIN + "#" * 2**20, "too large"),
         ("a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for i in range(40)), "aliases expanded"),
         (PLAIN.encode() + "methods: {name: DR, label: café}".encode("latin-1"), "unknown encoding"),
@@ -153,3 +153,9 @@ def test_a_bad_config_stops_the_command_before_any_grid_starts(project):
 
 def test_two_configs_with_one_stem_are_refused(project):
     assert "one stem" in project.cycdr("run", "quick", project.config("quick")).err
+
+
+def test_a_label_that_has_since_become_a_built_in_name_is_still_the_users(read, tmp_path):
+    (tmp_path / "m.py").write_text("def malitskyTam(sets, x0): ...")
+    grid = read(PLAIN + "methods: [m.py:malitskyTam, {name: cycP, label: andersonP}]")
+    assert [method.label for method in grid.methods] == ["malitskyTam", "andersonP"]
