@@ -91,6 +91,7 @@ class Entry:
 @dataclass(frozen=True, kw_only=True)
 class MethodSpec(Entry):
     engine: str  # where the sets allow it
+    threads: int = 1  # likewise
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,6 +119,7 @@ class Grid:
     methods: list[MethodSpec]
     stop: str = "step"
     timeout: float | None = None
+    threads: int = 1
 
     def cells(self, problem: ProblemSpec) -> list[tuple[str, int, int]]:
         """(instance, n, N) for each."""

@@ -36,6 +36,7 @@ class Side:
             "CPU": _listed(stored.machines[name].hardware for stored in grids if name in stored.machines),
             **{package: _listed(setup.software.get(package, "unknown") for setup in setups) for package in packages},
             "engine": _listed(rows.engine),
+            "threads": _listed(map(str, rows.threads)),
             "workers": _listed(str(setup.workers) for setup in setups),
             "code": _listed(stored.code for stored in grids),
         }

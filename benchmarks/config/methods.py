@@ -5,7 +5,7 @@ from pathlib import Path
 
 from yaml import Node
 
-from cycdr.solvers.engines import choose_engine
+from cycdr.solvers.engines import choose_engine, threads_for
 from cycdr.solvers.methods import METHODS
 from cycdr.solvers.parameters import check_parameters
 
@@ -43,5 +43,6 @@ def _read(node: Node, grid: Grid, folder: Path) -> MethodSpec:
         engine = choose_engine(grid.engine, method)
     except ValueError as error:
         raise ConfigError(node, f"{entry.name}: {error}") from None
-    entry = dataclasses.replace(entry, code=digest(library_code(), entry.code, engine))
-    return MethodSpec(**vars(entry), engine=engine)
+    threads = threads_for(method, engine, grid.threads)
+    entry = dataclasses.replace(entry, code=digest(library_code(), entry.code, engine, threads))
+    return MethodSpec(**vars(entry), engine=engine, threads=threads)

@@ -104,6 +104,8 @@ class Section:
             text += f" Timed on {' and '.join(map(stored.describe, self.machines))}"
             if workers:
                 text += f" with {' or '.join(map(str, workers))} worker{'' if workers == [1] else 's'}"
+            for threads, rows in self.data[self.data.threads > 1].groupby("threads"):
+                text += f", and {threads} threads a solve for {', '.join(sorted(set(rows.method)))}"
             text += f"; engine {' and '.join(sorted(set(self.data.engine)))}, code {stored.code}."
         return text + self.partial
 

@@ -2,7 +2,10 @@
 
 import contextlib
 import logging
+import os
+import platform
 import threading
+from collections import Counter
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, InvalidStateError
 from typing import Any
@@ -12,7 +15,7 @@ from joblib import Parallel
 from joblib._dask import DaskDistributedBackend
 
 from ..errors import UserError
-from .allotment import free_memory
+from .allotment import cores, free_memory
 from .worker import Worker, check_code, identify
 
 _CONNECT_SECONDS = 5
@@ -75,6 +78,17 @@ class ClusterPool:
         self.size = min(len(self.workers), jobs or len(self.workers))
         self.memory = max(client.run(_memory_limit).values())
 
+    def check_threads(self, threads: int) -> None:
+        """Each node must have the cores for all of its workers at once."""
+        if threads > 1:
+            nodes = Counter(self._client.run(_node).values())
+            for (_, count), workers in nodes.items():
+                if workers * threads > count:
+                    raise UserError(
+                        f"`threads: {threads}` is too many for a node with {workers} workers on {count} cores: "
+                        "start fewer workers on it"
+                    )
+
     def map(self, calls: Iterable[Any], alone: bool = False) -> Generator[Any, None, None]:
         # The scheduler queues what no worker has room for, so workers that join later find work.
         ahead = 1 if alone else self._jobs or max(256, 4 * self.size)
@@ -85,6 +99,12 @@ class ClusterPool:
             yield from Parallel(-1, backend, pre_dispatch=ahead, batch_size=1, return_as="generator_unordered")(calls)
         except CancelledError:
             raise UserError("lost the Dask scheduler. Finished rows are saved: the same command resumes") from None
+
+
+def _node() -> tuple[str, int]:
+    """Workers share cores if they have one host and one mask."""
+    mask = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
+    return f"{platform.node()} {mask}", cores()
 
 
 def _memory_limit(dask_worker: Any) -> int:

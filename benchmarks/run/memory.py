@@ -9,12 +9,17 @@ from ..records import PAPER_PROBLEMS, Grid, MethodSpec, ProblemSpec
 _PROCESS = 200 * 10**6  # a worker's Python, NumPy and numba
 _PARENT = 150 * 10**6  # with pandas and matplotlib, for the reports
 
+# In compiled code: the centres, and for DR its blocks and what measuring its error takes.
+_ARRAYS = {"DR": 4} | dict.fromkeys(("cycDR", "avgDR", "cycP", "avgP", "anchoredDR", "CDRlambda", "rsetsDR"), 1)
+
 
 def _needed(grid: Grid, problem: ProblemSpec, method: MethodSpec) -> int:
     """Bytes for a worker at its peak: so many N x n arrays, vectors, and objects for each set."""
     n, N = _largest(grid, problem)
     compiled = method.engine == "numba" and problem.name not in NUMPY_ONLY
-    arrays, per_set = (4 if method.name == "DR" else 1, 200) if compiled else (12, 3000)
+    arrays, per_set = (_ARRAYS.get(method.name, 8), 6000) if compiled else (12, 3000)
+    if method.name == "DR" and problem.name not in PAPER_PROBLEMS:  # on a tape
+        arrays += 2
     if problem.name not in PAPER_PROBLEMS:
         arrays, per_set = arrays + (2 * n if problem.name == "ellipsoid" else 3), per_set + 1000
     processes = 2 if grid.timeout else 1  # see `guard`

@@ -69,7 +69,10 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
                 cost += f"; {item.dropped} stored rows would be archived"
             print(f"{item.new.grid.name}: {len(item.todo)} trials to do, {len(item.new.rows)} stored{cost}")
         need = max((need for item, need in zip(plans, needs, strict=True) if item.todo), default=0)
-        pool: Pool | None = cluster or (_local_pool(options.jobs, need, limit) if need else None)
+        threads = max((m.threads for item in plans if item.todo for m in item.new.grid.methods), default=1)
+        if cluster:
+            cluster.check_threads(threads)
+        pool: Pool | None = cluster or (_local_pool(options.jobs, threads, need, limit) if need else None)
         if pool and need:
             whole = pool.size * need if cluster else memory.total(need, pool.size)
             print(f"{pool.size} worker{'s' * (pool.size > 1)}, for about {memory.size(whole)} of memory in all")
@@ -98,11 +101,16 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
     return _report(rows)
 
 
-def _local_pool(jobs: int | None, need: int, limit: int) -> "Pool":
+def _local_pool(jobs: int | None, threads: int, need: int, limit: int) -> "Pool":
     from .pool import LocalPool
 
     cores = allotment.cores()
-    wanted = jobs or cores
+    if threads > cores:
+        raise UserError(f"`threads: {threads}` needs as many physical cores, but there are {cores}: ask for fewer")
+    wanted = jobs or cores // threads
+    if threads > 1 and wanted * threads > cores:  # threads that share a core wait for each other at every iteration
+        print(f"{cores} cores are too few for {wanted} workers of {threads} threads, so fewer will run")
+        wanted = cores // threads
     size = next(size for size in range(wanted, 0, -1) if memory.total(need, size) <= limit)
     if size < wanted:
         print(f"{memory.size(limit)} of free memory is too little for {wanted} workers, so fewer will run")

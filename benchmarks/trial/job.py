@@ -25,4 +25,5 @@ class Job(NamedTuple):
 
     def without_result(self, trial: Trial, status: str, machine: str, note: str, **more: Any) -> Row:
         note = "".join(c if c.isprintable() else " " for c in note[:300]).strip()
-        return Row(trial, self.expected, 1, status, machine, note=note, **more)
+        threads = self.method.threads if self.expected == "numba" else 1
+        return Row(trial, self.expected, threads, status, machine, note=note, **more)

@@ -99,13 +99,13 @@ class Measurement:
 
     def _prepare(self) -> None:
         spec, protocol = self._job.method, self._trial.protocol
-        arguments = self._method, self._sets, self._instance.x0, self._job.engine, spec.parameters
+        arguments = self._method, self._sets, self._instance.x0, self._job.engine, spec.parameters, spec.threads
         simple = isinstance(self._sets, Pack)
         all_round = isinstance(self._sets, Pack) and self._sets.all_round
         if (variant := (spec.code, protocol, simple, all_round)) not in _warm:
             self._pulse(0.0)
             if choose_engine(self._job.engine, self._method, simple) == "numba":
-                selfcheck.check(self._method, spec.label, protocol, all_round, 1)
+                selfcheck.check(self._method, spec.label, protocol, all_round, spec.threads)
             with self._seeded():
                 prepare(*arguments, fixed=True).start().advance(0.0, 1)  # whatever a user's method does on first use
             _warm.add(variant)
@@ -135,7 +135,7 @@ class Measurement:
             yield ending
 
     def _row(self, trial: Trial, status: str, iterations: int, run: Timed) -> Row:
-        row = Row(trial, self._ready.engine, 1, status, self._machine, iterations, run.projections)
+        row = Row(trial, self._ready.engine, self._ready.threads, status, self._machine, iterations, run.projections)
         scores: dict[str, Any] = {}
         if status != "non_finite":
             solution = run.solution(x := run.iterate())

@@ -111,7 +111,7 @@ def test_the_example_method_runs_and_is_reported(project):
     assert all(float(row["violation"]) < 1e-4 for row in rows)
     for report in ("example.md", "example.tex", "index.html"):
         text = (project.path / "out" / report).read_text(encoding="utf-8")
-        assert "overshoot" in text and "different engines" in text
+        assert "overshoot" in text and "narrow" in text and "different engines" not in text
 
 
 def test_editing_a_method_or_its_helper_makes_only_its_rows_stale(project):
@@ -288,3 +288,31 @@ def test_other_random_streams_make_rows_stale(monkeypatch):
     before = fingerprint.library_code()
     monkeypatch.setattr(np.random, "default_rng", lambda seed: np.random.Generator(np.random.PCG64DXSM(seed)))
     assert fingerprint.library_code.__wrapped__() != before
+
+
+def test_threads_are_for_the_methods_that_can_use_them_and_are_named(project, monkeypatch):
+    monkeypatch.setattr(allotment, "cores", lambda: 3)
+    keys = {"methods": ["cycDR", "DR", "avgP"], "problem": ["sphere", "slab"], "N": 4}
+    project.run(**keys)
+    before = project.rows()
+    printed = project.run(threads=2, **keys).out
+    assert "16 trials to do, 8 stored" in printed and "1 worker," in printed
+    assert {(row["method"], row["threads"]) for row in project.rows()} == {("cycDR", "1"), ("DR", "2"), ("avgP", "2")}
+    assert [row["iterations"] for row in project.rows()] == [row["iterations"] for row in before]
+    assert "2 threads a solve for DR, avgP" in (project.path / "out/grid.md").read_text(encoding="utf-8")
+    assert "there are 3" in project.run(threads=4, status=2).err
+
+
+def test_a_marked_method_runs_compiled_or_fails_with_the_reason(project):
+    head = "from cycdr.solvers import Scheme, compiled, compose\n"
+    project.write(
+        "m.py",
+        head + "@compiled\ndef good(sets, x0): return Scheme(x0, compose(*(C.project for C in sets)))\n"
+        "@compiled\ndef bad(sets, x0): return Scheme(x0, lambda x: x[::-1])",
+    )
+    errors = project.run(methods=["cycP", "m.py:good", "m.py:bad"], status=1).err
+    assert "single entries of a vector. Without @compiled it runs on NumPy (m.py, line 5)" in errors
+    ours, theirs = (
+        [(r["engine"], r["projections"]) for r in project.rows() if r["method"] == m] for m in ("cycP", "good")
+    )
+    assert ours == theirs
