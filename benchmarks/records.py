@@ -61,6 +61,7 @@ class Row(NamedTuple):
     gap: float | None = None
     distance: float | None = None
     timeout: float | None = None
+    shared_s: float | None = None
     note: str = ""
 
     @property

@@ -23,11 +23,9 @@ def _warnings(pair: Pair, a: dict[str, str], b: dict[str, str]) -> list[str]:
     if pair.has_paper:
         warnings.append("not comparable as machines: the paper ran other code, and gives times to 1 ms only.")
     else:
-        for column in ("engine", "threads", "code"):
+        for column, name in (("engine", "engine"), ("threads", "count of threads"), ("code", "code")):
             if changed := sorted(set(rows.method[rows[column] != rows[f"{column}_b"]])):
-                warnings.append(
-                    f"not comparable as machines: the {column.replace('threads', 'count of threads')} differs for {', '.join(changed)}."
-                )
+                warnings.append(f"not comparable as machines: the {name} differs for {', '.join(changed)}.")
         if a["workers"] != b["workers"]:
             warnings.append("the worker counts differ, and parallel workers inflate times: use --jobs 1 on both.")
     if pair.margin == WIDE_MARGIN:

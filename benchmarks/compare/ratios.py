@@ -1,5 +1,6 @@
 """Matching two sides' trials, and the statistics of their time ratios. docs/comparing.md gives the method."""
 
+import functools
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..records import Trial
 from .sides import Side
 
 GROUP = ["grid", "protocol", "method"]
@@ -31,9 +33,9 @@ class Pair:
     def has_paper(self) -> bool:
         return not (self.base.grids and self.other.grids)
 
-    @property
+    @functools.cached_property
     def margin(self) -> float:
-        return WIDE_MARGIN if min(self.rows.time_s.sum(), self.rows.time_s_b.sum()) < BRIEF_SECONDS else MARGIN
+        return WIDE_MARGIN if min(map(_seconds, self.own_rows)) < BRIEF_SECONDS else MARGIN
 
     @property
     def scatter(self) -> float:
@@ -43,6 +45,16 @@ class Pair:
     @property
     def own_rows(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         return self.base.data.loc[self.rows.row], self.other.data.loc[self.rows.row_b]
+
+
+def _seconds(rows: pd.DataFrame) -> float:
+    """The time of the runs behind these rows. One run may have given several, for each eps and each grid."""
+    if "shared_s" not in rows:  # the paper
+        return float(rows.time_s.sum())
+    rows = rows.drop_duplicates([*Trial._fields, "time_s"])
+    run = [name for name in Trial._fields if name != "eps"]
+    counted = rows.merge(rows[[*run, "time_s"]].drop_duplicates().rename(columns={"time_s": "shared_s"}))
+    return float(rows.time_s.sum() - counted.shared_s.sum())
 
 
 def match(base: Side, other: Side) -> Pair:
@@ -86,8 +98,11 @@ class Estimate(NamedTuple):
 
 def estimate(rows: pd.DataFrame, margin: float) -> Estimate:
     cells = rows.groupby(PLACE).log_ratio
-    # Trials in a cell err together, so cells are the samples, unless there is only one.
-    samples = cells.mean() if len(cells) > 1 else rows.log_ratio
+    # Trials in a cell err together, and so do its tolerances, which may share runs. So cells are the samples, with
+    # their tolerances as one, unless there is only one.
+    samples = cells.mean().groupby([level for level in PLACE if level != "eps"]).mean()
+    if len(samples) == 1:
+        samples = rows.groupby("trial").log_ratio.mean()
     half = t_quantile(len(samples) - 1) * samples.sem() if len(samples) > 1 else math.nan
     ratio, low, high = np.exp(samples.mean() + np.array([0, -half, half]))
     verdict = "slower" if low > margin else "faster" if high < 1 / margin else "no clear difference"

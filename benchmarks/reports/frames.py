@@ -20,7 +20,7 @@ RECONSTRUCTED = (
 def judged(stored: Stored) -> pd.DataFrame:
     """The rows as they are stored, with `grid` and MARKS. `meaning_of_solved` puts the rules in words."""
     data = pd.DataFrame([row.flat() for row in stored.rows], columns=FIELDS)
-    data = data.astype(dict.fromkeys([*MEASURES, "eps", "timeout"], float)).assign(grid=stored.grid.name)
+    data = data.astype(dict.fromkeys([*MEASURES, "eps", "timeout", "shared_s"], float)).assign(grid=stored.grid.name)
     consistent = data.problem.isin([problem.label for problem in stored.grid.problem if problem.consistent])
     converged, ended = data.status == "converged", data.status.isin(["converged", "max_iter"])
     budget = (data.eps == 0) | (~consistent & (data.stop != "step"))

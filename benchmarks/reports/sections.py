@@ -124,6 +124,8 @@ class Section:
             notes.append(f"Not ranked by projections, for want of calls to project() to count: {names}.")
         if names := ", ".join(sorted(set(self.data.method[self.data.note == COMPILED]))):
             notes.append(f"The times of {names} are too long, as {COMPILED}. Define helpers outside the method.")
+        if self.data.shared_s.notna().any():
+            notes.append("These runs also gave the rows of a larger ε on their way, so those times are part of these.")
         if len(self.machines) > 1:
             notes.append(f"Times come from {len(self.machines)} unlike machines, and are not comparable between them.")
         return notes

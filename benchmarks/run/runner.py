@@ -92,7 +92,7 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
         helpers = functools.partial(_draw, pool) if pool and pool.size > 1 and not cluster else None
         build.refresh(folder, [stored[name] for name in sorted(stored, key=reading_order)], helpers)
     if rows:
-        total = sum(row.time_s or 0 for row in rows)
+        total = sum((row.time_s or 0) - (row.shared_s or 0) for row in rows)
         print(
             f"Ran {len(rows)} trials in {solved - begun:.1f} s (their solves add up to {total:.1f} s), "
             f"and wrote the reports in {time.monotonic() - solved:.1f} s."

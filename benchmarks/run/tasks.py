@@ -55,7 +55,7 @@ def tasks(todo: Iterable[tuple[Grid, list[Trial]]], machine: str | None) -> list
 
 
 def _jobs(todo: Iterable[tuple[Grid, list[Trial]]]) -> list[tuple[ProblemSpec, Job]]:
-    """Grids that overlap share the solve, if they give it the same time."""
+    """Trials that differ in eps alone share a run, in one grid or in several that give it the same time."""
     found: dict[tuple[Trial, float | None], tuple[ProblemSpec, Job]] = {}
     for grid, trials in todo:
         problems, methods = ({entry.label: entry for entry in grid.problem}, {m.label: m for m in grid.methods})
@@ -63,5 +63,7 @@ def _jobs(todo: Iterable[tuple[Grid, list[Trial]]]) -> list[tuple[ProblemSpec, J
             problem, method = problems[trial.problem], methods[trial.method]
             expected = "numpy" if problem.name in NUMPY_ONLY else method.engine
             engine = grid.engine if method.engine == "numba" else "numpy"
-            found.setdefault((trial, grid.timeout), (problem, Job([trial], method, engine, expected, grid.timeout)))
+            key = trial._replace(eps=0.0), grid.timeout
+            _, job = found.setdefault(key, (problem, Job([], method, engine, expected, grid.timeout)))
+            job.trials[:] = sorted({*job.trials, trial}, key=lambda each: -each.eps)
     return list(found.values())

@@ -138,7 +138,7 @@ def _readers(columns: Sequence[str]) -> dict[str, Callable[[str], Any]]:
         "status": _one_of(*STATUSES),
         "code": _code,
         **dict.fromkeys(("problem", "method", "instance", "machine", "note"), _text),
-        **dict.fromkeys(("eps", "time_s", "error", "violation", "gap", "distance", "timeout"), real),
+        **dict.fromkeys(("eps", "time_s", "error", "violation", "gap", "distance", "timeout", "shared_s"), real),
     }
     # Most columns repeat a few values, so each of those is read once.
     readers = {column: special.get(column, _whole) for column in columns}

@@ -19,6 +19,7 @@ _ADDED_IN_2: dict[str, Any] = {
     "gap": None,
     "distance": None,
     "timeout": None,
+    "shared_s": None,
 }
 COLUMNS = (*_FIRST, *_ADDED_IN_2, "code")
 

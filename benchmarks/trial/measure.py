@@ -85,9 +85,13 @@ class Measurement:
             while wanted := [i for i, ending in enumerate(endings) if ending.wants_another(interrupted)]:
                 with self._seeded():
                     self._repeat(endings[: wanted[-1] + 1])
+        shared = None
         for ending in endings:
             compiled, seconds = min(ending.times)
-            yield ending.row._replace(time_s=seconds, note=ending.row.note or (COMPILED if compiled else ""))
+            seconds = max(seconds, shared or 0)  # it passed the last stop on its way, so noise cannot make it sooner
+            note = ending.row.note or (COMPILED if compiled else "")
+            yield ending.row._replace(time_s=seconds, shared_s=shared, note=note)
+            shared = seconds
         if failure is not None:
             raise failure
 
