@@ -1,7 +1,21 @@
-# Every built-in method with exact projections. Spheres with N near n are the hard cases.
-problem: [ball, sphere]
+# Every built-in method, run to one accuracy. Spheres with N near n are the hard cases.
+problem: [ball, sphere, slab]
 n: [50, 100]
 N: [10, 25, 50, 100, 200]
+stop: violation
 eps: 1e-6
 trials: 10
-methods: [cycDR, DR, avgDR, cycP, avgP, dykstra, anchoredDR, CRM]
+methods:
+  - cycP
+  - {name: cycP, omega: 1.5}
+  - andersonP
+  - avgP
+  - dykstra
+  - CRM
+  - cycDR
+  - CDRlambda
+  - rsetsDR
+  - anchoredDR
+  - avgDR
+  - DR
+  - malitskyTam
