@@ -91,13 +91,13 @@ def solve(
     function = method if callable(method) else METHODS.get(canonical_name(str(method)) or "")
     if function is None:
         raise ValueError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
-    options = {"stop": "step", "threads": 1} | _share_out({"stop": stop, "threads": threads}, function, parameters)
+    options = _share_out({"stop": stop, "threads": threads}, function, parameters)
     check_parameters(function, parameters, len(members))
     packed = Pack.of(members, x0.shape) or members
-    measure = measure_of(options["stop"], packed)
+    measure = measure_of(options.get("stop", "step"), packed)
     steps: list[float] = []
     with np.errstate(all="ignore"):  # the status reports it
-        ready = prepare(function, packed, x0, engine, parameters, _count(options["threads"], "threads"))
+        ready = prepare(function, packed, x0, engine, parameters, _count(options.get("threads", 1), "threads"))
         driver = Driver(run := ready.start(), cap, measure)
         while (status := driver.status(eps)) is None:
             driver.advance(eps, 1 if history or callback is not None else math.inf)

@@ -134,7 +134,7 @@ def _record_step(scheme: Scheme, recorder: Recorder, shape: tuple[int, ...]) -> 
     """The instructions of one step on blocks of this shape, numbered as if the recorder had been empty."""
     first, count = len(recorder.instructions), int(np.prod(shape))
     states = [recorder.add(Instruction(op.STATE, detail=block)) for block in range(count)]
-    iterate = np.reshape([Vector(recorder, {(state, ONE): 1.0}) for state in states], shape)  # type: ignore[arg-type]
+    iterate = np.reshape([Vector(recorder, {(state, ONE): 1.0}) for state in states], shape)
     result = vectors_of(recorder, scheme.step(Symbols(recorder, iterate)))  # type: ignore[arg-type]
     if result.shape != shape:
         raise Unrecordable("it changes the shape of the iterate")

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -32,7 +33,8 @@ def schedule(recorded: list[Instruction], threads: int) -> Tape:
     order, phases = _order(recorded, inputs)
     blocks = sum(each.kind == op.STATE for each in recorded)
     scalars, places = np.zeros(2 * len(recorded)), np.full((2, 2 * len(recorded)), X0)
-    scalars[0], constants = 1.0, []
+    scalars[0] = 1.0
+    constants: list[Any] = []
     for k, each in enumerate(recorded):
         if each.kind == op.NUMBER:
             scalars[2 * k] = each.detail
