@@ -10,8 +10,9 @@ from .fingerprint import digest
 PAPER_PROBLEMS = ("ball", "sphere")
 PAPER_METHODS = ("cycDR", "DR")
 PROTOCOLS = ("stated", "reconstructed")
+ENDED = ("converged", "max_iter")
 FAILED = ("error", "non_finite")
-STATUSES = ("converged", "max_iter", "timeout", *FAILED)
+STATUSES = (*ENDED, "timeout", *FAILED)
 COMPILED = "numba compiles in every run: that time is left out, but setting it up is not"  # a row's note
 MAX_ROWS = 2_000_000  # for one command
 
@@ -45,6 +46,16 @@ class Trial(NamedTuple):
         return f"{self.problem}, {self.instance or f'n={self.dim}, N={self.sets}'}, trial {self.trial}"
 
 
+class Point(NamedTuple):
+    """How far a run had come after some iteration."""
+
+    iteration: int
+    projections: int
+    time_s: float
+    violation: float
+    distance: float | None
+
+
 class Row(NamedTuple):
     """A trial and how it went. docs/results.md explains each field."""
 
@@ -63,6 +74,7 @@ class Row(NamedTuple):
     timeout: float | None = None
     shared_s: float | None = None
     note: str = ""
+    curve: tuple[Point, ...] = ()  # stored in a file of its own
 
     @property
     def key(self) -> Trial:
@@ -71,11 +83,11 @@ class Row(NamedTuple):
 
     def flat(self) -> tuple[Any, ...]:
         """A value for each of FIELDS."""
-        _, *outcome = self
+        _identity, *outcome, _curve = self
         return *self.identity, *outcome
 
 
-FIELDS = (*Trial._fields, *(name for name in Row._fields if name != "identity"))
+FIELDS = (*Trial._fields, *(name for name in Row._fields if name not in ("identity", "curve")))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,6 +133,7 @@ class Grid:
     stop: str = "step"
     timeout: float | None = None
     threads: int = 1
+    curves: bool = False
 
     def cells(self, problem: ProblemSpec) -> list[tuple[str, int, int]]:
         """(instance, n, N) for each."""

@@ -24,7 +24,7 @@ _REQUIRED = ("problem", "n", "N", "eps", "trials")
 _DEFAULTS = {"protocol": "stated", "seed": "0", "max_iter": "1000", "engine": "auto"}
 _OPTIONAL = (*_DEFAULTS, "methods")
 # Keys that a config may have been using for an anchor of its own before they had a meaning.
-_LATER = {"stop": "step", "timeout": "none", "threads": "1"}
+_LATER = {"stop": "step", "timeout": "none", "threads": "1", "curves": "false"}
 _ALIASES = {"dim": "n", "sets": "N", "epsilon": "eps", "ε": "eps", "ϵ": "eps"}
 
 
@@ -111,6 +111,7 @@ def _read(path: Path) -> Grid:
         stop=values.word(settings["stop"], "stop", STOPS),
         timeout=values.limit(settings["timeout"], "timeout"),
         threads=values.whole(settings["threads"], "threads"),
+        curves=values.flag(settings["curves"], "curves"),
     )
     if "reconstructed" in grid.protocol and (grid.stop != "step" or {p.name for p in problems} - set(PAPER_PROBLEMS)):
         raise ConfigError(

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..fingerprint import library_code
-from ..records import FAILED, FIELDS
+from ..records import ENDED, FAILED, FIELDS
 from ..store.stored import Stored
 
 MEASURES = ["iterations", "projections", "time_s", "error", "violation", "gap", "distance"]
@@ -22,7 +22,7 @@ def judged(stored: Stored) -> pd.DataFrame:
     data = pd.DataFrame([row.flat() for row in stored.rows], columns=FIELDS)
     data = data.astype(dict.fromkeys([*MEASURES, "eps", "timeout", "shared_s"], float)).assign(grid=stored.grid.name)
     consistent = data.problem.isin([problem.label for problem in stored.grid.problem if problem.consistent])
-    converged, ended = data.status == "converged", data.status.isin(["converged", "max_iter"])
+    converged, ended = data.status == "converged", data.status.isin(ENDED)
     budget = (data.eps == 0) | (~consistent & (data.stop != "step"))
     data["failed"], data["timed_out"] = data.status.isin(FAILED), data.status == "timeout"
     data["capped"] = (data.status == "max_iter") & ~budget

@@ -9,6 +9,7 @@ from ..errors import UserError
 from ..fingerprint import library_code
 from ..machine import Machine
 from ..records import FAILED, Grid, Row, Trial
+from ..store import curves
 from ..store.layout import MANIFEST
 from ..store.stored import Stored
 
@@ -27,6 +28,8 @@ def plan(grid: Grid, old: Stored | None, folder: Path, fresh: bool) -> Plan:
             f"{path} has no {grid.name}{MANIFEST} beside it, so its rows cannot be trusted: "
             "restore the manifest, move the file away, or choose another --out"
         )
+    if grid.curves and not (old and old.grid.curves) and (path := curves.path(folder, grid.name)).exists():
+        raise UserError(f"{path} is not from this grid's last run: move the file away, or choose another --out")
     new = Stored(grid, library_code())
     todo = dict.fromkeys(grid)
     if old and not fresh:
@@ -40,10 +43,10 @@ def plan(grid: Grid, old: Stored | None, folder: Path, fresh: bool) -> Plan:
 
 
 def _stands(row: Row, grid: Grid) -> bool:
-    """A failure is tried again, and a timeout under a longer limit."""
+    """A failure is tried again, a timeout under a longer limit, and a row that lacks a curve it should have."""
     if row.status == "timeout":
         return grid.timeout is not None and grid.timeout <= (row.timeout or 0)
-    return row.status not in FAILED
+    return row.status not in FAILED and (bool(row.curve) or not grid.curves)
 
 
 def refuse_other_machines(folder: Path, grids: Iterable[Stored], ours: list[Machine], cluster: bool) -> None:

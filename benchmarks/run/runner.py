@@ -133,7 +133,11 @@ def _open(folder: Path, item: Plan) -> Writer:
         build.withdraw(folder, name)
     writer = Writer(folder, item.old, item.new)
     if writer.archived:
-        why = f"{item.dropped} rows are replaced or dropped" if item.dropped else "the CSV was torn, reformatted or old"
+        why = "a CSV was torn, reformatted or old"
+        if item.dropped:
+            why = f"{item.dropped} rows are replaced or dropped"
+        elif item.old and item.old.grid.curves and not item.new.grid.curves:
+            why = "curves are no longer asked for"
         print(f"{name}: {why}; the files as they were are in {writer.archived}")
     return writer
 

@@ -66,4 +66,6 @@ def _jobs(todo: Iterable[tuple[Grid, list[Trial]]]) -> list[tuple[ProblemSpec, J
             key = trial._replace(eps=0.0), grid.timeout
             _, job = found.setdefault(key, (problem, Job([], method, engine, expected, grid.timeout)))
             job.trials[:] = sorted({*job.trials, trial}, key=lambda each: -each.eps)
+            if grid.curves:
+                found[key] = problem, job._replace(curves=True)
     return list(found.values())

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..files import replace
 from ..fingerprint import library_code
+from ..store import curves
 from ..store.layout import MANIFEST, PAGE, PLOTS, STAMPS, VERIFICATION, WRAPPER
 from ..store.stored import Stored
 
@@ -47,7 +48,7 @@ def _shared_files(folder: Path) -> list[Path]:
 def _stamp(folder: Path, stored: Stored) -> str:
     """A digest of a grid's results, of the code that reports them, and of the reports themselves."""
     name, here = stored.grid.name, Path(__file__).parents[1]
-    paths = [folder / f"{name}.csv", folder / f"{name}{MANIFEST}", *_own_files(folder, name)]
+    paths = [folder / f"{name}.csv", folder / f"{name}{MANIFEST}", curves.path(folder, name), *_own_files(folder, name)]
     paths += sorted(path for room in ("render", "reports", "published", "site") for path in here.glob(f"{room}/*.*"))
     return hashlib.sha256(
         b"".join([library_code().encode(), *(p.read_bytes() for p in paths if p.exists())])

@@ -58,19 +58,18 @@ def parse(
             records[number] = build(_values([cells[place].strip() for place in places], readers))
         except ValueError as error:
             ours = text.startswith(header(columns)) and len(cells) <= len(columns)
-            if number == last and ours and _is_torn(line, cells, problems):
+            finished = columns[-1] == "code" and re.search(CODE_PATTERN, cells[-1])
+            if number == last and ours and not finished and _starts_as_a_row(line, problems):
                 return records, True
             raise UserError(f"{name}:{number}: {error}. Correct or delete that line") from None
     return records, False
 
 
-def _is_torn(line: str, cells: list[str], problems: Iterable[str]) -> bool:
-    """Whether an interrupted write could have left `line`: it starts as a row does, and ends before its code."""
+def _starts_as_a_row(line: str, problems: Iterable[str]) -> bool:
+    """As what an interrupted write leaves does."""
     starts = [lines([[problem, ""]]).rstrip("\n") for problem in problems]
     whole = line.rstrip(UNREADABLE)  # it may end inside a character
-    return any(whole.startswith(start) or start.startswith(whole) for start in starts) and not re.search(
-        CODE_PATTERN, cells[-1]
-    )
+    return any(whole.startswith(start) or start.startswith(whole) for start in starts)
 
 
 def _split(line: str, delimiter: str) -> list[str]:

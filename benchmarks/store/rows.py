@@ -4,7 +4,7 @@ import operator
 from collections.abc import Iterable
 from typing import Any
 
-from ..records import FIELDS, Row, Trial
+from ..records import ENDED, FIELDS, Row, Trial
 from . import rawcsv
 
 # `code` is last and of fixed length, so that a torn line cannot pass for whole.
@@ -43,7 +43,7 @@ def parse(data: bytes, name: str, version: int, problems: Iterable[str]) -> tupl
 def _row(cells: dict[str, Any]) -> Row:
     cells = _ADDED_IN_2 | cells
     status = cells["status"]
-    needed = _RESULTS if status in ("converged", "max_iter") else ("timeout",) if status == "timeout" else ()
+    needed = _RESULTS if status in ENDED else ("timeout",) if status == "timeout" else ()
     for column in (*Trial._fields, "threads", *needed):
         if cells[column] is None:
             raise ValueError(f"{column} is empty")

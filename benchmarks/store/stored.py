@@ -11,6 +11,7 @@ from ..errors import UserError
 from ..machine import Machine
 from ..records import MAX_ROWS, Grid, MethodSpec, ProblemSpec, Row, Trial
 from ..text import decode, reading_order
+from . import curves
 from . import rows as rows_csv
 from .layout import MANIFEST
 
@@ -36,6 +37,7 @@ class Stored:
     setups: list[Setup] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     raw: bytes = b""  # the CSV as it was read
+    raw_curves: bytes = b""
     torn: bool = False
     version: int = FORMAT_VERSION  # of the files that were read
 
@@ -96,6 +98,9 @@ def _load(folder: Path, name: str, lenient: bool) -> Stored:
         if rows[first := lines.setdefault(key, number)] != row:
             raise UserError(f"{path}:{number}: a duplicate of line {first}, with other results: delete one of them")
     stored.rows = [rows[number] for number in lines.values()]
+    if stored.grid.curves and (path := curves.path(folder, name)).exists():
+        stored.raw_curves = path.read_bytes()
+        stored.rows = curves.attach(stored.rows, stored.raw_curves, str(path), labels)
     return stored
 
 

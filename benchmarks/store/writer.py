@@ -1,5 +1,6 @@
 """Changing a grid's stored results, so that a stop between any two steps loses nothing."""
 
+import contextlib
 import itertools
 from datetime import UTC, datetime
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 from ..files import replace, writing
 from ..machine import Machine
 from ..records import Row
+from . import curves
 from .layout import ARCHIVE, MANIFEST
 from .rows import encode, lines
 from .stored import Setup, Stored
@@ -20,25 +22,35 @@ class Writer:
         self.archived: Path | None = None
         self._csv = folder / f"{new.grid.name}.csv"
         self._manifest = folder / f"{new.grid.name}{MANIFEST}"
+        self._curves = curves.path(folder, new.grid.name)
         if old is None:
             self._save_manifest()  # first, since a CSV without one is taken for somebody else's file
             self._save_rows()
+            self._save_curves()
             return
-        untouched = len(new.rows) == len(old.rows) and old.raw == encode(old.rows) and old.version == new.version
-        if not untouched:
-            if old.raw:
-                self.archived = self._archive(old.raw)
+        same_rows = len(new.rows) == len(old.rows) and old.raw == encode(old.rows) and old.version == new.version
+        same_curves = old.raw_curves == (curves.encode(new.rows) if new.grid.curves else b"")
+        if (old.raw and not same_rows) or (old.raw_curves and not same_curves):
+            self.archived = self._archive(old)
+        if not same_rows:
             self._save_rows()  # these rows belong to both the old manifest and the new
+        if old.grid.curves and not new.grid.curves:
+            self._curves.unlink(missing_ok=True)
+            with contextlib.suppress(OSError):
+                self._curves.parent.rmdir()
         if new.manifest() != old.manifest() or new.version != old.version:
             self._save_manifest()
+        if not same_curves:
+            self._save_curves()
 
     def add(self, rows: list[Row], machine: Machine, setup: Setup) -> None:
         if setup not in self.stored.setups:
             self.stored.machines[machine.name] = machine
             self.stored.setups.append(setup)
             self._save_manifest()
-        with writing(self._csv), self._csv.open("ab") as file:
-            file.write(lines(rows).encode())
+        if self.stored.grid.curves:
+            _append(self._curves, curves.lines(rows))  # first, so that no row is without its curve
+        _append(self._csv, lines(rows))
         self.stored.rows += rows
 
     def finish(self) -> None:
@@ -47,6 +59,12 @@ class Writer:
         if ordered != self.stored.rows:
             self.stored.rows = ordered
             self._save_rows()
+            self._save_curves()
+
+    def _save_curves(self) -> None:
+        if self.stored.grid.curves:
+            self._curves.parent.mkdir(exist_ok=True)
+            replace(self._curves, curves.encode(self.stored.rows), durable=True)
 
     def _save_rows(self) -> None:
         replace(self._csv, encode(self.stored.rows), durable=True)
@@ -54,12 +72,20 @@ class Writer:
     def _save_manifest(self) -> None:
         replace(self._manifest, self.stored.manifest(), durable=True)
 
-    def _archive(self, raw: bytes) -> Path:
+    def _archive(self, old: Stored) -> Path:
         """Keep the files byte for byte, as a results folder of their own."""
         stem = f"{self.stored.grid.name}-{datetime.now(UTC):%Y%m%dT%H%M%SZ}"
         names = itertools.chain([stem], (f"{stem}-{count}" for count in itertools.count(2)))
         target = next(path for name in names if not (path := self._csv.parent / ARCHIVE / name).exists())
         target.mkdir(parents=True)
         replace(target / self._manifest.name, self._manifest.read_bytes(), durable=True)
-        replace(target / self._csv.name, raw, durable=True)
+        replace(target / self._csv.name, old.raw, durable=True)
+        if old.raw_curves:
+            (path := curves.path(target, old.grid.name)).parent.mkdir()
+            replace(path, old.raw_curves, durable=True)
         return target
+
+
+def _append(path: Path, text: str) -> None:
+    with writing(path), path.open("ab") as file:
+        file.write(text.encode())

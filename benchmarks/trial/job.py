@@ -13,6 +13,7 @@ class Job(NamedTuple):
     engine: str  # what the config asks for
     expected: str  # the engine that will run, as far as is known without the instance
     timeout: float | None
+    curves: bool = False
 
     @property
     def work(self) -> int:

@@ -16,8 +16,8 @@ from cycdr.solvers.randomness import generators_restored
 from cycdr.solvers.stopping import Measure, measure_of
 
 from ..problems.instance import Instance
-from ..records import COMPILED, Row, Trial
-from . import quality, selfcheck
+from ..records import COMPILED, ENDED, Row, Trial
+from . import curve, quality, selfcheck
 from .clock import Timed
 from .job import Job
 from .reconstructed import under
@@ -52,7 +52,7 @@ class _Ending:
             self.times.append((run.compiled, run.seconds))
 
     def wants_another(self, interrupted: bool) -> bool:
-        if self.row.status not in ("converged", "max_iter"):
+        if self.row.status not in ENDED:
             return False
         compiled, _ = min(self.times)
         if compiled:  # a helper that is first called late is compiled once, and one made in the method always
@@ -81,7 +81,7 @@ class Measurement:
             except (Exception, SystemExit) as error:
                 failure = error
             # Compiled code that was stopped for checks has paid for calls that are no part of the method.
-            interrupted = self._ready.engine == "numba" and self._trial.stop != "step"
+            interrupted = self._ready.engine == "numba" and (self._trial.stop != "step" or self._job.curves)
             while wanted := [i for i, ending in enumerate(endings) if ending.wants_another(interrupted)]:
                 with self._seeded():
                     self._repeat(endings[: wanted[-1] + 1])
@@ -90,7 +90,8 @@ class Measurement:
             compiled, seconds = min(ending.times)
             seconds = max(seconds, shared or 0)  # it passed the last stop on its way, so noise cannot make it sooner
             note = ending.row.note or (COMPILED if compiled else "")
-            yield ending.row._replace(time_s=seconds, shared_s=shared, note=note)
+            row = ending.row._replace(time_s=seconds, shared_s=shared, note=note)
+            yield row._replace(curve=curve.timed(row, self._ready.seconds))
             shared = seconds
         if failure is not None:
             raise failure
@@ -128,13 +129,17 @@ class Measurement:
 
         run.solution = look
         driver, limit = Driver(run, self._trial.max_iter, measure), self._job.timeout or math.inf
+        tracer = curve.Tracer(run, self._instance, self._trial.max_iter) if self._job.curves else None
         for trial in self._job.trials:
             while driver.status(trial.eps) is None and run.seconds <= limit:
                 self._pulse(run.seconds)
-                driver.advance(trial.eps)
+                driver.advance(trial.eps, tracer.steps_allowed(driver.iterations) if tracer else math.inf)
+                if tracer:
+                    tracer.look(driver.iterations)
             self._pulse(0.0)
             status = "timeout" if run.seconds > limit else str(driver.status(trial.eps))
-            ending = _Ending(self._row(trial, status, driver.iterations, run))
+            row = self._row(trial, status, driver.iterations, run)
+            ending = _Ending(row._replace(curve=tracer.curve(row)) if tracer else row)
             ending.note(run)
             yield ending
 

@@ -1,0 +1,47 @@
+"""The rows' curves as the lines of a CSV. docs/results.md describes them."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from ..records import Point, Row, Trial
+from . import rawcsv
+from .layout import CURVES
+
+COLUMNS = (*Trial._fields, *Point._fields)
+
+
+def path(folder: Path, grid: str) -> Path:
+    return folder / CURVES / f"{grid}.csv"
+
+
+def lines(rows: Iterable[Row]) -> str:
+    return rawcsv.lines((*row.identity, *point) for row in rows for point in row.curve)
+
+
+def encode(rows: Iterable[Row]) -> bytes:
+    return (rawcsv.header(COLUMNS) + lines(rows)).encode()
+
+
+def attach(rows: list[Row], data: bytes, name: str, problems: Iterable[str]) -> list[Row]:
+    """The rows, each with its curve if that reaches its last iteration. A curve without a row is left by a kill."""
+    points: dict[Trial, dict[int, Point]] = defaultdict(dict)
+    parsed, _ = rawcsv.parse(data, name, COLUMNS, _point, problems)
+    for trial, point in parsed.values():
+        points[trial][point.iteration] = point
+
+    def with_curve(row: Row) -> Row:
+        own = points[row.identity]
+        return (
+            row._replace(curve=tuple(map(own.__getitem__, sorted(own)))) if max(own or [0]) == row.iterations else row
+        )
+
+    return list(map(with_curve, rows))
+
+
+def _point(cells: dict[str, Any]) -> tuple[Trial, Point]:
+    for column, value in cells.items():
+        if value is None and column != "distance":
+            raise ValueError(f"{column} is empty")
+    return Trial(*map(cells.pop, Trial._fields)), Point(**cells)

@@ -1,0 +1,111 @@
+import signal
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cycdr.benchmarks.config.grids import load_grid
+from cycdr.benchmarks.run import tasks, worker
+from cycdr.benchmarks.trial import quality
+
+# Cyclic projections on two lines at an angle shrink x by cos^2 a sweep, and end on the second line.
+LINES = """
+import numpy as np
+from cycdr.solvers import Hyperplane
+
+def lines(n, N, rng):
+    return [Hyperplane([-np.sin(0.1), np.cos(0.1)], 0), Hyperplane([0, 1], 0)], [1.0, 0.0], [0.0, 0.0]
+"""
+
+
+def curves(project, out="out"):
+    return pd.read_csv(project.path / out / "curves/grid.csv", converters={"time_s": float, "eps": float})
+
+
+@pytest.mark.parametrize("engine", ["numpy", "numba"])
+@pytest.mark.parametrize("stop", ["step", "violation"])
+def test_a_curve_is_the_known_rate_at_few_iterations_and_ends_at_its_row(project, engine, stop):
+    project.write("p.py", LINES)
+    keys = {"problem": "p.py:lines", "n": 2, "N": 2, "trials": 1, "methods": "cycP", "max_iter": 5000}
+    project.run(**keys, eps=[1e-3, 1e-9], curves=True, engine=engine, stop=stop)
+    points = curves(project)
+    assert list(points)[-5:] == ["iteration", "projections", "time_s", "violation", "distance"]
+    assert np.allclose(points.distance, np.cos(0.1) ** (2 * points.iteration), rtol=1e-9, atol=0)
+    assert np.allclose(points.violation, points.distance * np.sin(0.1), rtol=1e-9, atol=0)
+    assert list(points.projections) == list(2 * points.iteration)
+    for row in project.rows():
+        own = points[points.eps == float(row["eps"])]
+        assert 20 < len(own) <= 50 and list(own.iteration[:3]) == [1, 2, 3] and own.time_s.is_monotonic_increasing
+        assert (own.iteration.iloc[-1], own.time_s.iloc[-1]) == (int(row["iterations"]), float(row["time_s"]))
+    project.run(**keys, eps=[1e-3, 1e-9], engine=engine, stop=stop, out="plain")
+    assert project.numbers("plain") == project.numbers()
+
+
+@pytest.mark.parametrize("engine", ["numpy", "numba"])
+def test_taking_points_is_not_timed(project, monkeypatch, engine):
+    now, scores = [0.0], quality.scores
+
+    def tick():
+        now[0] += 1
+        return now[0]
+
+    def slow_scores(*args):
+        now[0] += 1e6
+        return scores(*args)
+
+    monkeypatch.setattr(time, "perf_counter", tick)
+    monkeypatch.setattr(quality, "scores", slow_scores)
+    grid = load_grid(project.path / project.config(n=6, N=4, trials=1, methods="DR", curves=True, engine=engine))
+    [row] = worker.perform(0, *tasks.tasks([(grid, list(grid))], None))[2]
+    assert len(row.curve) > 5 and 0 < row.time_s < 1e6
+
+
+def test_curves_go_stale_and_are_archived_with_their_rows(project):
+    project.run()
+    assert "16 trials to do" in project.run(curves=True).out
+    first = (project.path / "out/curves/grid.csv").read_bytes()
+    assert "0 trials to do" in project.run(curves=True).out
+    project.run(curves=True, seed=1)
+    assert set(curves(project).seed) == {1}
+    assert [path.read_bytes() for path in project.path.glob("out/archive/*/curves/grid.csv")] == [first]
+    assert "0 trials to do" in project.run(seed=1).out
+    assert not (project.path / "out/curves").exists()
+    assert len(list(project.path.glob("out/archive/*/curves/grid.csv"))) == 2
+
+
+def test_any_cut_of_the_last_curve_costs_its_row_alone(project):
+    project.run(curves=True)
+    whole, path = curves(project).drop(columns="time_s"), project.path / "out/curves/grid.csv"
+    for commas in (1, 11, 12, 14):
+        *lines, last = path.read_text().splitlines()
+        path.write_text("\n".join([*lines, ",".join(last.split(",")[: commas + 1])]))
+        assert "1 trials to do" in project.run(curves=True).out
+        assert curves(project).drop(columns="time_s").equals(whole)
+
+
+def test_a_curve_without_its_row_is_not_doubled(project):
+    project.run(curves=True)
+    before = len(curves(project))
+    project.edit(lambda row: None if row["trial"] == "1" else {})
+    project.run(curves=True)
+    assert len(curves(project)) == before
+
+
+def test_curves_survive_a_kill(project):
+    config = project.config(curves=True, engine="numpy", trials=20, eps=0, max_iter=200)
+    process = project.spawn("run", config, "--out", "out")
+    project.wait_for(lambda: len(project.rows()) > 3)
+    process.send_signal(signal.SIGKILL)
+    process.wait()
+    kept = [row for row in project.rows() if len(row["code"] or "") == 13]
+    assert f"{160 - len(kept)} trials to do" in project.cycdr("run", config, "--out", "out").out
+    assert list(curves(project).groupby(["method", "dim", "sets", "trial"]).iteration.max()) == [200] * 160
+
+
+def test_a_file_of_the_users_is_not_overwritten(project):
+    (project.path / "out/curves").mkdir(parents=True)
+    project.write("out/curves/grid.csv", "mine")
+    project.run()
+    assert "move the file away" in project.run(curves=True, status=2).err
+    assert (project.path / "out/curves/grid.csv").read_text() == "mine"
