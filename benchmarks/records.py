@@ -98,7 +98,16 @@ class Entry:
     name: str  # a built-in name, or file.py:function
     parameters: dict[str, Any] = field(default_factory=dict)
     code: str = ""
+    swept: dict[str, str] = field(default_factory=dict)  # for each such parameter, the label that leaves it out
     sources: Sources = field(default_factory=dict, compare=False)
+
+    @property
+    def hint(self) -> str:
+        """To end an error with, if a list may have been meant as several values. cycDR's `order` is always one."""
+        for key, value in self.parameters.items():
+            if isinstance(value, list) and key not in self.swept and (key != "order" or self.sources):
+                return f". To run each value of the list, write `{key}: !sweep [...]`"
+        return ""
 
 
 @dataclass(frozen=True, kw_only=True)

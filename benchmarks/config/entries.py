@@ -1,6 +1,8 @@
 """What methods and problems have in common in a config: a name or a file, parameters and a label."""
 
 import dataclasses
+import itertools
+import math
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
@@ -12,9 +14,11 @@ from .. import plugins
 from ..fingerprint import digest
 from ..records import Entry
 from . import values
-from .nodes import ConfigError, mapping
+from .nodes import SWEEP, ConfigError, mapping, tag
 
 Spec = TypeVar("Spec", bound=Entry)
+
+MAX_SWEEP = 1000
 
 
 def fields_of(node: Node, example: str) -> dict[str, Node]:
@@ -24,27 +28,38 @@ def fields_of(node: Node, example: str) -> dict[str, Node]:
     return fields
 
 
-def read_entry(
+def read_entries(
     fields: dict[str, Node], kind: str, built_in: Mapping[str, Callable[..., Any]], folder: Path
-) -> tuple[Entry, Callable[..., Any]]:
-    """The entry, with a digest of its own code and parameters, and its function."""
+) -> tuple[list[Entry], Callable[..., Any]]:
+    """An entry for each combination of swept values, and the function of all."""
     node, typed = fields["name"], values.text(fields["name"], kind)
-    parameters = {
-        key: values.plain(value, key) for key, value in sorted(fields.items()) if key not in ("name", "label")
-    }
+    given = {key: value for key, value in sorted(fields.items()) if key not in ("name", "label")}
+    swept = [key for key, value in given.items() if tag(value) == SWEEP]
+    choices = [
+        [values.plain(item, key) for item in (values.items(value, key) if key in swept else [value])]
+        for key, value in given.items()
+    ]
+    if (count := math.prod(map(len, choices))) > MAX_SWEEP:
+        raise ConfigError(node, f"these sweeps multiply to {count:,} {kind}s, past the limit of {MAX_SWEEP:,}")
     try:
-        entry = resolve(typed, parameters, kind, built_in, folder)
-        function = plugins.load(entry.name, entry.sources, built_in)
+        plain = resolve(typed, kind, built_in, folder)
+        function = plugins.load(plain.name, plain.sources, built_in)
     except ValueError as error:
         raise ConfigError(node, str(error)) from None
-    label = values.text(fields["label"], "label") if "label" in fields else entry.label
-    if not label.isprintable():
-        raise ConfigError(node, f"the label {label!r} has a control character")
-    return dataclasses.replace(entry, label=label), function
+    stem, shown = (values.text(fields["label"], "label"), swept) if "label" in fields else (plain.label, list(given))
+    entries = []
+    for chosen in itertools.product(*choices):
+        parameters = dict(zip(given, chosen, strict=True))
+        label = labelled(stem, {key: parameters[key] for key in shown})
+        if not label.isprintable():
+            raise ConfigError(node, f"the label {label!r} has a control character")
+        series = {name: labelled(stem, {key: parameters[key] for key in shown if key != name}) for name in swept}
+        entries.append(dataclasses.replace(with_parameters(plain, parameters), label=label, swept=series))
+    return entries, function
 
 
-def resolve(typed: str, parameters: dict[str, Any], kind: str, built_in: Collection[str], folder: Path) -> Entry:
-    """The entry that a name stands for, under its default label."""
+def resolve(typed: str, kind: str, built_in: Collection[str], folder: Path) -> Entry:
+    """The entry that a name stands for. It still needs `with_parameters`."""
     file, _, function = typed.rpartition(":")
     name = values.choice(typed, built_in)
     if name is None and not file.endswith(".py"):
@@ -53,10 +68,13 @@ def resolve(typed: str, parameters: dict[str, Any], kind: str, built_in: Collect
             f"choose from {', '.join(built_in)}, or name your own as file.py:function"
         )
     sources = {} if name else plugins.read_sources(folder / file)
-    label = labelled(name or function, parameters)
-    name = name or f"{Path(file).name}:{function}"
-    code = digest(name, parameters, {module: text for module, (_, text) in sources.items()})
-    return Entry(label=label, name=name, parameters=parameters, code=code, sources=sources)
+    return Entry(label=name or function, name=name or f"{Path(file).name}:{function}", sources=sources)
+
+
+def with_parameters(entry: Entry, parameters: dict[str, Any]) -> Entry:
+    """With a digest of its own code and of the parameters."""
+    code = digest(entry.name, parameters, {module: text for module, (_, text) in entry.sources.items()})
+    return dataclasses.replace(entry, parameters=parameters, code=code)
 
 
 def labelled(stem: str, parameters: Mapping[str, Any]) -> str:
@@ -66,7 +84,7 @@ def labelled(stem: str, parameters: Mapping[str, Any]) -> str:
 
 def distinct(listed: list[tuple[Spec, Node]], kind: str, reserved: Collection[str]) -> list[Spec]:
     """Each entry once, under a label of its own. A `reserved` label is for the plain built-in of that name."""
-    found = [(spec, node) for i, (spec, node) in enumerate(listed) if all(spec != other for other, _ in listed[:i])]
+    found = _merged(listed)
     uses, folded = Counter(spec.label for spec, _ in found), {name.lower() for name in reserved}
     specs: dict[str, Spec] = {}
     for spec, node in found:
@@ -78,3 +96,13 @@ def distinct(listed: list[tuple[Spec, Node]], kind: str, reserved: Collection[st
         if specs.setdefault(spec.label, spec) is not spec:
             raise ConfigError(node, f"two {kind}s are called {spec.label!r}: give each its own `label`")
     return list(specs.values())
+
+
+def _merged(listed: list[tuple[Spec, Node]]) -> list[tuple[Spec, Node]]:
+    """An entry that is listed twice stays at its first place, and belongs to the sweeps of both."""
+    found: dict[str, tuple[Spec, Node]] = {}
+    for spec, node in listed:
+        key = digest([getattr(spec, f.name) for f in dataclasses.fields(spec) if f.compare and f.name != "swept"])
+        first, place = found.get(key, (spec, node))
+        found[key] = dataclasses.replace(first, swept=spec.swept | first.swept), place
+    return list(found.values())

@@ -6,13 +6,13 @@ from pathlib import Path
 from yaml import Node
 
 from cycdr.solvers.engines import choose_engine, threads_for
-from cycdr.solvers.methods import METHODS
+from cycdr.solvers.methods import METHODS, Method
 from cycdr.solvers.parameters import check_parameters
 
 from ..fingerprint import digest, library_code
 from ..problems.catalogue import NUMPY_ONLY
-from ..records import PAPER_METHODS, Grid, MethodSpec
-from .entries import distinct, fields_of, read_entry
+from ..records import PAPER_METHODS, Entry, Grid, MethodSpec
+from .entries import distinct, fields_of, read_entries
 from .nodes import ConfigError
 
 # Methods that came later reserve no label, as configs may already be using their names.
@@ -21,12 +21,15 @@ _RESERVED = ("cycDR", "DR", "avgDR", "cycP", "avgP", "dykstra", "anchoredDR", "C
 
 def read_methods(nodes: list[Node], grid: Grid, folder: Path) -> list[MethodSpec]:
     """The methods of `grid`, each checked against its other keys."""
-    return distinct([(_read(node, grid, folder), node) for node in nodes], "method", _RESERVED)
+    listed = []
+    for node in nodes:
+        fields = fields_of(node, "a method as cycDR, file.py:function or {name: cycDR, relaxation: 0.25}")
+        entries, method = read_entries(fields, "method", METHODS, folder)
+        listed += [(_specify(entry, method, grid, node), node) for entry in entries]
+    return distinct(listed, "method", _RESERVED)
 
 
-def _read(node: Node, grid: Grid, folder: Path) -> MethodSpec:
-    fields = fields_of(node, "a method as cycDR, file.py:function or {name: cycDR, relaxation: 0.25}")
-    entry, method = read_entry(fields, "method", METHODS, folder)
+def _specify(entry: Entry, method: Method, grid: Grid, node: Node) -> MethodSpec:
     if "reconstructed" in grid.protocol and (entry.name not in PAPER_METHODS or entry.parameters):
         raise ConfigError(
             node,
@@ -42,7 +45,7 @@ def _read(node: Node, grid: Grid, folder: Path) -> MethodSpec:
             choose_engine(grid.engine, method, simple_sets=False)
         engine = choose_engine(grid.engine, method)
     except ValueError as error:
-        raise ConfigError(node, f"{entry.name}: {error}") from None
+        raise ConfigError(node, f"{entry.name}: {error}{entry.hint}") from None
     threads = threads_for(method, engine, grid.threads)
     entry = dataclasses.replace(entry, code=digest(library_code(), entry.code, engine, threads))
     return MethodSpec(**vars(entry), engine=engine, threads=threads)

@@ -17,7 +17,8 @@ from ..text import UNREADABLE, decode
 MAX_BYTES = 2**20
 MAX_NODES = 100_000
 
-_TAGS = {"str", "int", "float", "bool", "null", "seq", "map", "merge", "timestamp", "value"}
+SWEEP = "!sweep"
+_TAGS = {SWEEP, "str", "int", "float", "bool", "null", "seq", "map", "merge", "timestamp", "value"}
 
 
 class ConfigError(Exception):
@@ -82,7 +83,9 @@ def _inspect(root: Node) -> set[Node]:
         if count > MAX_NODES or depth > 50:
             raise ConfigError(node, f"with aliases expanded, past the limit of {MAX_NODES:,} values or 50 levels")
         if tag(node) not in _TAGS:
-            raise ConfigError(node, f"the tag {tag(node)} is not supported")
+            raise ConfigError(node, f"the tag {tag(node)} is not supported: the only one is {SWEEP}")
+        if tag(node) == SWEEP and not isinstance(node, SequenceNode):
+            raise ConfigError(node, f"{SWEEP} takes a list, as in {SWEEP} [1.0, 1.5]")
         if isinstance(node, ScalarNode):
             if UNREADABLE in node.value:
                 raise ConfigError(node, f"{node.value!r} is in an unknown encoding: save the file as UTF-8")

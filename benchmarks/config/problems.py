@@ -21,25 +21,25 @@ from ..problems.mps import Program
 from ..records import PAPER_PROBLEMS, Entry, ProblemSpec
 from ..text import reading_order
 from . import values
-from .entries import distinct, fields_of, read_entry
+from .entries import distinct, fields_of, read_entries
 from .nodes import ConfigError
 
 
 def read_problems(nodes: list[Node], folder: Path) -> list[ProblemSpec]:
-    listed = distinct([(_read(node, folder), node) for node in nodes], "problem", PROBLEMS)
+    listed = distinct([(spec, node) for node in nodes for spec in _read(node, folder)], "problem", PROBLEMS)
     return sorted(listed, key=lambda problem: problem.name)
 
 
-def _read(node: Node, folder: Path) -> ProblemSpec:
+def _read(node: Node, folder: Path) -> list[ProblemSpec]:
     fields = fields_of(node, "a problem as ball, file.py:function or {name: localisation, noise: 1}")
     patterns = values.items(fields.pop("files"), "files") if "files" in fields else []
     consistent = values.flag(fields.pop("consistent"), "consistent") if "consistent" in fields else None
-    entry, function = read_entry(fields, "problem", PROBLEMS, folder)
+    entries, function = read_entries(fields, "problem", PROBLEMS, folder)
     try:
         paths = [path for item in patterns for path in _matches(values.text(item, "files"), folder)]
-        return specify(entry, function, paths, consistent)
+        return [specify(entry, function, paths, consistent) for entry in entries]
     except ValueError as error:
-        raise ConfigError(node, f"{entry.name}: {error}") from None
+        raise ConfigError(node, f"{entries[0].name}: {error}{entries[0].hint}") from None
 
 
 def specify(entry: Entry, function: Callable[..., Any], paths: list[Path], consistent: bool | None) -> ProblemSpec:

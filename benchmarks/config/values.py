@@ -10,7 +10,7 @@ from typing import Any
 
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
-from .nodes import ConfigError, mapping, tag
+from .nodes import SWEEP, ConfigError, mapping, tag
 
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _NUMBER = re.compile(rf"[+-]?(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][+-]?[0-9]{{1,6}})?")
@@ -126,6 +126,8 @@ def _refuse_split_numbers(node: SequenceNode, key: str) -> None:
 
 def plain(node: Node, key: str) -> Any:
     """A parameter, of any type that JSON has. Numbers are read as everywhere else."""
+    if tag(node) == SWEEP:
+        raise ConfigError(node, f"{key}: {SWEEP} must stand before the whole value of a parameter, not inside it")
     if isinstance(node, SequenceNode):
         _refuse_split_numbers(node, key)
         return [plain(item, key) for item in node.value]

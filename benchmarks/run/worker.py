@@ -87,13 +87,14 @@ def _measure(task: Task, machine: str, pulse: Pulse) -> list[Row]:
 def _rows(task: Task, job: Job, instance: Callable[[], Instance], machine: str, pulse: Pulse) -> list[Row]:
     rows: list[Row] = []
     size: dict[str, Any] = {}
-    culprit = "the problem failed: "
+    culprit, hint = "the problem failed: ", task.problem.hint
     try:
         with _thread_pools(len(sys.modules)).limit(limits=1):
             case = instance()
         if task.problem.files:
             size = {"dim": case.x0.size, "sets": len(case.sets)}
-        culprit, method = "", plugins.load(job.method.name, job.method.sources, METHODS)
+        culprit, hint = "", job.method.hint
+        method = plugins.load(job.method.name, job.method.sources, METHODS)
         with _thread_pools(len(sys.modules)).limit(limits=1):
             for row in Measurement(job, method, case, machine, pulse).rows():
                 rows.append(row)
@@ -101,6 +102,8 @@ def _rows(task: Task, job: Job, instance: Callable[[], Instance], machine: str, 
         raise
     except (Exception, SystemExit) as error:
         note = culprit + plugins.describe(error, [*task.problem.sources.values(), *job.method.sources.values()])
+        if isinstance(error, TypeError | ValueError):
+            note += hint
         rows += [job.without_result(trial, "error", machine, note) for trial in job.trials[len(rows) :]]
     return [row._replace(identity=row.identity._replace(**size)) for row in rows]
 

@@ -1,0 +1,74 @@
+import pytest
+
+from cycdr.benchmarks.config.grids import load_grid
+from cycdr.benchmarks.errors import UserError
+
+SIZES = "n: 3\nN: 4\neps: 1e-6\ntrials: 1\n"
+OVER = """
+from cycdr.solvers import Scheme
+
+def over(sets, x0, factor):
+    return Scheme(x0, lambda x: x + factor * (sets[0].project(x) - x))
+"""
+
+
+def grid(project, methods="cycP", problem="ball"):
+    project.write("grid.yaml", f"{SIZES}problem: [{problem}]\nmethods: [{methods}]")
+    return load_grid(project.path / "grid.yaml")
+
+
+def test_sweeps_multiply_and_a_plain_list_is_one_value(project):
+    methods = grid(project, "{name: cycDR, relaxation: !sweep [0, 0.25], order: !sweep [[0,1,2,3], [3,2,1,0]]}").methods
+    assert [(m.parameters["order"][0], m.parameters["relaxation"]) for m in methods] == [
+        (0, 0),
+        (0, 0.25),
+        (3, 0),
+        (3, 0.25),
+    ]
+    [method] = grid(project, "{name: cycDR, order: [3, 2, 1, 0]}").methods
+    assert not method.swept
+
+
+def test_a_label_gets_the_swept_values_alone(project):
+    methods = grid(project, "{name: cycDR, order: [3, 2, 1, 0], relaxation: !sweep [0.1, 0.2], label: back}").methods
+    assert [method.label for method in methods] == ["back(relaxation=0.1)", "back(relaxation=0.2)"]
+    assert methods[0].swept == {"relaxation": "back"}
+
+
+def test_a_member_that_is_also_listed_counts_once_and_keeps_its_place(project):
+    methods = grid(project, "{name: cycP, omega: 1.5}, {name: cycP, omega: !sweep [1.2, 1.5, 1.2]}").methods
+    assert [(m.label, list(m.swept)) for m in methods] == [
+        ("cycP(omega=1.5)", ["omega"]),
+        ("cycP(omega=1.2)", ["omega"]),
+    ]
+
+
+def test_widening_a_value_to_a_sweep_keeps_its_rows(project):
+    grid(project, "{name: cycP, omega: 1.5}", "{name: localisation, noise: 1}")
+    project.cycdr("run", "grid.yaml", "--out", "out")
+    grid(project, "{name: cycP, omega: !sweep [1.2, 1.5]}", "{name: localisation, noise: !sweep [0, 1]}")
+    assert "3 trials to do, 1 stored" in project.cycdr("run", "grid.yaml", "--out", "out").out
+    assert {row["problem"] for row in project.rows()} == {"localisation(noise=0)", "localisation(noise=1)"}
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"methods": "{name: cycP, omega: [1, 1.5]}"}, "write `omega: !sweep"),
+        ({"problem": "{name: localisation, noise: [0, 1]}"}, "write `noise: !sweep"),
+        ({"methods": "{name: cycP, omega: !sweep 1.5}"}, "takes a list"),
+        ({"methods": "{name: cycP, omega: !sweep []}"}, "empty list"),
+        ({"methods": "{name: cycP, omega: !sweep [1, 2]}"}, "not 2$"),
+        ({"methods": "{name: cycDR, order: [0, !sweep [1, 2]]}"}, "whole value"),
+        ({"methods": "{name: cycP, omega: !swep [1]}"}, "the only one is !sweep"),
+        ({"methods": f"{{name: cycP, a: !sweep {list(range(40))}, b: !sweep {list(range(40))}}}"}, "1,600 methods"),
+    ],
+)
+def test_a_slip_is_named(project, keys, cause):
+    with pytest.raises(UserError, match=cause):
+        grid(project, **keys)
+
+
+def test_a_list_that_breaks_a_users_method_suggests_a_sweep(project):
+    project.write("m.py", OVER)
+    assert "`factor: !sweep" in project.run(methods={"name": "m.py:over", "factor": [1.1, 1.5]}, status=1).err
