@@ -39,7 +39,9 @@ def generate(problem: ProblemSpec, file: str, n: int, N: int, trial: int, seed: 
     """
     function = plugins.load(problem.name, problem.sources, PROBLEMS)
     stream = {"sphere": 0, "ball": 1}.get(problem.name, _number(problem.name.rpartition(":")[2]))
-    sequence = np.random.SeedSequence(seed, spawn_key=(stream, *((_number(file),) if file else (n, N)), trial))
+    sequence = np.random.SeedSequence(
+        seed, spawn_key=(stream, *((_number(Path(file).name),) if file else (n, N)), trial)
+    )
     rng, parameters = np.random.default_rng(sequence), copy.deepcopy(problem.parameters)
     with contextlib.ExitStack() as stack:
         leading = [stack.enter_context(_on_disk(*problem.contents[file]))] if file else [n, N]

@@ -1,0 +1,87 @@
+"""The harness's results and instances, for a user's own program."""
+
+import dataclasses
+import operator
+import os
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from . import plugins
+from .config.entries import resolve
+from .config.problems import specify
+from .errors import UserError
+from .problems.catalogue import PROBLEMS, generate
+from .problems.instance import Instance
+from .records import Entry
+from .reports.frames import judged
+from .store.rows import COLUMNS
+from .store.stored import Stored, load_results
+
+_OWN = (*COLUMNS, "grid", "solved")
+
+
+def load(folder: str | os.PathLike[str]) -> pd.DataFrame:
+    """The rows of all grids in a results folder: the stored columns, `grid`, `solved`, and one for each parameter.
+
+    A parameter whose name is taken gets the prefix `method_` or `problem_`.
+    """
+    try:
+        grids = load_results(Path(folder).expanduser())
+    except UserError as error:
+        raise ValueError(str(error)) from None
+    data = pd.concat([judged(stored)[list(_OWN)] for stored in grids if stored.rows or stored is grids[0]])
+    data = data.reset_index(drop=True)
+    settings = {kind: _settings(grids, kind) for kind in ("problem", "method")}
+    names = {kind: dict.fromkeys(name for each in own.values() for name in each) for kind, own in settings.items()}
+    for kind, own in settings.items():
+        parameters = [own[key] for key in zip(data.grid, data[kind], strict=True)]
+        for name in names[kind]:
+            column = f"{kind}_{name}" if all(name in each for each in names.values()) else name
+            while column in data:
+                column = f"{kind}_{column}"
+            data[column] = pd.Series([each.get(name) for each in parameters])
+    return data
+
+
+def _settings(grids: list[Stored], kind: str) -> dict[tuple[str, str], dict[str, Any]]:
+    """The parameters of each problem or method, by grid and label."""
+    found = {}
+    for stored in grids:
+        entries: list[Entry] = [*stored.grid.problem] if kind == "problem" else [*stored.grid.methods]
+        found |= {(stored.grid.name, entry.label): entry.parameters for entry in entries}
+    return found
+
+
+def instance(
+    problem: str,
+    n: int | None = None,
+    N: int | None = None,
+    trial: int = 0,
+    seed: int = 0,
+    *,
+    file: str | os.PathLike[str] | None = None,
+    **parameters: Any,
+) -> Instance:
+    """The `sets`, `x0` and `truth` that the harness runs for this problem, cell, trial and seed.
+
+    `problem` is a built-in name or file.py:function, and receives `parameters`. One that reads files takes a `file`
+    in the place of n and N.
+    """
+    if (n is None, N is None) != (file is not None,) * 2:
+        raise ValueError("give both n and N, or else a `file`")
+    sizes = (0, 0) if file is not None else (_whole(n, "n", 1), _whole(N, "N", 1))
+    entry = dataclasses.replace(resolve(problem, "problem", PROBLEMS, Path()), parameters=parameters)
+    function = plugins.load(entry.name, entry.sources, PROBLEMS)
+    spec = specify(entry, function, [] if file is None else [Path(file)], None)
+    with threadpool_limits(1):  # as in a worker, since the count of threads may change the rounding
+        case = generate(spec, next(iter(spec.files), ""), *sizes, _whole(trial, "trial", 0), _whole(seed, "seed", 0))
+    return dataclasses.replace(case, sets=list(case.sets))
+
+
+def _whole(value: Any, name: str, least: int) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return operator.index(value)

@@ -1,0 +1,86 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from cycdr.benchmarks import instance, load
+from cycdr.solvers import Sphere, solve
+
+OWN = """
+from cycdr.solvers import Ball, Scheme
+
+def method(sets, x0, stop, size):
+    return Scheme(x0, sets[0].project)
+
+def problem(n, N, rng, size):
+    return [Ball(rng.random(n), size)], rng.random(n)
+
+def filed(path, rng):
+    return [Ball(rng.random(2), float(path.read_text()))], 5 + rng.random(2)
+"""
+
+
+def test_load_gives_the_stored_columns_and_one_for_each_parameter(project):
+    project.run(methods=["DR", {"name": "cycP", "omega": 1.5}], problem={"name": "localisation", "noise": 1})
+    project.run(name="other", methods={"name": "cycDR", "order": [1, 0]}, N=2, max_iter=1)
+    data = load("out")
+    assert list(data) == [*project.rows()[0], "grid", "solved", "noise", "omega", "order"]
+    assert list(data.time_s) == [float(row["time_s"]) for name in ("grid", "other") for row in project.rows(name=name)]
+    assert set(data.query("omega == 1.5 and noise == 1").method) == {"cycP(omega=1.5)"}
+    assert data.order.iloc[-1] == [1, 0]
+    assert list(data.groupby("grid").solved.sum()) == [16, 0]
+
+
+def test_a_parameter_never_hides_a_column(project):
+    project.write("own.py", OWN)
+    method = {"name": "own.py:method", "stop": "soon", "size": 1}
+    project.run(methods=method, problem={"name": "own.py:problem", "size": 2})
+    row = load("out").iloc[0]
+    assert (row.stop, row.method_stop, row.method_size, row.problem_size) == ("step", "soon", 1, 2)
+
+
+def test_load_reads_format_1_and_names_a_missing_folder():
+    assert set(load(Path(__file__).parent / "fixtures/format1").stop) == {"step"}
+    with pytest.raises(ValueError, match="no such folder"):
+        load("nowhere")
+
+
+@pytest.mark.parametrize(
+    ("problem", "parameters"), [("sphere", {}), ("ellipsoid", {}), ("localisation", {"noise": 1}), ("slab", {})]
+)
+def test_an_instance_is_the_one_that_was_run(project, problem, parameters):
+    project.run(problem={"name": problem, **parameters}, seed=7, methods="cycDR")
+    for row in load("out").itertuples():
+        case = instance(problem, row.dim, row.sets, row.trial, row.seed, **parameters)
+        result = solve(case.sets, case.x0, row.method, row.eps)
+        assert result.iterations == row.iterations
+        if problem == "localisation":
+            assert np.linalg.norm(result.solution - case.truth) == pytest.approx(row.distance)
+
+
+def test_an_instance_of_a_file(project):
+    project.write("own.py", OWN)
+    for folder in "ab":
+        (project.path / folder).mkdir()
+        project.write(f"{folder}/r.txt", "0.5")
+    project.run(problem={"name": "own.py:filed", "files": "*/r.txt"}, methods="DR", trials=1, eps=0, max_iter=1)
+    case = instance("own.py:filed", file="a/r.txt")
+    x = solve(case.sets, case.x0, "DR", 0, 1).solution
+    assert np.linalg.norm(case.sets[0].project(x) - x) == pytest.approx(load("out").violation[0], abs=1e-12)
+    assert all(isinstance(C, Sphere) for C in instance("sphere", 3, 2).sets)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [(("sphere", 3), "both n and N"), (("spere", 3, 3), "did you mean"), (("ball", 2.5, 3), "n must be a whole")],
+)
+def test_a_bad_request_for_an_instance_is_named(arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        instance(*arguments)
+
+
+def test_the_command_starts_without_the_heavy_libraries():
+    code = "import sys, cycdr.benchmarks.cli; print({'numpy', 'pandas', 'scipy'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
