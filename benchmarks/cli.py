@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import errno
 import os
+import shlex
 import signal
 import sys
 from collections.abc import Iterator, Sequence
@@ -79,6 +80,8 @@ def _parser() -> argparse.ArgumentParser:
         sub.set_defaults(action=action)
         return sub
 
+    init = command("init", _init, "write a study of your own, which runs as it is")
+    init.add_argument("folder", type=_path, metavar="DIR", help="where to write it")
     run = command("run", _run, "run the missing trials of each grid, then write the reports")
     run.add_argument(
         "configs",
@@ -139,6 +142,14 @@ def _own_folder() -> Path:
     from .machine import this_machine
 
     return this_machine().folder
+
+
+def _init(args: argparse.Namespace) -> int:
+    from .starter import write_study
+
+    names = write_study(args.folder)
+    print(f"{', '.join(names)} are in {args.folder}. Next: cycdr run {shlex.quote(str(args.folder / names[0]))}")
+    return 0
 
 
 def _run(args: argparse.Namespace) -> int:

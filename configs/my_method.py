@@ -1,4 +1,4 @@
-"""An example of your own method. example.yaml runs it, and docs/methods.md explains it."""
+"""An example of your own method. cycdr's docs/methods.md explains it."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""An example of your own problem. docs/problems.md explains it."""
+"""An example of your own problem. cycdr's docs/problems.md explains it."""
 
 import numpy as np
 

@@ -104,14 +104,21 @@ def test_which_code_makes_rows_stale(tmp_path, monkeypatch, file, old, new, stal
     assert (fingerprint.library_code.__wrapped__() != before) == stale
 
 
-def test_the_example_method_runs_and_is_reported(project):
-    assert project.cycdr("run", ROOT / "configs/example.yaml", "--out", "out").status == 0
-    rows = project.rows(name="example")
-    assert {row["method"] for row in rows} == {"cycDR", "cycDR(relaxation=0.25)", "overshoot", "gentle"}
-    assert all(float(row["violation"]) < 1e-4 for row in rows)
-    for report in ("example.md", "example.tex", "index.html"):
+@pytest.mark.plots
+def test_init_writes_a_study_that_runs_and_never_overwrites(project):
+    assert project.cycdr("init", "mine").status == 0
+    assert project.cycdr("run", "mine/study.yaml", "--out", "out").status == 0
+    rows = project.rows(name="study")
+    assert len({row["method"] for row in rows}) == 5
+    assert all(float(row["violation"]) < 1e-6 for row in rows if row["status"] == "converged")
+    for report in ("study.md", "study.tex", "index.html"):
         text = (project.path / "out" / report).read_text(encoding="utf-8")
-        assert "overshoot" in text and "narrow" in text and "different engines" not in text
+        assert "overshoot" in text and "narrow" in text and "different engines" not in text and "erified" not in text
+    kinds = {path.stem.rpartition("-")[2] for path in project.path.glob("out/plots/study/*.pdf")}
+    assert kinds == {"curves", "profile", "sweep", "scaling", "map"}
+    (project.path / "mine/study.yaml").unlink()
+    assert "already has my_method.py" in project.cycdr("init", "mine").err
+    assert not (project.path / "mine/study.yaml").exists()
 
 
 def test_editing_a_method_or_its_helper_makes_only_its_rows_stale(project):

@@ -1,0 +1,21 @@
+"""`cycdr init`: a study to start from."""
+
+from importlib import resources
+from pathlib import Path
+
+from .errors import UserError
+from .files import replace
+
+_SHIPPED = {"study.yaml": "example.yaml", "my_method.py": "my_method.py", "my_problem.py": "my_problem.py"}
+
+
+def write_study(folder: Path) -> list[str]:
+    """Return the names of the files."""
+    if folder.exists() and not folder.is_dir():
+        raise UserError(f"{folder} is a file, not a folder: choose another name")
+    if taken := [name for name in _SHIPPED if (folder / name).exists()]:
+        raise UserError(f"{folder} already has {', '.join(taken)}, so nothing was written: choose another folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, source in _SHIPPED.items():
+        replace(folder / name, (resources.files("cycdr.configs") / source).read_bytes())
+    return list(_SHIPPED)
