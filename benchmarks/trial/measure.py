@@ -1,6 +1,7 @@
 """One run, from its instance to its rows."""
 
 import contextlib
+import functools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -130,6 +131,7 @@ class Measurement:
         run.solution = look
         driver, limit = Driver(run, self._trial.max_iter, measure), self._job.timeout or math.inf
         tracer = curve.Tracer(run, self._instance, self._trial.max_iter) if self._job.curves else None
+        scores = functools.lru_cache(1)(lambda iterations: self._scores(run))  # a run at its cap ends every trial
         for trial in self._job.trials:
             while driver.status(trial.eps) is None and run.seconds <= limit:
                 self._pulse(run.seconds)
@@ -138,17 +140,18 @@ class Measurement:
                     tracer.look(driver.iterations)
             self._pulse(0.0)
             status = "timeout" if run.seconds > limit else str(driver.status(trial.eps))
-            row = self._row(trial, status, driver.iterations, run)
+            found = {} if status == "non_finite" else scores(driver.iterations)
+            row = self._row(trial, status, driver.iterations, run.projections, found)
             ending = _Ending(row._replace(curve=tracer.curve(row)) if tracer else row)
             ending.note(run)
             yield ending
 
-    def _row(self, trial: Trial, status: str, iterations: int, run: Timed) -> Row:
-        row = Row(trial, self._ready.engine, self._ready.threads, status, self._machine, iterations, run.projections)
-        scores: dict[str, Any] = {}
-        if status != "non_finite":
-            solution = run.solution(x := run.iterate())
-            scores = quality.scores(self._instance, solution) | {"error": quality.error(self._sets, x, solution)}
+    def _scores(self, run: Timed) -> dict[str, float]:
+        solution = run.solution(x := run.iterate())
+        return quality.scores(self._instance, solution) | {"error": quality.error(self._sets, x, solution)}
+
+    def _row(self, trial: Trial, status: str, iterations: int, projections: int, scores: dict[str, Any]) -> Row:
+        row = Row(trial, self._ready.engine, self._ready.threads, status, self._machine, iterations, projections)
         if not scores or not all(map(math.isfinite, scores.values())):
             return row._replace(status="non_finite", note=f"NaN or infinity at iteration {iterations}")
         return row._replace(**scores, timeout=self._job.timeout if status == "timeout" else None)
