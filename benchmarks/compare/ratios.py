@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..records import Trial
+from ..reports.statistics import geometric_mean
 from .sides import Side
 
 GROUP = ["grid", "protocol", "method"]
@@ -103,8 +104,7 @@ def estimate(rows: pd.DataFrame, margin: float) -> Estimate:
     samples = cells.mean().groupby([level for level in PLACE if level != "eps"]).mean()
     if len(samples) == 1:
         samples = rows.groupby("trial").log_ratio.mean()
-    half = t_quantile(len(samples) - 1) * samples.sem() if len(samples) > 1 else math.nan
-    ratio, low, high = np.exp(samples.mean() + np.array([0, -half, half]))
+    ratio, low, high = geometric_mean(samples)
     verdict = "slower" if low > margin else "faster" if high < 1 / margin else "no clear difference"
     return Estimate(len(cells), len(rows), ratio, low, high, verdict)
 
@@ -113,10 +113,3 @@ def by_group(pair: Pair) -> pd.DataFrame:
     """An estimate for each table, protocol and method."""
     records = [(*key, *estimate(rows, pair.margin)) for key, rows in pair.rows.groupby(GROUP)]
     return pd.DataFrame(records, columns=[*GROUP, *Estimate._fields])
-
-
-def t_quantile(freedom: int) -> float:
-    """Student's 97.5% point, without SciPy. With t = sqrt(v) tan(a), the density of a is cos(a)^(v - 1)."""
-    edges = np.linspace(0, min(math.pi / 2, 12 / math.sqrt(freedom)), 4001)
-    mass = np.cumsum(np.cos((edges[1:] + edges[:-1]) / 2) ** (freedom - 1))
-    return math.sqrt(freedom) * math.tan(np.interp(0.95, mass / mass[-1], edges[1:]))

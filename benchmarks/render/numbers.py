@@ -1,13 +1,20 @@
 """Numbers as text."""
 
+from collections.abc import Callable, Iterable
+
 import numpy as np
 
 
 def significant(value: float) -> str:
     """Three significant digits."""
-    if value >= 99.95:
-        return f"{float(f'{value:.3g}'):.0f}"
-    return f"{value:#.3g}" if value >= 1e-3 else f"{value:.2e}"
+    if value >= 999_500 or value < 1e-3:
+        return f"{value:.2e}"
+    return f"{float(f'{value:.3g}'):.0f}" if value >= 99.95 else f"{value:#.3g}"
+
+
+def notation(values: Iterable[float]) -> Callable[[float], str]:
+    """One way to give all of `values` to three digits."""
+    return scientific if any("e" in significant(value) for value in values) else significant
 
 
 def scientific(value: float) -> str:

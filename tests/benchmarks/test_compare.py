@@ -6,8 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cycdr.benchmarks.compare.ratios import t_quantile
-
 
 @pytest.fixture
 def pair(project):
@@ -22,12 +20,6 @@ def compare(project, *folders):
     result = project.cycdr("compare", *(folders or ("out", "b")), "--out", "cmp")
     assert result.status == 0, result.err
     return result.out, pd.read_csv("cmp/compare-summary.csv")
-
-
-def test_t_quantiles():
-    # Closed forms for 1 and 2 degrees of freedom, then tabulated values.
-    expected = {1: math.tan(0.475 * math.pi), 2: 0.95 * math.sqrt(2 / (1 - 0.95**2)), 10: 2.2281, 10**6: 1.96}
-    assert {freedom: t_quantile(freedom) for freedom in expected} == pytest.approx(expected, abs=1e-3)
 
 
 def test_doubled_times_come_out_at_2(pair, compile_latex):

@@ -1,0 +1,42 @@
+"""The statistics behind ratios, places and quartiles."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ..render.numbers import significant
+
+
+class Ratio(NamedTuple):
+    """A geometric mean with its 95% interval, which is NaN for a single sample."""
+
+    mean: float
+    low: float
+    high: float
+
+    @property
+    def interval(self) -> str:
+        return "–" if math.isnan(self.low) else f"{significant(self.low)} to {significant(self.high)}"
+
+
+def geometric_mean(logarithms: ArrayLike) -> Ratio:
+    """With Student's interval on the logarithms."""
+    logs = np.asarray(logarithms, float)
+    half = (
+        special.stdtrit(len(logs) - 1, 0.975) * logs.std(ddof=1) / math.sqrt(len(logs)) if len(logs) > 1 else math.nan
+    )
+    return Ratio(*np.exp(logs.mean() + np.array([0, -half, half])))
+
+
+def clearly_more(wins: int, losses: int) -> bool:
+    """The one-sided sign test, at 5%."""
+    return wins > losses and bool(special.bdtr(losses, wins + losses, 0.5) < 0.05)
+
+
+def quartiles(values: ArrayLike) -> np.ndarray:
+    """The lower one, the median and the upper one, along the first axis. Values may be infinite."""
+    found = np.quantile(np.minimum(values, 1e300), [0.25, 0.5, 0.75], axis=0)
+    return np.where(found > 1e290, np.inf, found)
