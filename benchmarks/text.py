@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from collections import Counter
+from collections.abc import Iterable
 
 UNREADABLE = "\ufffd"
 
@@ -23,3 +25,13 @@ def decode(data: bytes) -> str:
 def reading_order(name: str) -> tuple[bool, str]:
     """A key that puts the paper's tables first, and numbers as people count: run2 before run10."""
     return not name.startswith("table"), re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
+
+
+def slugs(names: Iterable[str]) -> dict[str, str]:
+    """For each name, one of its own that any file system and TeX can take."""
+    plain = {name: re.sub(r"[^a-z0-9.]+", "-", name.lower()).strip("-.")[:60] for name in names}
+    uses = Counter(plain.values())
+    return {
+        name: slug if slug and uses[slug] == 1 else f"{slug}_{number}"
+        for number, (name, slug) in enumerate(plain.items(), 1)
+    }

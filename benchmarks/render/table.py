@@ -14,6 +14,9 @@ class Table:
     notes: list[str] = field(default_factory=list)
     left: tuple[int, ...] = ()  # the columns of text
     breaks: list[int] = field(default_factory=list)  # the rows that start a block
+    label: str = ""  # what tells it from the other tables of a document
+    keys: int = 1  # the leading columns that name a row
+    prose: bool = False  # whether its cells are sentences, to be wrapped
 
     @property
     def groups(self) -> list[tuple[str, int]]:

@@ -1,1 +1,1 @@
-"""From the stored rows of any study to tables and plots. Nothing here runs a solver."""
+"""From the stored rows of any study to statistics and tables. Nothing here runs a solver."""

@@ -72,11 +72,14 @@ def uncounted(data: pd.DataFrame) -> list[str]:
     return sorted(set(data.method[data.projections.isna() & data.iterations.notna()]))
 
 
-def outdated(stored: Stored) -> list[str]:
-    """A warning, if these rows did not come from the code that is installed."""
-    if stored.code == library_code():
+def outdated(*grids: Stored) -> list[str]:
+    """A warning for the rows that did not come from the code that is installed."""
+    stale = [stored for stored in grids if stored.code != library_code()]
+    if not stale:
         return []
+    names = ", ".join(stored.grid.name for stored in stale)
+    codes = ", ".join(sorted({stored.code for stored in stale}))
     return [
-        f"Stale: {stored.grid.name} was computed by other solver code or random streams ({stored.code}) than this "
-        f"installation's ({library_code()}). Running the grid again recomputes it."
+        f"Stale: {names} came from other solver code or random streams ({codes}) than this "
+        f"installation's ({library_code()}). Running a grid again recomputes it."
     ]

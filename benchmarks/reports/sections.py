@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 import itertools
-import re
 from dataclasses import dataclass
 
 import pandas as pd
@@ -11,6 +10,7 @@ import pandas as pd
 from ..records import COMPILED, ProblemSpec
 from ..render.numbers import count, tolerance
 from ..store.stored import Stored
+from ..text import slugs
 from .frames import RECONSTRUCTED, frame, meaning_of_solved, outdated, summarise, uncounted
 
 CELL = ["instance", "dim", "sets"]
@@ -37,6 +37,11 @@ class Section:
         sizes = {name: (name, n, N) for name, n, N, _ in self.cells.index if name}
         return [sizes.get(cell[0], cell) for cell in self.stored.grid.cells(self.problem)]
 
+    def at(self, place: tuple[str, int, int]) -> pd.DataFrame:
+        """The rows of one cell."""
+        data, (file, n, N) = self.data, place
+        return data[data.instance == file] if file else data[(data.dim == n) & (data.sets == N)]
+
     @property
     def methods(self) -> list[str]:
         return [method.label for method in self.stored.grid.methods]
@@ -49,17 +54,18 @@ class Section:
         return "distance" if self.data.distance.notna().any() else "gap"
 
     @property
+    def budget(self) -> bool:
+        """Whether no run can meet its stop, so that all are judged by where they get to."""
+        return self.eps == 0 or (not self.problem.consistent and self.stored.grid.stop != "step")
+
+    @property
     def solved(self) -> str:
         return meaning_of_solved(self.problem.consistent, self.stored.grid.stop, self.eps)
 
     @property
     def slug(self) -> str:
         """For names of files."""
-        problems = self.stored.grid.problem
-        plain = [re.sub(r"[^a-z0-9.]+", "-", problem.label.lower()).strip("-.")[:60] for problem in problems]
-        own = plain[index := problems.index(self.problem)]
-        if plain.count(own) > 1 or not own:
-            own += f"_{index + 1}"
+        own = slugs([problem.label for problem in self.stored.grid.problem])[self.problem.label]
         return f"{self.protocol}-{own}-{tolerance(self.eps)}"
 
     @property
@@ -118,7 +124,8 @@ class Section:
             slow = ", ".join(method for method, engine in self.engines.items() if engine != "numba")
             notes.append(
                 f"Times come from different engines: the far slower numpy engine for {slow}, and "
-                "compiled code for the rest. Between the two, compare projections."
+                "compiled code for the rest. Only times on the baseline's engine are ranked: compare projections, "
+                "or set `engine: numpy`."
             )
         if names := ", ".join(uncounted(self.data)):
             notes.append(f"Not ranked by projections, for want of calls to project() to count: {names}.")
@@ -133,6 +140,8 @@ class Section:
 
 def sections(stored: Stored) -> list[Section]:
     grid, data = stored.grid, frame(stored)
+    if grid.curves:
+        data["curve"] = pd.Series([row.curve for row in stored.rows], dtype=object)
     groups = dict(iter(data.groupby(["protocol", "problem", "eps"])))
     # Without the files' contents too, which may be large.
     problems = [dataclasses.replace(problem, contents={}) for problem in grid.problem]

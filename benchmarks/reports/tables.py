@@ -5,42 +5,45 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from ..records import PAPER_METHODS, PAPER_PROBLEMS
-from ..render.numbers import count, scientific, significant
-from ..render.table import CAPPED, MIXED, Table
-from .ranking import CRITERIA, ranks
-from .sections import Section
+import pandas as pd
 
-_FORMATS: dict[str, tuple[str, Callable[[float], str], Callable[[float], str]]] = {
-    "iterations": ("Iterations", "{:.1f}".format, "{:.0f}".format),
-    "projections": ("Projections", "{:.0f}".format, "{:.0f}".format),
-    "time_s": ("Time (s)", significant, significant),
-    "error": ("Error", scientific, scientific),
-    **{name: (name.capitalize(), scientific, scientific) for name in ("violation", "gap", "distance")},
+from ..records import PAPER_METHODS, PAPER_PROBLEMS
+from ..render.numbers import count, notation, scientific
+from ..render.table import CAPPED, MIXED, Table
+from .sections import Section
+from .verdicts import ranking_table
+
+Format = Callable[[float], str]
+
+_HEADINGS = {"time_s": "Time (s)"}
+_COUNTS: dict[str, tuple[Format, Format]] = {
+    "iterations": ("{:.1f}".format, "{:.0f}".format),
+    "projections": ("{:.0f}".format, "{:.0f}".format),
 }
-_RANKS = (
-    "Methods are ranked on each instance, 1 being best, and the ranks are averaged. By projections "
-    "and by time, unsolved trials tie for last. Violations below 1e-12 tie."
-)
+_FAILURES_QUOTED = 3
 
 
 def tables(section: Section) -> list[Table]:
+    """The ranking, if there is one, and then the cells."""
     if set(section.methods) <= set(PAPER_METHODS):
         return [_side_by_side(section)]
-    ranked = ranks(section.data, section.methods)
-    detail = _side_by_side(section) if len(section.methods) <= 2 else _listed(section)
-    return [_ranking(section, ranked), detail] if len(ranked) else [detail]
+    detail = _side_by_side(section) if len(section.methods) == 2 else _listed(section)
+    return [ranking_table(section), detail] if len(section.methods) > 1 and len(section.data) else [detail]
 
 
-def _or_dash(form: Callable[[float], str], value: float) -> str:
-    return "–" if math.isnan(value) else form(value)
+def heading(measure: str) -> str:
+    return _HEADINGS.get(measure, measure.capitalize())
 
 
-def entry(cell: dict[str, Any] | None, measure: str, trials: int = 0) -> str:
+def time_format(cells: pd.DataFrame) -> Format:
+    return notation([*cells.time_s_mean, *cells.time_s_max])
+
+
+def entry(cell: dict[str, Any] | None, measure: str, trials: int = 0, times: Format = scientific) -> str:
     """`mean (max)`, with the marks that say what went into it. `trials` is how many there should be."""
     if cell is None:
         return "–"
-    _, mean, most = _FORMATS[measure]
+    mean, most = _COUNTS.get(measure, (times, times) if measure == "time_s" else (scientific, scientific))
     good = not math.isnan(cell[f"{measure}_mean"])
     text = f"{mean(cell[f'{measure}_mean'])} ({most(cell[f'{measure}_max'])})" if good else "–"
     if measure == "time_s" and cell["machines"] > 1:
@@ -68,11 +71,14 @@ def _notes(section: Section) -> list[str]:
         notes.append("Trials that timed out count as unsolved, and no mean or maximum includes them.")
     if (section.cells.machines > 1).any():
         notes.append(f"{MIXED} This mean mixes the times of unlike machines.")
-    for method, failed in data[data.failed].groupby("method"):
+    failures = list(data[data.failed].groupby("method"))
+    for method, failed in failures[:_FAILURES_QUOTED]:
         notes.append(
             f"{method}: {count(len(failed), 'trial')} failed, and no mean or maximum includes them. "
             f"The first: {failed.note.iloc[0] or failed.status.iloc[0]}"
         )
+    if more := len(failures[_FAILURES_QUOTED:]):
+        notes.append(f"Trials of {count(more, 'more method')} failed: the CSV's column `note` says why.")
     return notes + section.warnings
 
 
@@ -94,47 +100,27 @@ def _naming(section: Section) -> tuple[list[tuple[str, str]], Callable[[str, int
 def _side_by_side(section: Section) -> Table:
     grid, cells, (columns, name) = section.stored.grid, section.cells.to_dict("index"), _naming(section)
     pairs = list(itertools.product(_measures(section, ["iterations"]), section.methods))
-    rows = [
-        [*name(*place), *(entry(cells.get((*place, method)), measure, grid.trials) for measure, method in pairs)]
-        for place in section.places
-    ]
-    columns += [(_FORMATS[measure][0], method) for measure, method in pairs]
+    times, keys, rows = time_format(section.cells), len(columns), []
+    for place in section.places:
+        entries = [entry(cells.get((*place, method)), measure, grid.trials, times) for measure, method in pairs]
+        rows.append([*name(*place), *entries])
+    columns += [(heading(measure), method) for measure, method in pairs]
     filed = bool(section.problem.files)
     breaks = [] if filed or len(grid.N) == 1 else list(range(0, len(rows), len(grid.N)))
-    caption = f"Mean (max) of {section.origin}"
-    return Table(section.title, caption, columns, rows, _notes(section), (0,) if filed else (), breaks)
+    caption, label = f"Mean (max) of {section.origin}", f"{grid.name}-{section.slug}"
+    return Table(section.title, caption, columns, rows, _notes(section), (0,) if filed else (), breaks, label, keys)
 
 
 def _listed(section: Section) -> Table:
     grid, cells, (columns, name) = section.stored.grid, section.cells.to_dict("index"), _naming(section)
-    measures, rows = _measures(section, ["iterations", "projections"]), []
+    measures = _measures(section, ["iterations", "projections"])
+    times, keys, rows = time_format(section.cells), len(columns) + 1, []
     for place, method in itertools.product(section.places, section.methods):
         cell = cells.get((*place, method))
         solved = f"{cell['solved']}/{cell['trials']}" if cell else "–"
-        rows.append([*name(*place), method, solved, *(entry(cell, measure, grid.trials) for measure in measures)])
+        rows.append([*name(*place), method, solved, *(entry(cell, each, grid.trials, times) for each in measures)])
     left = (0, 3) if section.problem.files else (2,)
-    columns += [("", heading) for heading in ("Method", "Solved", *(_FORMATS[measure][0] for measure in measures))]
-    breaks = list(range(0, len(rows), len(section.methods)))
-    notes = [section.solved, *_notes(section)]
-    return Table(section.title, f"Mean (max) of {section.origin}", columns, rows, notes, left, breaks)
-
-
-def _ranking(section: Section, ranked: Any) -> Table:
-    means = ranked.groupby("method").mean().sort_values(list(CRITERIA))
-    places = means.rank(method="min")
-    rows = []
-    for method in means.index:
-        own = section.data[section.data.method == method]
-        row = [method, own.engine.iloc[0], f"{own.solved.sum()}/{len(own)}"]
-        row[-1] += f", {own.failed.sum()} failed" * bool(own.failed.any())
-        for place, mean in zip(places.loc[method], means.loc[method], strict=True):
-            row.append("–" if math.isnan(mean) else f"{place:.0f} ({mean:.2f})")
-        rows.append(row + [_or_dash(_FORMATS[measure][1], own[measure].dropna().median()) for measure in CRITERIA])
-    columns = [("", "Method"), ("", "Engine"), ("", "Solved")]
-    columns += [("Place (mean rank) by", name) for name in CRITERIA.values()]
-    columns += [("Median", name) for name in ("projections", "violation", "time (s)")]
-    caption = f"All cells together: {section.origin}"
-    notes = [section.solved, _RANKS, *section.warnings]
-    if section.data.failed.any() or section.partial:
-        notes.append("Medians leave out failed and missing trials, so they may cover different instances.")
-    return Table(f"{section.title}, ranking", caption, columns, rows, notes, (0, 1))
+    columns += [("", text) for text in ("Method", "Solved", *map(heading, measures))]
+    breaks = list(range(0, len(rows), len(section.methods))) if len(section.methods) > 1 else []
+    caption, label = f"Mean (max) of {section.origin}", f"{grid.name}-{section.slug}"
+    return Table(section.title, caption, columns, rows, [section.solved, *_notes(section)], left, breaks, label, keys)
