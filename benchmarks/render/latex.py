@@ -1,100 +1,83 @@
 """LaTeX."""
 
-import unicodedata
+import re
+import zlib
 
 from tabulate import DataRow, TableFormat, tabulate
 
-from .table import CAPPED, MIXED, Table
-
-_GREEK = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma sigma tau"
-_TEX = (
-    {c: "\\" + c for c in "&%$#_{}"}
-    | {c: f"{{{c}}}" for c in "[]*"}  # after \\, these would be read as its options
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "`": "{`}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", '"': r'\texttt{"}'}
-    | {CAPPED: r"$^\dagger$", MIXED: r"$^\ddagger$", "≤": r"$\le$", "≥": r"$\ge$", "–": "--", "—": "---"}
-    | {c: c for c in "ßæÆøØœŒłŁ"}
-    | {
-        chr(ord("α") + i): f"$\\{name}$" if name != "o" else name
-        for i, name in enumerate(f"{_GREEK} upsilon varphi chi psi omega".split())
-    }
-)
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030b\u030c\u0327", "`'^~\"rHvc", strict=True))
-
-
-def tex(text: str) -> str:
-    """Text that pdflatex sets with no package. A character that it lacks becomes its code point."""
-
-    def escape(character: str) -> str:
-        if character in _TEX or character.isascii():
-            return _TEX.get(character, character)
-        base, *marks = list(unicodedata.normalize("NFD", character))
-        if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-            return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
-        return f"(U+{ord(character):04X})"
-
-    return "".join(map(escape, unicodedata.normalize("NFC", text.replace("--", "-\0-")))).replace("\0", "{}")
-
+from .fitting import GAP, LINE, Page, parts
+from .table import Table
+from .tex import tex
 
 _BODY = TableFormat(None, None, None, None, DataRow("", "&", r"\\"), DataRow("", "&", r"\\"), 1, None)
-_ROWS_PER_PAGE = 48
+_JOURNAL = Page(358, 545)  # the width of amsart, and the height of a 12 pt article
+_A4 = Page(490, 735)  # within the margins of `latex_document`
 
 
-def latex(tables: list[Table]) -> str:
-    """Floats for \\input. They need booktabs, and shrink to the line if graphicx is loaded."""
-    floats = [page for table in tables for page in _floats(table)]
+def latex(tables: list[Table], page: Page = _JOURNAL) -> str:
+    """Floats for \\input."""
+    floats = [_float(part, number) for table in tables for number, part in enumerate(parts(table, page), 1)]
     # LaTeX can hold only so many floats that it has not placed.
-    return "% Needs \\usepackage{booktabs}. With graphicx too, a wide table shrinks to fit the line.\n" + "".join(
-        page + "\\clearpage\n" * (number % 12 == 0) for number, page in enumerate(floats, 1)
+    return "% Needs \\usepackage{booktabs}.\n" + "".join(
+        text + ("\\clearpage\n" if number % 12 == 0 else "") for number, text in enumerate(floats, 1)
     )
 
 
-def _floats(table: Table) -> list[str]:
-    cells = [[tex(cell) for cell in row] for row in table.rows]
-    lines = tabulate(cells, tablefmt=_BODY, disable_numparse=True, colalign=table.align).split("\n")
-    head, spans, rules, first = [], [], "", 1
+def _cell(text: str, side: str) -> str:
+    if "\n" not in text:
+        return tex(text)
+    lines = r"\\".join(map(tex, text.split("\n")))
+    return rf"\begin{{tabular}}[t]{{@{{}}{side}@{{}}}}{lines}\end{{tabular}}"
+
+
+def _label(table: Table, part: int) -> str:
+    name = re.sub(r"[^A-Za-z0-9._-]+", "-", table.label)
+    if name != table.label:
+        name += f"-{zlib.crc32(table.label.encode()):x}"
+    return f"tab:{name}" if part == 1 else f"tab:{name}:{part}"
+
+
+def _head(table: Table, sides: str) -> list[str]:
+    spans, rules, first = [], "", 1
     for group, length in table.groups:
-        spans.append(rf"\multicolumn{{{length}}}{{c}}{{{tex(group)}}}")
-        rules += rf"\cmidrule(lr){{{first}-{first + length - 1}}}" * bool(group)
+        spans.append(rf"\multicolumn{{{length}}}{{c}}{{{_cell(group, 'c')}}}")
+        if group:
+            rules += rf"\cmidrule(lr){{{first}-{first + length - 1}}}"
         first += length
-    if rules:
-        head.append(" & ".join(spans) + r" \\ " + rules)
-    head.append(" & ".join(f"${h}$" if h in ("n", "N") else tex(h) for _, h in table.columns) + r" \\")
-    floats, start = [], 0
-    while start < len(lines):
-        end = start + _ROWS_PER_PAGE
-        if end < len(lines):
-            end = max((row for row in table.breaks if start + _ROWS_PER_PAGE // 2 < row <= end), default=end)
-        body = [
-            "\\addlinespace\n" * (row > start and row in table.breaks) + line
-            for row, line in enumerate(lines[start:end], start)
+    texts = [heading for _, heading in table.columns]
+    headings = [
+        f"${text}$" if text in ("n", "N") else _cell(text, side) for text, side in zip(texts, sides, strict=True)
+    ]
+    return [*([" & ".join(spans) + r" \\ " + rules] if rules else []), " & ".join(headings) + r" \\"]
+
+
+def _float(table: Table, part: int) -> str:
+    sides = "".join(side[0] for side in table.align)
+    cells = [list(map(_cell, row, sides)) for row in table.rows]
+    lines = tabulate(cells, tablefmt=_BODY, disable_numparse=True, colalign=table.align).split("\n")
+    body = [f"\\addlinespace\n{line}" if row in table.breaks else line for row, line in enumerate(lines)]
+    title = table.title if part == 1 else f"{table.title} (continued)"
+    return "\n".join(
+        [
+            r"\begin{table}[htbp]\sloppy",
+            rf"\caption{{{tex(title)}.}}\label{{{_label(table, part)}}}",
+            rf"\smallskip\centering\fontsize{{7}}{{{LINE}}}\selectfont\setlength{{\tabcolsep}}{{{GAP / 2}pt}}",
+            rf"\begin{{tabular}}{{{sides}}}",
+            *[r"\toprule", *_head(table, sides), r"\midrule", *body, r"\bottomrule"],
+            r"\end{tabular}\par\smallskip\raggedright",
+            *[tex(note) + r"\par" for note in [table.caption, *table.notes]],
+            "\\end{table}\n",
         ]
-        floats.append(
-            "\n".join(
-                [
-                    r"\begin{table}[htbp]",
-                    rf"\caption{{{tex(table.title)}{' (continued)' * bool(start)}. {tex(table.caption)}}}",
-                    r"\smallskip\centering\scriptsize\setlength{\tabcolsep}{4pt}",
-                    rf"\sbox0{{\begin{{tabular}}{{{''.join(side[0] for side in table.align)}}}",
-                    *[r"\toprule", *head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}}%"],
-                    r"\ifdim\wd0>\linewidth\ifdefined\resizebox\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi",
-                    r"\makebox[\linewidth]{\usebox0}\par\smallskip\raggedright",
-                    *[tex(note) + r"\par" for note in table.notes],
-                    "\\end{table}\n",
-                ]
-            )
-        )
-        start = end
-    return floats
+    )
 
 
-def latex_document(parts: list[str]) -> str:
+def latex_document(groups: list[list[Table]]) -> str:
+    """With the tables at the full width of A4. Each group starts a page."""
     preamble = [
         r"\documentclass{article}",
         r"\usepackage[a4paper,margin=18mm]{geometry}",
-        r"\usepackage{booktabs,graphicx}",
+        r"\usepackage{booktabs}",
         r"\usepackage[labelformat=empty,skip=4pt]{caption}",  # LaTeX's table numbers are not the paper's
-        r"\setlength{\emergencystretch}{3em}",
         r"\begin{document}",
     ]
-    return "\n".join([*preamble, *(part + "\n\\clearpage" for part in parts), "\\end{document}\n"])
+    return "\n".join([*preamble, *(latex(tables, _A4) + "\\clearpage" for tables in groups), "\\end{document}\n"])
