@@ -12,9 +12,10 @@ from matplotlib.patches import Circle
 from cycdr.solvers import Ball, Hyperplane, Point, Sphere, douglas_rachford, solve
 from cycdr.solvers.arrays import Array
 
+from ..plots.looks import COLOURS
 from ..render import canvas
 
-BLUE, RED, GREEN, PURPLE, YELLOW = canvas.COLOURS[:5]
+BLUE, RED, GREEN, PURPLE, YELLOW = COLOURS[:5]
 SET_COLOURS = BLUE, RED, YELLOW
 Shape = Ball | Sphere | Hyperplane | Point
 
@@ -33,14 +34,13 @@ def two_set_steps(sets: Sequence[Shape], x0: Sequence[float]) -> Array:
     return np.array(list(itertools.accumulate(steps, lambda x, T: T(x), initial=np.array(x0, dtype=float))))
 
 
-def _plane(title: str, sets: Sequence[Shape], window: tuple[float, float, float]) -> Any:
+def _plane(sets: Sequence[Shape], window: tuple[float, float, float]) -> Any:
     """Axes with the sets drawn. `window` is the centre and half the width of the view."""
-    figure = Figure((8, 5.8))
-    axes: Any = figure.add_axes((0.02, 0.13, 0.96, 0.768))
+    figure = Figure((8, 5.3))
+    axes: Any = figure.add_axes((0.02, 0.145, 0.96, 0.84))
     x, y, half = window
     axes.set(xlim=(x - half, x + half), ylim=(y - 0.58 * half, y + 0.58 * half), aspect="equal")
     axes.set_axis_off()
-    figure.suptitle(title, size=18)
     for index, (C, colour) in enumerate(zip(sets, SET_COLOURS, strict=False), 1):
         label = f"$C_{index}$"
         if isinstance(C, Hyperplane):
@@ -73,8 +73,8 @@ def _finish(axes: Any, limit: Array) -> Figure:
     return axes.figure
 
 
-def _against_projections(title: str, sets: Sequence[Shape], x0: Sequence[float], window: Any) -> Figure:
-    axes, path = _plane(title, sets, window), two_set_steps(sets, x0)
+def _against_projections(sets: Sequence[Shape], x0: Sequence[float], window: Any) -> Figure:
+    axes, path = _plane(sets, window), two_set_steps(sets, x0)
     sweeps = iterates(sets, x0, "cycP")
     halves = [point for x in sweeps for point in (x, sets[0].project(x))]
     _trace(axes, np.array(halves), PURPLE, "alternating projections", "--")
@@ -82,24 +82,23 @@ def _against_projections(title: str, sets: Sequence[Shape], x0: Sequence[float],
     return _finish(axes, path[-1])
 
 
-def _best_pair(title: str, sets: Sequence[Shape], x0: Sequence[float], window: Any) -> Figure:
-    axes, path = _plane(title, sets, window), iterates(sets, x0)
+def _best_pair(sets: Sequence[Shape], x0: Sequence[float], window: Any) -> Figure:
+    axes, path = _plane(sets, window), iterates(sets, x0)
     _trace(axes, path, GREEN, "cyclic DR, by full cycles")
     pair = np.array([C.project(path[-1]) for C in sets])
     axes.plot(*pair.T, "s:", color="black", fillstyle="none", markersize=9, label="projections of the limit", zorder=4)
     return _finish(axes, path[-1])
 
 
-def _steps(title: str, sets: Sequence[Shape], x0: Sequence[float], window: Any) -> Figure:
-    axes, path = _plane(title, sets, window), two_set_steps(sets, x0)
+def _steps(sets: Sequence[Shape], x0: Sequence[float], window: Any) -> Figure:
+    axes, path = _plane(sets, window), two_set_steps(sets, x0)
     _trace(axes, path, GREEN, "cyclic DR, by 2-set steps")
     return _finish(axes, path[-1])
 
 
-def _space(title: str, sets: Sequence[Sphere], x0: Sequence[float], view: Any) -> Figure:
-    figure, path = Figure((8, 5.8)), two_set_steps(sets, x0)
-    axes: Any = figure.add_axes((0, 0.1, 1, 0.84), projection="3d", computed_zorder=False)
-    figure.suptitle(title, size=18)
+def _space(sets: Sequence[Sphere], x0: Sequence[float], view: Any) -> Figure:
+    figure, path = Figure((8, 5.3)), two_set_steps(sets, x0)
+    axes: Any = figure.add_axes((0, 0.1, 1, 0.9), projection="3d", computed_zorder=False)
     around, down = np.meshgrid(np.linspace(0, 2 * np.pi, 49), np.linspace(0, np.pi, 25))
     unit = np.array([np.cos(around) * np.sin(down), np.sin(around) * np.sin(down), np.cos(down)])
     for index, (C, colour) in enumerate(zip(sets, SET_COLOURS, strict=True), 1):
@@ -168,5 +167,6 @@ FIGURES: list[tuple[Callable[..., Figure], str, Sequence[Shape], Sequence[float]
 
 def draw_all(folder: Path) -> None:
     with canvas.style({"text.parse_math": True}):
-        for number, (draw, *arguments) in enumerate(FIGURES, 1):
-            canvas.save(draw(*arguments), folder, f"figure{number}", ("png", "pdf"))
+        for number, (draw, title, *arguments) in enumerate(FIGURES, 1):
+            caption = f"After Figure {number} of Borwein and Tam, with sets of our choice and exact projections."
+            canvas.save(draw(*arguments), folder / f"figure{number}", title, caption, ("png", "pdf"))

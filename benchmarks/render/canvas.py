@@ -19,9 +19,10 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from ..files import replace
 from .numbers import tolerance
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart.
-COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888"]
-MARKERS = "osD^v<>Pp"
+WIDTH = 6.5  # inches
+
+Look = dict[str, Any]  # of a line
+Legend = Sequence[tuple[str, Look]]
 
 _STYLE: Any = {
     # STIX ships with matplotlib, suits a paper and embeds fast. A browser takes one of the others.
@@ -29,8 +30,13 @@ _STYLE: Any = {
     "font.serif": ["STIXGeneral", "Times New Roman", "Liberation Serif", "Times"],
     "svg.fonttype": "none",
     "mathtext.fontset": "stix",
-    "font.size": 10.5,
-    "axes.titlesize": 11,
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.labelpad": 2,
+    "legend.fontsize": 9.5,
+    "legend.handlelength": 2.8,
+    "legend.labelspacing": 0.35,
+    "legend.columnspacing": 1.2,
     "axes.titley": 1.0,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -38,7 +44,6 @@ _STYLE: Any = {
     "svg.hashsalt": "cycdr",
     "pdf.fonttype": 42,  # publishers refuse Type 3
 }
-_UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 
 
 @contextlib.contextmanager
@@ -48,43 +53,33 @@ def style(changes: dict[str, Any] | None = None) -> Iterator[None]:
         yield
 
 
-def panels(count: int, title: str, footer: str, columns: int = 4) -> tuple[Figure, list[Axes]]:
-    """`count` panels in rows, with room on the right for a legend or a colour bar."""
-    columns = min(columns, count)
-    rows = math.ceil(count / columns)
-    width = max(8.6, 2.7 * columns + 2.2)
-    lines = textwrap.wrap(footer, int(width * 16))
-    below = 0.72 + 0.15 * len(lines)
-    height = 2.9 * rows + below
-    figure = Figure((width, height))
-    margins = {"left": 0.8 / width, "right": 1 - 1.9 / width, "top": 1 - 0.65 / height, "bottom": below / height}
-    grid = figure.add_gridspec(rows, columns, wspace=0.36, hspace=0.42, **margins)
-    figure.text(0.1 / width, 1 - 0.1 / height, title, va="top", size=13)
-    figure.text(0.1 / width, 0.06 / height, "\n".join(lines), va="bottom", size=8, color="#555555")
+def panels(count: int, columns: int, legend: Legend = (), right: float = 0.12) -> tuple[Figure, list[Axes]]:
+    """`count` panels in rows, as wide as a page's text, above a legend. `right` is a margin, in inches."""
+    rows = math.ceil(count / (columns := min(columns, count)))
+    labels = [textwrap.fill(label, 80) for label, _ in legend]
+    lines = [line for label in labels for line in label.split("\n")]
+    abreast = max(1, min(4, int(WIDTH / (0.75 + 0.066 * max(map(len, lines), default=0)))))
+    below = 0.55 + (0.1 + 0.195 * math.ceil(len(lines) / abreast) if legend else 0)
+    tall, between = 1.5 if columns > 2 else 2.1, 0.75
+    height = 0.4 + rows * tall + (rows - 1) * between + below
+    wide = (WIDTH - right) / columns - 0.66
+    figure = Figure((WIDTH, height))
+    margins = {"left": 0.66 / WIDTH, "right": 1 - right / WIDTH, "top": 1 - 0.4 / height, "bottom": below / height}
+    grid = figure.add_gridspec(rows, columns, wspace=0.66 / wide, hspace=between / tall, **margins)
+    if legend:
+        handles = [Line2D([], [], **look) for _, look in legend]
+        figure.legend(handles, labels, loc="lower center", ncols=abreast, frameon=False, borderaxespad=0.1)
     return figure, [figure.add_subplot(grid[index]) for index in range(count)]
 
 
-def legend(figure: Figure, entries: Sequence[tuple[str, dict[str, Any]]]) -> None:
-    """A legend on the right, from (label, line style) pairs."""
-    width, height = figure.get_size_inches()
-    figure.legend(
-        [Line2D([], [], **look) for _, look in entries],
-        [textwrap.fill(label, 22) for label, _ in entries],
-        loc="upper left",
-        bbox_to_anchor=(1 - 1.85 / width, 1 - 0.55 / height),
-        frameon=False,
-        fontsize=9.5,
-    )
-
-
 def number(value: float, position: object = None) -> str:
-    return f"{value:g}" if value <= 0 or 0.01 <= value < 1e5 else tolerance(float(f"{value:.3g}"))
+    return f"{value:g}" if value <= 0 or 0.01 <= value < 1e4 else tolerance(float(f"{value:.3g}"))
 
 
 def log_ticks(axis: Axis, low: float, high: float) -> None:
     """Plain labels, and enough of them also where the range is less than a decade."""
     span = high / low
-    locator = MaxNLocator(4) if span < 4 else LogLocator(subs=(1, 2, 5) if span < 60 else (1,), numticks=7)
+    locator = MaxNLocator(3) if span < 4 else LogLocator(subs=(1, 2, 5) if span < 30 else (1,), numticks=6)
     axis.set_major_locator(locator)
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(number))
@@ -98,9 +93,16 @@ def log_axis(axes: Axes, which: str, low: float, high: float) -> None:
     axes.set_axisbelow(True)
 
 
-def save(figure: Figure, folder: Path, name: str, formats: Sequence[str] = ("svg", "pdf")) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
+def save(figure: Figure, path: Path, title: str, caption: str, formats: Sequence[str] = ("svg", "pdf")) -> None:
+    """`path` has no suffix. A paper sets its own captions, so the words go beside the picture and in its metadata."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    replace(path.with_name(f"{path.name}.txt"), f"{title}. {caption}\n")
+    metadata: dict[str, dict[str, Any]] = {
+        "svg": {"Date": None},
+        "pdf": {"CreationDate": None, "Title": title, "Subject": caption},
+        "png": {"Title": title, "Description": caption},
+    }
     for suffix in formats:
         content = io.BytesIO()
-        figure.savefig(content, format=suffix, dpi=200, metadata=_UNDATED[suffix])
-        replace(folder / f"{name}.{suffix}", content.getvalue())
+        figure.savefig(content, format=suffix, dpi=200, metadata=metadata[suffix])
+        replace(path.with_name(f"{path.name}.{suffix}"), content.getvalue())

@@ -3,19 +3,21 @@
 import contextlib
 import hashlib
 import json
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from ..files import replace
-from ..fingerprint import library_code
+from ..fingerprint import digest, library_code
+from ..plots.looks import Looks, looks
 from ..store import curves
-from ..store.layout import MANIFEST, PAGE, PLOTS, STAMPS, VERIFICATION, WRAPPER
+from ..store.layout import AGREEMENT, MANIFEST, PAGE, PLOT_KINDS, PLOTS, STAMPS, VERIFICATION, WRAPPER
 from ..store.stored import Stored
 
 # Does joblib's delayed calls on workers, and says whether it did.
 Helpers = Callable[[list[Any]], bool]
+
+_ROOMS = ("render", "reports", "plots", "published", "site")  # whose code shapes the reports
 
 
 def withdraw(folder: Path, name: str) -> None:
@@ -29,65 +31,60 @@ def refresh(folder: Path, grids: list[Stored], helpers: Helpers | None = None, f
     known = {}
     with contextlib.suppress(OSError, ValueError):
         known = json.loads((folder / STAMPS).read_bytes())
-    stale = [stored for stored in grids if force or known.get(stored.grid.name) != _stamp(folder, stored)]
+    known_looks = looks(method.label for stored in grids for method in stored.grid.methods)
+
+    def stamps() -> dict[str, str]:
+        return {stored.grid.name: _stamp(folder, stored, known_looks) for stored in grids}
+
+    stale = {name for name, stamp in stamps().items() if force or known.get(name) != stamp}
     if stale or len(known) != len(grids) or not all((folder / name).exists() for name in (PAGE, VERIFICATION, WRAPPER)):
         (folder / STAMPS).unlink(missing_ok=True)
-        _write(folder, grids, {stored.grid.name for stored in stale}, helpers)
-        replace(folder / STAMPS, json.dumps({stored.grid.name: _stamp(folder, stored) for stored in grids}))
+        _write(folder, grids, stale, known_looks, helpers)
+        replace(folder / STAMPS, json.dumps(stamps()))
 
 
 def _own_files(folder: Path, name: str) -> list[Path]:
-    plots = [path for kind in ("scaling", "map", "profile") for path in (folder / PLOTS / name).glob(f"*-{kind}.*")]
+    plots = [path for kind in PLOT_KINDS for path in (folder / PLOTS / name).glob(f"*-{kind}.*")]
     return [folder / f"{name}.md", folder / f"{name}.tex", *sorted(plots)]
 
 
 def _shared_files(folder: Path) -> list[Path]:
-    return [folder / name for name in (PAGE, VERIFICATION, WRAPPER, f"{PLOTS}/agreement.svg", f"{PLOTS}/agreement.pdf")]
+    plots = [f"{PLOTS}/{AGREEMENT}.{suffix}" for suffix in ("svg", "pdf", "txt")]
+    return [folder / name for name in (PAGE, VERIFICATION, WRAPPER, *plots)]
 
 
-def _stamp(folder: Path, stored: Stored) -> str:
-    """A digest of a grid's results, of the code that reports them, and of the reports themselves."""
+def _stamp(folder: Path, stored: Stored, known_looks: Looks) -> str:
+    """A digest of a grid's results, of the code and the colours that report them, and of the reports themselves."""
     name, here = stored.grid.name, Path(__file__).parents[1]
     paths = [folder / f"{name}.csv", folder / f"{name}{MANIFEST}", curves.path(folder, name), *_own_files(folder, name)]
-    paths += sorted(path for room in ("render", "reports", "published", "site") for path in here.glob(f"{room}/*.*"))
-    return hashlib.sha256(
-        b"".join([library_code().encode(), *(p.read_bytes() for p in paths if p.exists())])
-    ).hexdigest()
+    paths += sorted(path for room in _ROOMS for path in here.glob(f"{room}/*.*"))
+    settings = digest(library_code(), [known_looks[method.label] for method in stored.grid.methods])
+    return hashlib.sha256(b"".join([settings.encode(), *(p.read_bytes() for p in paths if p.exists())])).hexdigest()
 
 
-def _write(folder: Path, grids: list[Stored], stale: set[str], helpers: Helpers | None) -> None:
+def _write(folder: Path, grids: list[Stored], stale: set[str], known_looks: Looks, helpers: Helpers | None) -> None:
     from joblib import delayed
 
+    from ..plots import catalogue
     from ..published import agreement
     from ..published.verify import Verification
     from ..render.latex import latex, latex_document
     from ..render.markdown import markdown, md
-    from ..reports import plots
-    from ..reports.sections import sections
-    from ..reports.tables import tables
-    from .page import page
+    from .page import Chapter, page
 
     for path in _shared_files(folder):
         path.unlink(missing_ok=True)
-    verification = Verification(grids)
+    verification, chapters = Verification(grids), [Chapter(stored, known_looks) for stored in grids]
     drawings = [delayed(agreement.draw_agreement)(verification.cells, folder.resolve() / PLOTS)]
-    parts, inputs = [], []
-    for stored in grids:
-        name = stored.grid.name
-        own = [(section, tables(section)) for section in sections(stored)]
-        parts += own
-        listed = [table for _, each in own for table in each]
-        floats = latex(listed)
-        # TeX cannot take every file name, so the tables of a grid with an odd one are copied in.
-        inputs.append(rf"\input{{./{name}.tex}}" if re.fullmatch(r"[\w-]+", name, re.ASCII) else floats)
-        if name in stale:
+    for chapter in chapters:
+        if (name := chapter.name) in stale:
             withdraw(folder, name)
-            replace(folder / f"{name}.md", "\n".join([f"# {md(name)}\n", *map(markdown, listed)]))
-            replace(folder / f"{name}.tex", floats)
-            drawings += [delayed(plots.draw_section)(section, folder.resolve() / PLOTS / name) for section, _ in own]
+            replace(folder / f"{name}.md", "\n".join([f"# {md(name)}\n", *map(markdown, chapter.all_tables)]))
+            replace(folder / f"{name}.tex", latex(chapter.all_tables))
+            drawings += [delayed(catalogue.save)(plot, folder.resolve() / PLOTS / name) for plot in chapter.plots]
     if not (helpers and helpers(drawings)):
         for draw, args, _ in drawings:
             draw(*args)
-    replace(folder / WRAPPER, latex_document(inputs))
+    replace(folder / WRAPPER, latex_document([chapter.all_tables for chapter in chapters]))
     replace(folder / VERIFICATION, verification.markdown())
-    replace(folder / PAGE, page(folder, grids, parts, verification))
+    replace(folder / PAGE, page(folder, chapters, verification))

@@ -5,5 +5,7 @@ from pathlib import Path
 MANIFEST = ".manifest.json"
 PAGE, VERIFICATION, WRAPPER = "index.html", "verify.md", "all-tables.tex"
 ARCHIVE, CURVES, PLOTS = "archive", "curves", "plots"
+AGREEMENT = "agreement"  # the one plot that belongs to no grid
+PLOT_KINDS = ("curves", "profile", "sweep", "scaling", "map")  # how the names of plots end
 LOCK, CLAIM, STAMPS = ".cycdr-lock", ".cycdr-claim", ".cycdr-reports"
 RESERVED_NAMES = {Path(VERIFICATION).stem, Path(WRAPPER).stem}

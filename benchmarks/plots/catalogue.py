@@ -1,0 +1,85 @@
+"""Which plots a grid has, and saving each with its caption."""
+
+import functools
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from ..render import canvas
+from ..render.numbers import tolerance
+from ..reports.sections import Section
+from ..text import slugs
+from . import parts, sweeps
+from .convergence import convergence
+from .looks import Looks
+from .parts import Drawing, Place
+from .profiles import profiles
+from .sizes import hardness, scaling
+
+MOST_CELLS = 12  # that get plots of their own
+
+
+class Plot(NamedTuple):
+    section: Section  # the one that it is shown with
+    name: str  # of its files. It ends with one of `layout.PLOT_KINDS`
+    title: str
+    draw: Callable[[], Drawing | None]
+
+
+def plots(sections: list[Section], looks: Looks) -> list[Plot]:
+    """For the sections of one grid. Some may turn out to have nothing to show."""
+    found = [plot for section in sections if section.data.time_s.notna().any() for plot in _of_section(section, looks)]
+    return found + list(_of_swept_problems(sections, looks))
+
+
+def save(plot: Plot, folder: Path) -> None:
+    with canvas.style():
+        if drawing := plot.draw():
+            section = plot.section
+            failed = [f"{count} trials failed."] if (count := section.data.failed.sum()) else []
+            caption = " ".join([drawing.caption, section.origin, *failed, *section.warnings])
+            canvas.save(drawing.figure, folder / plot.name, plot.title, caption)
+
+
+def _cells(section: Section) -> Iterator[tuple[Place, str, str]]:
+    """Each with words for a file's name, and for a title."""
+    files, places = slugs(section.problem.files), section.places
+    sample = f" (one of {MOST_CELLS} cells drawn, of {len(places)})" if len(places) > MOST_CELLS else ""
+    for place in parts.spread(places, MOST_CELLS):
+        file, n, N = place
+        yield place, files.get(file, f"n{n}-N{N}"), (file or f"n = {n}, N = {N}") + sample
+
+
+def _of_section(section: Section, looks: Looks) -> Iterator[Plot]:
+    def plot(name: str, text: str, draw: Callable[..., Drawing | None], *arguments: object) -> Plot:
+        call = functools.partial(draw, section, *arguments, looks)
+        return Plot(section, f"{section.slug}-{name}", f"{section.title}. {text}", call)
+
+    grid = section.stored.grid
+    if grid.curves:
+        for place, slug, words in _cells(section):
+            yield plot(f"{slug}-curves", f"Convergence at {words}", convergence, place)
+    yield plot("profile", "Performance profiles", profiles)
+    for parameter, name in slugs(parameter for method in grid.methods for parameter in method.swept).items():
+        for place, slug, words in _cells(section):
+            yield plot(f"{slug}-{name}-sweep", f"Against {parameter}, at {words}", sweeps.of_methods, parameter, place)
+    if not section.problem.files:
+        yield plot("scaling", "Work against N", scaling)
+        yield plot("map", "Where in (n, N) the problem is hard", hardness)
+
+
+def _of_swept_problems(sections: list[Section], looks: Looks) -> Iterator[Plot]:
+    families: dict[tuple[float, str, str], list[Section]] = defaultdict(list)
+    for section in sections:
+        for parameter, series in section.problem.swept.items():
+            if section.data.time_s.notna().any():
+                families[section.eps, series, parameter].append(section)
+    names = slugs(f"{series} by {parameter}" for _, series, parameter in families)
+    for (eps, series, parameter), family in families.items():
+        last = family[-1]
+        for place, slug, words in _cells(last):
+            name = f"{last.protocol}-{names[f'{series} by {parameter}']}-{tolerance(eps)}-{slug}-sweep"
+            subject = f"{last.stored.grid.name}: {series}, {last.rule}, {last.protocol} protocol"
+            title = f"{subject}. Against {parameter}, at {words}"
+            yield Plot(last, name, title, functools.partial(sweeps.of_problems, family, parameter, place, looks))

@@ -1,0 +1,86 @@
+import subprocess
+
+import numpy as np
+import pytest
+
+from cycdr.benchmarks.plots import catalogue
+from cycdr.benchmarks.plots.convergence import band
+from cycdr.benchmarks.plots.looks import looks
+from cycdr.benchmarks.records import Point
+from cycdr.benchmarks.reports.sections import sections
+from cycdr.benchmarks.store.stored import load_results
+
+SIZES = "n: 10\nN: [3, 5]\neps: 1e-4\ntrials: 3\n"
+
+
+def halving(start, iterations):
+    return [Point(k, k, k, start / 2**k, None) for k in iterations]
+
+
+def drawings(project, config):
+    project.write("grid.yaml", config)
+    project.cycdr("run", "grid.yaml", "--out", "out")
+    [stored] = load_results(project.path / "out")
+    found = catalogue.plots(sections(stored), looks(method.label for method in stored.grid.methods))
+    return {plot.name: plot.draw for plot in found}
+
+
+def test_runs_that_have_ended_still_count_and_failed_ones_count_as_worst():
+    quick, slow = halving(1, [1, 2]), halving(64, [1, 3, 4])
+    grid, (_, median, high) = band([quick, quick, slow], "projections", "violation", 1e-9)
+    assert list(grid) == [1, 2, 3, 4]
+    assert median == pytest.approx([1 / 2, 1 / 4, 1 / 4, 1 / 4])
+    assert high[1] == pytest.approx((1 / 4 + 16) / 2)  # between its points, a run converges linearly
+    assert np.isinf(band([quick, (), ()], "projections", "violation", 1e-9)[1][1]).all()
+
+
+def test_twenty_methods_differ_in_colour_and_the_built_in_ones_never_change():
+    names = [f"m{k}" for k in range(20)]
+    assert len({looks(names)[name]["color"] for name in names}) == 20
+    assert looks(names)["cycP"] == looks(["cycP"])["cycP"]
+
+
+def test_a_method_keeps_its_look_in_every_plot(project):
+    found = drawings(
+        project, SIZES + "problem: sphere\ncurves: true\nmethods: [DR, {name: cycP, omega: !sweep [1, 1.5]}]"
+    )
+    wanted = looks(["cycP(omega=1)", "cycP(omega=1.5)"])
+    pairs = {(wanted[name]["color"], wanted[name]["marker"]) for name in ("DR", "cycP(omega=1)", "cycP(omega=1.5)")}
+    for name, draw in found.items():
+        if not name.endswith("map"):
+            lines = draw().figure.axes[0].lines
+            assert pairs <= {(line.get_color(), line.get_marker()) for line in lines}, name
+
+
+def test_a_sweep_of_a_problem_shows_the_medians_against_its_parameter(project):
+    found = drawings(project, SIZES + "problem: {name: localisation, noise: !sweep [2, 0.5]}\nmethods: [cycP]")
+    axes = found["stated-localisation-by-noise-1e-4-n10-N5-sweep"]().figure.axes[2]
+    rows = [row for row in project.rows() if row["sets"] == "5"]
+    medians = [np.median([float(r["distance"]) for r in rows if f"={noise})" in r["problem"]]) for noise in (0.5, 2)]
+    assert (axes.get_xlabel(), axes.get_ylabel(), list(axes.lines[0].get_xdata())) == ("noise", "distance", [0.5, 2])
+    assert axes.lines[0].get_ydata() == pytest.approx(medians)
+
+
+def test_capped_points_are_marked_and_a_profile_has_a_tick_at_1(project):
+    found = drawings(project, SIZES + "problem: sphere\nmax_iter: 30")
+    figure = found["stated-sphere-1e-4-scaling"]().figure
+    assert [axes.get_ylabel() for axes in figure.axes] == ["iterations", "projections", "time (s)"]
+    capped = {(row["method"], row["sets"]) for row in project.rows() if row["status"] == "max_iter"}
+    assert len(figure.axes[0].lines[-1].get_xdata()) == len(capped) > 0
+    assert all(axes.get_xticks()[0] == 1 for axes in found["stated-sphere-1e-4-profile"]().figure.axes)
+
+
+@pytest.mark.plots
+def test_a_pdf_holds_twenty_methods_and_leaves_its_words_to_the_caption(project, tool):
+    values = [round(0.11 + k / 100, 2) for k in range(20)]
+    drawings(project, SIZES + f"problem: sphere\nmethods: {{name: cycDR, relaxation: !sweep {values}}}")
+    machine = project.rows()[0]["machine"]
+    for kind in ("profile", "scaling"):
+        path = project.path / f"out/plots/grid/stated-sphere-1e-4-{kind}.pdf"
+        text = subprocess.check_output([tool("pdftotext"), path, "-"], text=True)
+        assert text.count("cycDR") == 20 and machine not in text and "protocol" not in text
+        for words in (
+            subprocess.check_output([tool("pdfinfo"), path], text=True),
+            path.with_suffix(".txt").read_text(),
+        ):
+            assert machine in words and "stated protocol" in words
