@@ -9,7 +9,8 @@ CREDIT = (
     "Published figures: J. M. Borwein and M. K. Tam, A Cyclic Douglas-Rachford Iteration Scheme, "
     "arXiv:1303.1859, Tables 1-4."
 )
-TRIALS, MAX_ITER = 10, 1000
+MAX_ITER = 1000
+ROUNDING = 1e-20  # a smaller error is no more than that
 CELL = ["problem", "eps", "dim", "sets", "method"]
 
 

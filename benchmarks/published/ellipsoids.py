@@ -36,14 +36,10 @@ def finding(data: pd.DataFrame, grids: list[Stored]) -> Finding | None:
         return None
     cells = theirs.merge(summarise(rows, CELL).reset_index(), on=CELL, suffixes=("_paper", ""))
     cells["agree"] = rules.means_agree(cells)
-    passed, used = (
-        bool(cells.agree.mean() >= NEEDED),
-        [stored for stored in grids if stored.grid.name in set(rows.grid)],
-    )
-    lead = (
-        f"{cells.agree.sum()} of {len(cells)} mean iteration counts agree with the published ones. "
-        f"The check {'passes' if passed else 'fails'}: it needs 29 in 32."
-    )
+    used = [stored for stored in grids if stored.grid.name in set(rows.grid)]
+    passed, score = bool(cells.agree.mean() >= NEEDED), f"{cells.agree.sum()} of {len(cells)}"
+    lead = f"Our runs {'give' if passed else 'do not give'} the published results: {score} mean iteration counts agree."
+    check = f"{score} counts on ellipsoids agree with Araújo et al.'s, and 29 in 32 must"
     lines = [
         [*(str(cell[key]) for key in CELL), f"{cell['iterations_mean_paper']:.1f}"]
         + [entry(cell, "iterations", rules.TRIALS) + ("" if cell["agree"] else " ≠")]
@@ -52,6 +48,6 @@ def finding(data: pd.DataFrame, grids: list[Stored]) -> Finding | None:
     columns = [("", "n"), ("", "N"), ("", "Method"), ("Iterations", "published"), ("Iterations", "ours")]
     table = Table("Ellipsoids, gap below 1e-6", "Mean (max).", columns, lines, ["≠ Does not agree."], (2,))
     details = [f"{len(cells)} of the {len(theirs)} published means are covered.", STOPPING]
-    details += [warning for stored in used for warning in outdated(stored)]
+    details += outdated(*used)
     notes = [rules.MEAN_RULE, f"{rules.provenance(used)} {CREDIT}"]
-    return Finding("Araújo et al.'s ellipsoids", [lead], passed, details, notes=notes, cells=[table])
+    return Finding("Araújo et al.'s ellipsoids", [lead], passed, check, details, notes=notes, cells=[table])

@@ -10,6 +10,7 @@ class Finding:
     title: str
     lead: list[str]  # in plain words, to be read first
     passed: bool | None  # None: there is nothing that could fail
+    check: str  # what has passed or failed
     details: list[str] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)  # short ones, to be shown at once
     notes: list[str] = field(default_factory=list)  # rules and sources

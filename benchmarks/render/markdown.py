@@ -13,7 +13,7 @@ def md(text: str) -> str:
     return re.sub(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", html.escape(text, quote=False))
 
 
-def markdown(table: Table) -> str:
+def markdown(table: Table, level: int = 2) -> str:
     body = tabulate(
         [[md(cell) for cell in row] for row in table.rows],
         [md(f"{group} {heading}".strip()) for group, heading in table.columns],
@@ -21,4 +21,4 @@ def markdown(table: Table) -> str:
         disable_numparse=True,
         colalign=table.align,
     )
-    return "\n\n".join([f"## {md(table.title)}", md(table.caption), body, *map(md, table.notes)]) + "\n"
+    return "\n\n".join([f"{'#' * level} {md(table.title)}", md(table.caption), body, *map(md, table.notes)]) + "\n"

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from cycdr.benchmarks.published.borwein_tam import published
-from cycdr.benchmarks.published.claims import claims
-from cycdr.benchmarks.published.verify import judge
+from cycdr.benchmarks.published.claims import CLAIMS
+from cycdr.benchmarks.published.reproduction import judge
 
 CORNER = {"protocol": ["stated", "reconstructed"], "n": [100, 200], "N": [10, 20, 50, 100, 200], "trials": 10}
 
@@ -42,13 +42,34 @@ def test_the_rule_for_errors():
     assert not cell([1], 3.6e-26, sets=200).error_judged
 
 
+@pytest.mark.parametrize(
+    ("iterations", "agrees"),
+    [([18, 18], True), ([19, 19], False), ([18, 20], True), ([19, 21], False)],  # 17 is printed; 2.5 s is 3.54
+)
+def test_the_rule_for_maxima(iterations, agrees):
+    assert cell(iterations).most_iterations_agree == agrees
+
+
+def test_the_rules_cover_the_figures_that_they_should():
+    rows = published().rename(columns={f"{name}_mean": name for name in ("iterations", "time_s", "error")})
+    rows = rows[["problem", "eps", "dim", "sets", "method", "iterations", "time_s", "error"]].assign(protocol="stated")
+    rows[["projections", "violation", "gap", "distance", "capped", "solved", "stalled", "machine", "status"]] = 1
+    rows[["failed", "timed_out"]] = False
+    for factor, agree in ((9, 27), (11, 0)):
+        cells = judge(rows.assign(error=rows.error * factor))
+        assert (cells.ball_error_judged.sum(), cells.ball_error_agree.sum()) == (27, agree)
+    assert (cells.at_cap_judged.sum(), cells.worst_error_judged.sum()) == (50, 113)
+
+
 def test_the_reconstructed_protocol_passes_and_the_stated_one_is_only_reported(project):
     project.run(**CORNER)
     project.run(name="overlap", **CORNER | {"N": 10, "trials": 2, "seed": 1})
     result = project.cycdr("verify", "out")
     assert result.status == 0
     assert "10 of 176 cells covered" in result.out and "fewer than" not in result.out
-    assert "not tested: at n = 1000" in result.out
+    assert "not tested" in result.out
+    for text in (result.out, (project.path / "out/index.html").read_text(encoding="utf-8")):
+        assert text.index("as the paper states it does not give") < text.index("Our reconstruction") < text.index("95%")
     assert "16.8 (17)" in (project.path / "out/verify.md").read_text(encoding="utf-8")
 
 
@@ -77,14 +98,33 @@ def test_it_never_passes_on_no_cells(project, keys):
     assert "0 cells covered" in result.out
 
 
-def test_the_papers_own_means_meet_our_thresholds_and_their_reverse_does_not():
-    rows = published().rename(columns={f"{name}_mean": name for name in ("iterations", "time_s", "error")})
-    rows = rows.assign(
-        capped=rows.iterations == 1000, failed=False, solved=True, projections=1, violation=0, machine=""
-    )
-    rows[["stalled", "timed_out", "gap", "distance"]] = False
-    rows["status"] = np.where(rows.capped, "max_iter", "converged")
-    # The bound of half a second is the paper's own, and its Table 4 reaches 0.697 s.
-    assert [claim.figure for claim in claims(rows) if not claim.holds] == ["the worst is 0.697 s"]
-    swapped = rows.assign(method=rows.method.map({"DR": "cycDR", "cycDR": "DR"}))
-    assert str(list(claims(swapped))[-1]).startswith("does not hold: cycDR is faster")
+def verdicts(cells, doubt=1):
+    return [claim.result(cells, doubt).partition(":")[0] for claim in CLAIMS if claim.outcomes]
+
+
+def test_the_papers_own_tables_pass_every_test_and_each_test_can_fail():
+    paper = published()
+    assert set(verdicts(paper)) == {"holds"}
+    methods = paper.assign(method=paper.method.map({"DR": "cycDR", "cycDR": "DR"}))
+    problems = paper.assign(problem=paper.problem.map({"ball": "sphere", "sphere": "ball"}))
+    spoiled = paper.assign(sets=2010 - paper.sets, error_max=1.0, iterations_max=1000)
+    slowed = paper.assign(time_s_mean=paper.time_s_mean.where(paper.method == "cycDR", 100 * paper.time_s_mean))
+    for own in zip(*map(verdicts, (methods, problems, spoiled, slowed)), strict=True):
+        assert "does not hold" in own
+
+
+@pytest.mark.parametrize(
+    ("growth", "verdict"), [(0.5, "does not hold"), (0.95, "unclear"), (1.05, "unclear"), (2, "holds")]
+)
+def test_a_verdict_that_noise_could_flip_is_unclear(growth, verdict):
+    cells = published().assign(time_s_mean=1.0)
+    last = (cells.method == "DR") & (cells.sets == 2000)
+    cells.loc[last, "time_s_mean"] = 10
+    cells.loc[last & (cells.dim == 100) & (cells.eps == 1e-3), "time_s_mean"] = growth
+    [claim] = [claim for claim in CLAIMS if "gap is wider" in claim.words]
+    assert claim.result(cells, 1.3).startswith(verdict)
+
+
+def test_it_is_said_when_a_method_did_better_than_claimed():
+    [claim] = [claim for claim in CLAIMS if "never ends" in claim.words]
+    assert "DR did better" in claim.result(published().assign(iterations_mean=500), 1)

@@ -1,0 +1,149 @@
+"""Our rows against Borwein and Tam's tables, by the rules of docs/protocols.md."""
+
+import pandas as pd
+
+from ..records import PROTOCOLS
+from ..render.table import Table
+from ..reports.frames import RECONSTRUCTED, outdated, summarise
+from ..store.stored import Stored
+from . import rules
+from .borwein_tam import CELL, CREDIT, MAX_ITER, ROUNDING, comparable, published
+from .claims import FASTER, HOLDS, claims_table, doubt_about
+from .finding import Finding
+from .side_by_side import side_by_side
+
+PASS_PERCENT = 95
+FIGURES = {
+    "iterations": "Mean iterations",
+    "at_cap": "Those whose published mean is the cap",
+    "most_iterations": "Maxima of iterations",
+    "error": "Mean errors on spheres",
+    "worst_error": "Maxima of errors on spheres",
+    "ball_error": "Mean errors of DR on balls",
+}
+OTHER_RULES = (
+    "A maximum of counts agrees within max(1, 5%, 2.5 s). An error on spheres agrees within a factor of 3, and one on "
+    "balls, which a few trials in ten decide, within 10. Errors are judged where the published mean is above 1e-20."
+)
+
+
+def own_rows(data: pd.DataFrame) -> pd.DataFrame:
+    return rules.without_overlap(comparable(data), ["protocol", *CELL])
+
+
+def judge(rows: pd.DataFrame) -> pd.DataFrame:
+    """Our cells beside the published ones (`*_paper`), with `*_judged` and `*_agree` for each of FIGURES."""
+    cells = summarise(rows, ["protocol", *CELL]).reset_index().merge(published(), on=CELL, suffixes=("", "_paper"))
+
+    def near(column: str, factor: float) -> pd.Series:
+        return (cells[column] / cells[f"{column}_paper"]).between(1 / factor, factor)
+
+    means, most = rules.means_agree(cells), cells.iterations_max_paper
+    sizeable, sphere = cells.error_mean_paper > ROUNDING, cells.problem == "sphere"
+    for figure, (judged, close) in {
+        "iterations": (True, means),
+        "at_cap": (cells.iterations_mean_paper == MAX_ITER, means),
+        "most_iterations": (True, rules.within(cells.iterations_max, most, 1, 0.05 * most, 2.5 * cells.iterations_std)),
+        "error": (sizeable & sphere, near("error_mean", 3)),
+        "worst_error": (sizeable & sphere, near("error_max", 3)),
+        "ball_error": (sizeable & ~sphere & (cells.method == "DR"), near("error_mean", 10)),
+    }.items():
+        cells[f"{figure}_judged"] = judged
+        cells[f"{figure}_agree"] = close & rules.whole(cells) & judged
+    return cells
+
+
+def _score(cells: pd.DataFrame, figure: str = "iterations") -> str:
+    return f"{cells[f'{figure}_agree'].sum()} of {cells[f'{figure}_judged'].sum()}"
+
+
+def _enough(cells: pd.DataFrame) -> bool:
+    return 100 * int(cells.iterations_agree.sum()) >= PASS_PERCENT * len(cells)
+
+
+def finding(rows: pd.DataFrame, cells: pd.DataFrame, grids: list[Stored]) -> Finding | None:
+    """`rows` are from `own_rows`, and `cells` from `judge`."""
+    if cells.empty:
+        return None
+    runs = {protocol: cells[cells.protocol == protocol] for protocol in reversed(PROTOCOLS)}
+    used, doubt = [stored for stored in grids if stored.grid.name in set(rows.grid)], doubt_about(rows)
+    passed = _enough(runs["reconstructed"]) if len(runs["reconstructed"]) else None
+    details = [_coverage(protocol, own) for protocol, own in runs.items()] + _left_over(runs)
+    if failed := int(rows.failed.sum()):
+        details.append(f"{failed} trials failed, and their cells count as disagreeing.")
+    details += outdated(*used)
+    notes = [f"{rules.MEAN_RULE} {OTHER_RULES}", RECONSTRUCTED, f"{rules.provenance(used)} {CREDIT}"]
+    tables = [_agreement_table(runs), claims_table(runs, doubt)]
+    check = (
+        f"{_score(runs['reconstructed'])} reconstructed counts agree with Borwein and Tam's, and {PASS_PERCENT}% must"
+    )
+    lead = _lead(runs, doubt)
+    return Finding("Borwein and Tam's tables", lead, passed, check, details, tables, notes, side_by_side(cells))
+
+
+def _lead(runs: dict[str, pd.DataFrame], doubt: float) -> list[str]:
+    stated, reconstructed, lead = runs["stated"], runs["reconstructed"], []
+    if len(stated):
+        gives = "gives" if _enough(stated) else "does not give"
+        lead.append(
+            f"The method as the paper states it {gives} the paper's tables: "
+            f"{_score(stated)} mean iteration counts agree."
+        )
+    if len(reconstructed):
+        gives = "gives" if _enough(reconstructed) else "does not give"
+        lead.append(
+            f"Our reconstruction, with one projection formula changed, {gives} them: {_score(reconstructed)} agree."
+            if lead
+            else f"Our reconstruction, which changes one projection formula, {gives} the paper's tables: "
+            f"{_score(reconstructed)} mean iteration counts agree."
+        )
+        lead.append("It is inferred from the printed numbers, without the authors' code, and touches no theorem.")
+    verdict, _, count = FASTER.result(stated, doubt).partition(": ")
+    if verdict == HOLDS:
+        lead.append(
+            f"The paper's main conclusion holds with exact projections: cycDR is faster than DR in {count} cells."
+        )
+    return lead
+
+
+def _coverage(protocol: str, cells: pd.DataFrame) -> str:
+    covered = len(cells.drop_duplicates(CELL[:-1]))
+    text = (
+        f"{protocol}: {_score(cells)} mean iteration counts agree; {covered} of {len(published()) // 2} cells covered"
+    )
+    if short := int((cells.trials < rules.TRIALS).sum()):
+        text += f", {short} of the means on fewer than {rules.TRIALS} trials"
+    return f"{text}."
+
+
+def _left_over(runs: dict[str, pd.DataFrame]) -> list[str]:
+    """What the counts of agreements do not show."""
+    lines = []
+    if capped := [
+        f"{cells.at_cap_agree.sum()} of the {cells.iterations_agree.sum()} {protocol}"
+        for protocol, cells in runs.items()
+        if cells.at_cap_agree.any()
+    ]:
+        lines.append(f"In {' and '.join(capped)} agreements the published mean is the cap, so they say little.")
+    if len(dr := runs["stated"].query("problem == 'ball' and method == 'DR'")):
+        lines.append(
+            f"With exact projections DR hits the cap on {dr.capped.sum()} of {dr.trials.sum()} ball trials. In the "
+            f"paper it does so in {(dr.iterations_max_paper == MAX_ITER).sum()} of these {len(dr)} cells."
+        )
+    inexact = runs["reconstructed"].query("problem == 'ball' and method == 'cycDR' and error_mean_paper > 0")
+    if exact := int((inexact.error_max == 0).sum()):
+        lines.append(
+            f"Unexplained: {len(inexact)} published cycDR errors on balls are not 0, and in "
+            f"{'all' if exact == len(inexact) else exact} of those cells every reconstructed error is."
+        )
+    return lines
+
+
+def _agreement_table(runs: dict[str, pd.DataFrame]) -> Table:
+    rows = [
+        [words, *(_score(cells, figure) if cells[f"{figure}_judged"].any() else "–" for cells in runs.values())]
+        for figure, words in FIGURES.items()
+    ]
+    columns = [("", "Published figures"), *(("", protocol.capitalize()) for protocol in runs)]
+    caption = f"The check passes if {PASS_PERCENT}% of the reconstructed mean iterations agree. The rest is reported."
+    return Table("How many agree", caption, columns, rows, left=(0,))

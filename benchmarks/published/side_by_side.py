@@ -1,0 +1,58 @@
+"""Borwein and Tam's tables, with our figures beside theirs."""
+
+import itertools
+from typing import Any
+
+import pandas as pd
+
+from ..records import PROTOCOLS
+from ..render.numbers import tolerance
+from ..render.table import CAPPED, MIXED, Table
+from ..reports.tables import Format, entry, heading, time_format
+from .borwein_tam import CELL, MAX_ITER, published
+from .rules import TRIALS
+
+# For each measure, the judgements of its mean and of its maximum.
+_FIGURES = {"iterations": (["iterations"], ["most_iterations"]), "error": (["error", "ball_error"], ["worst_error"])}
+_MEASURES = (*_FIGURES, "time_s")
+
+
+def side_by_side(cells: pd.DataFrame) -> list[Table]:
+    """From `reproduction.judge`."""
+    ours, protocols = cells.set_index(["protocol", *CELL]).to_dict("index"), PROTOCOLS[::-1]
+    columns = [
+        ("", "n"),
+        ("", "N"),
+        ("", "Method"),
+        *itertools.product(map(heading, _MEASURES), ("published", *protocols)),
+    ]
+    notes = [f"≠ The mean does not agree; (≠) the maximum. {CAPPED} Some trials hit the cap. Times are not judged."]
+    if (cells.machines > 1).any():
+        notes.append(f"{MIXED} This mean mixes the times of unlike machines.")
+    tables, times = [], time_format(cells)
+    for (number, problem, eps), paper in published().groupby(["table", "problem", "eps"]):
+        rows = []
+        for printed in paper.to_dict("records"):
+            own = [ours.get((protocol, *(printed[name] for name in CELL))) for protocol in protocols]
+            if any(own):
+                rows.append([str(printed[name]) for name in ("dim", "sets", "method")])
+                for measure in _MEASURES:
+                    rows[-1] += [_as_printed(printed, measure), *(_judged(cell, measure, times) for cell in own)]
+        if rows:
+            title = f"Table {number}: {problem}s, ε = {tolerance(eps)}"
+            tables.append(Table(title, "Mean (max).", columns, rows, notes, (2,)))
+    return tables
+
+
+def _as_printed(cell: dict[str, Any], measure: str) -> str:
+    """The paper gives times to the millisecond, and no digit is added to them."""
+    marks = {"trials": TRIALS, "capped": cell["iterations_max"] == MAX_ITER, "machines": 1}
+    return entry(cell | marks, measure, times="{:.3f}".format)
+
+
+def _judged(cell: dict[str, Any] | None, measure: str, times: Format) -> str:
+    text = entry(cell, measure, TRIALS, times)
+    for figures, mark in zip(_FIGURES.get(measure, ()), (" ≠", " (≠)"), strict=False):
+        if cell and any(cell[f"{figure}_judged"] and not cell[f"{figure}_agree"] for figure in figures):
+            text += mark
+    return text
