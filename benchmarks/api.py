@@ -48,7 +48,7 @@ def load(folder: str | os.PathLike[str]) -> pd.DataFrame:
 
 def _settings(grids: list[Stored], kind: str) -> dict[tuple[str, str], dict[str, Any]]:
     """The parameters of each problem or method, by grid and label."""
-    found = {}
+    found: dict[tuple[str, str], dict[str, Any]] = {}
     for stored in grids:
         entries: list[Entry] = [*stored.grid.problem] if kind == "problem" else [*stored.grid.methods]
         found |= {(stored.grid.name, entry.label): entry.parameters for entry in entries}

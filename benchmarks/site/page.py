@@ -3,45 +3,74 @@
 import base64
 from pathlib import Path
 
-from ..published.verify import RULE, Verification
+from ..plots.catalogue import plots
+from ..plots.looks import Looks
+from ..published.verify import Verification
 from ..records import FAILED
 from ..render import html
-from ..render.table import Table
-from ..reports.frames import RECONSTRUCTED, outdated
-from ..reports.sections import Section
-from ..store.layout import PLOTS
+from ..reports.frames import outdated
+from ..reports.sections import Section, sections
+from ..reports.tables import tables
+from ..reports.verdicts import in_words
+from ..store.layout import AGREEMENT, PLOTS
 from ..store.stored import Stored
 
-_PLOTS = {
-    "scaling": "Iterations and time against N",
-    "map": "Where in (n, N) the problem is hard",
-    "profile": "Performance profiles",
-}
+_SECTIONS_AT_THE_TOP = 6  # of one grid
 
 
-def page(
-    folder: Path, grids: list[Stored], parts: list[tuple[Section, list[Table]]], verification: Verification
-) -> str:
-    def plot(name: str, text: str) -> list[dict[str, str]]:
-        path = folder / PLOTS / f"{name}.svg"
-        if not path.exists():
-            return []
-        return [{"text": text, "svg": base64.b64encode(path.read_bytes()).decode(), "pdf": f"{PLOTS}/{name}.pdf"}]
+class Chapter:
+    """The reports on one grid."""
 
-    def plots(section: Section) -> list[dict[str, str]]:
-        stem = f"{section.stored.grid.name}/{section.slug}"
-        return [found for kind, text in _PLOTS.items() for found in plot(f"{stem}-{kind}", text)]
+    def __init__(self, stored: Stored, looks: Looks) -> None:
+        self.stored, self.name, self.sections = stored, stored.grid.name, sections(stored)
+        self.tables = [tables(section) for section in self.sections]
+        self.all_tables = [table for own in self.tables for table in own]
+        self.plots = plots(self.sections, looks)
 
-    warnings = []
-    for stored in grids:
-        name, size, failed = (stored.grid.name, stored.grid.size, sum(row.status in FAILED for row in stored.rows))
-        warnings += [f"Partial: {name} has {len(stored.rows)} of its {size} trials."] * (len(stored.rows) < size)
-        warnings += [f"{failed} trials of {name} failed."] * bool(failed) + outdated(stored)
+    @property
+    def warnings(self) -> list[str]:
+        rows, size, warnings = self.stored.rows, self.stored.grid.size, []
+        if len(rows) < size:
+            warnings.append(f"Partial: {self.name} has {len(rows)} of its {size} trials.")
+        if failed := sum(row.status in FAILED for row in rows):
+            warnings.append(f"{failed} trials of {self.name} failed.")
+        return warnings
+
+
+def page(folder: Path, chapters: list[Chapter], verification: Verification) -> str:
+    def pictures(titles: dict[str, str]) -> list[dict[str, str]]:
+        return [
+            {
+                "title": title,
+                "svg": base64.b64encode(path.read_bytes()).decode(),
+                "caption": path.with_suffix(".txt").read_text(encoding="utf-8"),
+                "pdf": f"{PLOTS}/{name}.pdf",
+            }
+            for name, title in titles.items()
+            if (path := folder / PLOTS / f"{name}.svg").exists()
+        ]
+
+    def shown(chapter: Chapter, section: Section) -> list[dict[str, str]]:
+        own = [plot for plot in chapter.plots if plot.section is section]
+        titles = {f"{chapter.name}/{plot.name}": plot.title.removeprefix(f"{section.title}. ") for plot in own}
+        return pictures(titles)
+
+    grids = []
+    for chapter in chapters:
+        parts = [
+            {"section": section, "words": in_words(section), "tables": own, "pictures": shown(chapter, section)}
+            for section, own in zip(chapter.sections, chapter.tables, strict=True)
+        ]
+        # Only exact projections show how the methods behave, and they come first.
+        top = min(_SECTIONS_AT_THE_TOP, len(parts) // len(chapter.stored.grid.protocol))
+        grids.append({"name": chapter.name, "parts": parts, "top": top})
+    # A study that merely shares a cell with the paper is not about the paper.
+    findings = [finding for finding in verification.findings if finding.passed is not None]
     return html.fill(
         Path(__file__).with_name("page.html.jinja"),
-        warnings=warnings,
-        verification=verification,
-        notes=[RULE, RECONSTRUCTED, verification.sources],
-        agreement=plot("agreement", "Published against measured mean iterations"),
-        parts=[{"title": section.title, "tables": tables, "plots": plots(section)} for section, tables in parts],
+        warnings=[warning for chapter in chapters for warning in chapter.warnings]
+        + outdated(*(chapter.stored for chapter in chapters)),
+        findings=findings,
+        agreement=pictures({AGREEMENT: "Published against measured mean iterations"}),
+        grids=grids,
     )

@@ -1,14 +1,12 @@
 import html
 import re
 
-import numpy as np
-import pandas as pd
 import pytest
 from markdown_it import MarkdownIt
 from playwright.sync_api import sync_playwright
 
 from cycdr.benchmarks.render import numbers
-from cycdr.benchmarks.reports import frames, ranking
+from cycdr.benchmarks.reports import frames
 from cycdr.solvers.methods import METHODS
 
 ODD = "a_b & <i>|50%"
@@ -69,37 +67,34 @@ def test_rows_from_other_code_are_called_stale(project, monkeypatch):
         assert "Stale: grid" in (project.path / "out" / name).read_text(encoding="utf-8")
 
 
-def test_a_stall_ranks_last_and_counts_as_unsolved():
-    data = pd.DataFrame(
-        [("a", 0, 10, True, 1e-9), ("b", 0, 30, True, 1e-13), ("c", 0, 1, False, 5.0)]
-        + [("a", 1, 8, False, 1.0), ("b", 1, 9, False, 2.0), ("c", 1, np.nan, False, np.nan), ("a", 2, 1, True, 0.0)],
-        columns=["method", "trial", "projections", "solved", "violation"],
-    ).assign(
-        instance="",
-        iterations=lambda data: data.projections,
-        dim=1,
-        sets=1,
-        time_s=1.0,
-        failed=lambda data: data.violation.isna(),
-    )
-    ranks = ranking.ranks(data, ["a", "b", "c"])
-    assert list(ranks.projections) == [1, 2, 3, 2, 2, 2]
-    assert list(ranks.violation) == [2, 1, 3, 1, 2, 3]
-    ratios = ranking.profile(ranking.costs(data, "projections", ["a", "b", "c"]))
-    assert {k: list(v) for k, v in ratios.items()} == {"a": [1, np.inf], "b": [3, np.inf], "c": [np.inf] * 2}
+def test_a_column_of_times_has_one_notation(project):
+    project.run(n=6, trials=2)
+    project.edit(lambda row: {"time_s": 7.3e-4 if row["sets"] == "2" else 0.5})
+    project.cycdr("report", "out")
+    [table], _ = rendered(project.path / "out/grid.md")
+    assert [row[4] for row in table[1:]] == ["7.30e-04 (7.30e-04)", "5.00e-01 (5.00e-01)"]
 
 
 def test_long_and_wide_tables_fit_their_pages(project, compile_latex):
-    project.run(name="long", n=[2, 3], N=list(range(1, 61)), trials=1, max_iter=2)
+    project.write("m.py", "def bad(sets, x0, k): raise ValueError('no ' * 100)")
+    wordy = [{"name": "m.py:bad", "k": k, "label": f"{'WM+' * 12} {'long name ' * 8}{k}"} for k in range(8)]
+    project.run(name="long", n=[2, 3], N=list(range(1, 61)), trials=1, max_iter=2, protocol="reconstructed")
     project.run(name="wide", methods=list(METHODS), N=[2, 3, 4, 5], trials=1, max_iter=5)
+    project.run(name="wordy", methods=["cycP", *wordy], status=1)
+    project.run(name="two", methods=wordy[:2], status=1, problem={"name": "slab", "label": "a long name " * 9})
     text = compile_latex(project.path / "out/all-tables.tex")
     assert len(re.findall(r"^ *[23] +\d+ +\d\.0 \(", text, re.MULTILINE)) == 120
     assert text.count("anchoredDR") >= 9
     assert not re.search(r"Table \d+:", text)
-    project.write(
-        "out/own.tex", r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{long}\end{document}"
-    )
-    assert "Iterations" in compile_latex(project.path / "out/own.tex")
+    body = "".join(rf"\input{{{name}}}\clearpage" for name in ("long", "wide", "wordy", "two"))
+    for style in ("article", "amsart"):
+        start = rf"\documentclass[12pt]{{{style}}}\usepackage{{booktabs}}\begin{{document}}"
+        project.write(
+            "out/own.tex", start + r"See \ref{tab:long-reconstructed-sphere-1e-3}." + body + r"\end{document}"
+        )
+        compile_latex(project.path / "out/own.tex")
+        assert "See 1." in compile_latex(project.path / "out/own.tex")
+        assert "multiply" not in (project.path / "out/own.log").read_text(errors="replace")
 
 
 @pytest.mark.plots
@@ -124,12 +119,12 @@ def test_chosen_names_stay_plain_text_and_the_page_works_offline(project, tool, 
         browser = playwright.chromium.launch(
             executable_path=tool("chromium", "chromium-browser", "google-chrome"), args=flags
         )
-        tab, requests = browser.new_page(offline=True, viewport={"width": 420, "height": 800}), []
+        tab, requests = browser.new_page(offline=True, viewport={"width": 390, "height": 800}), []
         tab.on("request", lambda request: requests.append(request.url))
         tab.goto(alone.as_uri())
         assert [url for url in requests if not url.startswith("data:")] == [alone.as_uri()]
-        assert tab.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
-        assert tab.evaluate("document.documentElement.scrollWidth") <= 420
+        assert tab.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
+        assert tab.evaluate("document.documentElement.scrollWidth") <= 390
         assert tab.locator("i, script").count() == 0
         assert set(labels) < set(tab.locator("td").all_text_contents())
         assert f"Partial: {ODD} has 8 of its 16 trials" in tab.inner_text("body")
@@ -138,7 +133,7 @@ def test_chosen_names_stay_plain_text_and_the_page_works_offline(project, tool, 
 @pytest.mark.plots
 @pytest.mark.parametrize("change", [{}, None, {"status": "error"}, {"status": "max_iter"}])
 def test_reports_take_one_cell_no_rows_or_no_success(project, change):
-    project.run(n=1, N=1, trials=1, max_iter=1, methods=["cycDR", "DR", "CRM"])
+    project.run(n=1, N=1, trials=1, max_iter=1, methods=["cycDR", "DR", "CRM"], curves=True)
     project.edit(lambda row: change)
     assert project.cycdr("report", "out").status == 0
     assert ("<img" in (project.path / "out/index.html").read_text(encoding="utf-8")) == (
@@ -154,10 +149,10 @@ def test_a_stall_is_marked_and_uncounted_projections_win_nothing(project, others
     )
     project.write("m.py", f"from cycdr.solvers import Scheme\n{source}")
     project.run(methods=["m.py:cheat", *others], n=6, N=2)
-    (ranked, _), page = rendered(project.path / "out/grid.md")
-    by_projections = {row[0]: (row[2], row[3]) for row in ranked[1:]}
-    assert by_projections.pop("cheat") == ("2/2", "–")
-    assert not others or by_projections["cycP"] == ("2/2", "1 (1.00)")
+    (ranked, *_), page = rendered(project.path / "out/grid.md")
+    if others:
+        column = ranked[0].index("Projections Place")
+        assert {row[0]: row[column] for row in ranked[1:]}["cheat"] == "–"
     assert "Not ranked by projections" in page
     project.run(methods=["m.py:idle", *others], n=6, N=2)
     assert "1.0 (1), 2 stalled" in rendered(project.path / "out/grid.md")[1]
