@@ -23,7 +23,9 @@ def draw_ratios(pairs: list[Pair], all_cells: list[pd.DataFrame], out: Path) -> 
         figure, panels = canvas.panels(len(pairs), 1, entries)
         for axes, pair, cells in zip(panels, pairs, all_cells, strict=True):
             for key, points in cells.groupby(["protocol", "method"]):
-                axes.plot(points.dim * points.sets, points.ratio, **dict(styles[key], markersize=3.5, alpha=0.7))
+                axes.plot(
+                    points.dim * points.sets, points.ratio, **canvas.changed(styles[key], markersize=3.5, alpha=0.7)
+                )
             axes.axhspan(1 / pair.margin, pair.margin, color="#dddddd", zorder=0)
             axes.axhline(1, color="black", linewidth=0.8)
             for side, height, edge in ((pair.base, 0.98, "top"), (pair.other, 0.02, "bottom")):

@@ -95,10 +95,10 @@ def _draw(sections: list[Section], parameter: str, lines: list[_Line]) -> Drawin
                 axes.plot(across, np.full(41, found[0, 1]), **line.look, markevery=every, transform=place)
                 continue
             xs = [position[repr(point.value)] for point in points]
-            axes.plot(xs, found[:, 1], **dict(line.look, marker=""))
+            axes.plot(xs, found[:, 1], **canvas.changed(line.look, marker=""))
             for x, point, (low, median, high) in zip(xs, points, found, strict=True):
                 axes.plot([x, x], [low, min(high, 1e100)], color=point.look["color"], linewidth=0.8)
-                axes.plot(x, median, **dict(point.look, linestyle=""))
+                axes.plot(x, median, **canvas.changed(point.look, linestyle=""))
         axes.set(xlabel=parameter, ylabel="share solved" if measure == "solved" else parts.LABELS.get(measure, measure))
         if measure == "solved":
             axes.set_ylim(-0.04, 1.04)

@@ -53,6 +53,10 @@ def style(changes: dict[str, Any] | None = None) -> Iterator[None]:
         yield
 
 
+def changed(look: Look, **changes: Any) -> Look:
+    return look | changes
+
+
 def panels(count: int, columns: int, legend: Legend = (), right: float = 0.12) -> tuple[Figure, list[Axes]]:
     """`count` panels in rows, as wide as a page's text, above a legend. `right` is a margin, in inches."""
     rows = math.ceil(count / (columns := min(columns, count)))
