@@ -11,6 +11,7 @@ import pytest
 from cycdr.benchmarks.errors import UserError
 from cycdr.benchmarks.machine import this_machine
 from cycdr.benchmarks.records import FIELDS
+from cycdr.benchmarks.store import curves
 from cycdr.benchmarks.store import rows as rows_csv
 from cycdr.benchmarks.store.stored import load_results
 
@@ -48,6 +49,26 @@ def test_format_1_opens_whole(project):
     assert (stored.setups[0].workers, stored.machines["=café"].cpus) == (1, 2)
     shutil.copytree(FORMAT_1, "old")
     assert project.cycdr("report", "old").status == project.cycdr("compare", "old", FORMAT_1).status == 0
+
+
+def test_format_2_opens_whole(project):
+    folder = FORMAT_1.with_name("format2")
+    [stored] = load_results(folder)
+
+    def written(name):
+        lines = csv.DictReader((folder / name).read_text(encoding="utf-8").splitlines())
+        return [{k: v.removeprefix("'") for k, v in cells.items() if v} for cells in lines]
+
+    def filled(names, values):
+        return {k: str(v) for k, v in zip(names, values, strict=True) if v not in (None, "")}
+
+    assert [filled(FIELDS, row.flat()) for row in stored.rows] == written("kept.csv")
+    points = [filled(curves.COLUMNS, (*row.identity, *point)) for row in stored.rows for point in row.curve]
+    assert points == written("curves/kept.csv")
+    assert {row.status for row in stored.rows} == {"converged", "max_iter", "timeout", "error"}
+    assert (stored.grid.methods[1].swept, stored.grid.timeout, stored.grid.threads) == ({"omega": "cycP"}, 0.2, 2)
+    shutil.copytree(folder, "old")
+    assert project.cycdr("report", "old").status == project.cycdr("compare", "old", folder).status == 0
 
 
 @pytest.mark.parametrize(
