@@ -8,7 +8,7 @@ from typing import NamedTuple
 from .table import Table
 
 # In points, for Computer Modern at 7 pt. The widths of letters are rounded up.
-LINE, GAP = 8.4, 7.0
+LINE, GAP = 8.0, 7.0
 _WIDTHS = {" (),.:;-!'[]ijl/": 3.0, "0123456789†‡–cefrstz": 4.0, "mw+=%&@#MW<>≠≤≥—": 8.2}
 _WIDTH_OF = {character: points for characters, points in _WIDTHS.items() for character in characters}
 _WIDTH_OF |= {".": 2.3, ",": 2.3, " ": 2.7, "-": 2.7, "(": 3.2, ")": 3.2, "e": 3.6, "+": 6.2, "=": 6.2, "/": 4.0}
@@ -98,8 +98,8 @@ def _height(cells: list[str]) -> float:
 
 def _pages(table: Table, page: Page) -> list[Table]:
     """A page ends with a block, unless that would leave half of it empty."""
-    caption = 15 * math.ceil((len(table.title) + 25) * 7 / page.width) + 25  # at 12 pt
-    notes = sum(LINE * math.ceil(1.1 * width(note) / page.width) for note in [table.caption, *table.notes])
+    caption = 15 * math.ceil((len(table.title) + 25) * 7 / page.width) + 15  # at 12 pt
+    notes = sum(LINE * math.ceil(width(note) / page.width) for note in [table.caption, *table.notes])
     head = 30 + sum(_height(list(texts)) for texts in zip(*table.columns, strict=True))
     room, breaks = page.height - caption - notes - head, set(table.breaks)
     pages, start = [], 0

@@ -10,7 +10,15 @@ _TEX = (
     | {c: f"{{{c}}}" for c in "[]*"}  # after \\, these would be read as its options
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "`": "{`}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", '"': r'\texttt{"}'}
-    | {CAPPED: r"$^\dagger$", MIXED: r"$^\ddagger$", "≠": r"$\ne$", "≤": r"$\le$", "≥": r"$\ge$", "–": "--", "—": "---"}
+    | {
+        CAPPED: r"\smash{$^\dagger$}",
+        MIXED: r"\smash{$^\ddagger$}",
+        "≠": r"$\ne$",
+        "≤": r"$\le$",
+        "≥": r"$\ge$",
+        "–": "--",
+        "—": "---",
+    }
     | {c: c for c in "ßæÆøØœŒłŁ"}
     | {
         chr(ord("α") + i): f"$\\{name}$" if name != "o" else name
