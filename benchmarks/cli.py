@@ -148,7 +148,7 @@ def _init(args: argparse.Namespace) -> int:
     from .starter import write_study
 
     names = write_study(args.folder)
-    print(f"{', '.join(names)} are in {args.folder}. Next: cycdr run {shlex.quote(str(args.folder / names[0]))}")
+    print(f"Wrote {', '.join(names)} in {args.folder}\nNext: cycdr run {shlex.quote(str(args.folder / names[0]))}")
     return 0
 
 

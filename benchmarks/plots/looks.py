@@ -1,5 +1,6 @@
 """The colour and marker of each method. matplotlib is not needed to know them."""
 
+import itertools
 from collections.abc import Iterable
 from typing import Any
 
@@ -20,8 +21,11 @@ DASHES = ["-", "--", "-.", ":"]
 
 def looks(methods: Iterable[str]) -> Looks:
     """A built-in method always has the same one. The others take theirs in turn, so pass all of a folder's."""
-    others = [method for method in dict.fromkeys(methods) if method not in _FIXED]
-    return {method: _look(index) for index, method in enumerate([*_FIXED, *others])}
+    listed, fixed = dict.fromkeys(methods), {method: index for index, method in enumerate(_FIXED)}
+    taken = {fixed[method] for method in listed if method in fixed}
+    free = (index for index in itertools.count(len(fixed)) if index % len(COLOURS) not in taken)
+    indices = fixed | {method: next(free) for method in listed if method not in fixed}
+    return {method: _look(index) for method, index in indices.items()}
 
 
 def _look(index: int) -> dict[str, Any]:

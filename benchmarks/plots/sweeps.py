@@ -35,7 +35,7 @@ def of_methods(section: Section, parameter: str, place: Place, looks: Looks) -> 
     for method in section.stored.grid.methods:
         own, look = rows[rows.method == method.label], looks[method.label]
         if series := method.swept.get(parameter):
-            label = parts.name(section, method.label).replace(method.label, series)
+            label = parts.name(section, method.label).replace(method.label, f"{series}, by {parameter}")
             dash = DASHES[sum(not line.level for line in lines.values()) % len(DASHES)]
             grey = {"color": "#555555", "linewidth": 1, "linestyle": dash}
             line = lines.setdefault((method.name, series), _Line(label, grey, []))

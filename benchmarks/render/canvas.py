@@ -82,8 +82,10 @@ def number(value: float, position: object = None) -> str:
 
 def log_ticks(axis: Axis, low: float, high: float) -> None:
     """Plain labels, and enough of them also where the range is less than a decade."""
-    span = high / low
-    locator = MaxNLocator(3) if span < 4 else LogLocator(subs=(1, 2, 5) if span < 30 else (1,), numticks=6)
+    span, decades = high / low, math.floor(math.log10(high)) - math.ceil(math.log10(low))
+    locator = (
+        MaxNLocator(3) if span < 4 else LogLocator(subs=(1, 2, 5) if span < 30 or decades < 1 else (1,), numticks=6)
+    )
     axis.set_major_locator(locator)
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(number))

@@ -35,7 +35,7 @@ def test_runs_that_have_ended_still_count_and_failed_ones_count_as_worst():
 
 
 def test_twenty_methods_differ_in_colour_and_the_built_in_ones_never_change():
-    names = [f"m{k}" for k in range(20)]
+    names = ["cycDR", "avgP", *(f"m{k}" for k in range(18))]
     assert len({looks(names)[name]["color"] for name in names}) == 20
     assert looks(names)["cycP"] == looks(["cycP"])["cycP"]
 
