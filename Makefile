@@ -53,8 +53,8 @@ reference: .venv/base
 	$(CYCDR) run --out build/reference $(ARGS) methods ellipsoids
 	$(CYCDR) verify build/reference
 	rm -rf results/reference
-	mkdir -p results
-	mv build/reference results/reference
+	mkdir -p results/reference
+	cp build/reference/*.csv build/reference/*.manifest.json build/reference/*.md results/reference
 
 # PYTHON=... makes .venv anew if another interpreter made it.
 WHICH := -c 'import sys; print(sys.base_prefix, sys.version)'
