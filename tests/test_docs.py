@@ -5,7 +5,9 @@ from pathlib import Path
 import pytest
 
 import cycdr.solvers
-from cycdr.benchmarks.config.grids import load_grid
+from cycdr.benchmarks import load
+from cycdr.benchmarks.cli import main
+from cycdr.benchmarks.plots import catalogue
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -20,16 +22,34 @@ def test_the_library_examples_run_and_cover_every_public_name():
     for block in blocks(page, "python"):
         exec(block, names)
     assert "result" in names
-    assert [name for name in cycdr.solvers.__all__ if f"`{name}" not in page.read_text(encoding="utf-8")] == []
+    assert [name for name in cycdr.solvers.__all__ if not re.search(f"`@?{name}", page.read_text("utf-8"))] == []
 
 
-def test_the_config_examples_load(tmp_path):
+PROGRAM = "NAME\nROWS\n G sum\nCOLUMNS\n x sum 1\n y sum 1\nRHS\n b sum 2\nENDATA\n"
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """With the files that the examples name."""
+    monkeypatch.chdir(tmp_path)
     shutil.copy(ROOT / "configs/my_method.py", tmp_path)
-    examples = [block for page in PAGES for block in blocks(page, "yaml")]
-    assert examples
-    for block in examples:
-        (tmp_path / "grid.yaml").write_text(block, encoding="utf-8")
-        assert load_grid(tmp_path / "grid.yaml").size
+    [mine] = blocks(ROOT / "docs/problems.md", "python")
+    for name, text in {"mine.py": mine, "data/two.txt": "0 0 1\n1 0 1\n", "lp/sum.mps": PROGRAM}.items():
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).write_text(text, encoding="utf-8")
+    return tmp_path
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "yaml")], ids=lambda page: page.name)
+def test_the_config_examples_run(page, folder, monkeypatch):
+    monkeypatch.setattr(catalogue, "save", lambda *args: None)  # the plots take most of the time
+    for number, block in enumerate(blocks(page, "yaml")):
+        Path(f"grid{number}.yaml").write_text(block, encoding="utf-8")
+    assert main(["run", *map(str, folder.glob("*.yaml")), "--out", "results/mine", "--jobs", "1"]) == 0
+    assert load("results/mine").groupby("grid").solved.any().all()
+    if page.name == "studies.md":
+        exec(*blocks(page, "python"), names := {})
+        assert len(names["medians"]) == 6
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -38,7 +58,7 @@ def test_links_lead_somewhere(page):
         assert (page.parent / target).exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text(encoding="utf-8"), re.MULTILINE)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [heading.lower().replace(" ", "-").replace("`", "") for heading in headings]
 
 
 def test_the_readmes_slice_is_from_the_reference_run():
