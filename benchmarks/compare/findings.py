@@ -13,9 +13,15 @@ def findings(pair: Pair) -> list[str]:
     a, b = (side.conditions(rows) for side, rows in zip((pair.base, pair.other), pair.own_rows, strict=True))
     shared = [key for key in a if key in b]
     lines = [f"Differs in {key}: {a[key]} -> {b[key]}" for key in shared if a[key] != b[key]]
+    if not lines and _other_code(pair):
+        lines = ["Differs in the code or the parameters of a method or a problem."]
     lines = lines or ["Nothing recorded differs: CPU, versions, engine, workers and code are the same."]
     lines += [f"Warning: {text}" for text in _warnings(pair, a, b)]
     return lines + _overlap(pair) + _agreement(pair)
+
+
+def _other_code(pair: Pair) -> bool:
+    return not pair.has_paper and bool((pair.rows.code != pair.rows.code_b).any())
 
 
 def _warnings(pair: Pair, a: dict[str, str], b: dict[str, str]) -> list[str]:
@@ -61,6 +67,8 @@ def _agreement(pair: Pair) -> list[str]:
     same = rows[rows.iterations == rows.iterations_b]
     line = f"{len(rows) - len(same)} of {len(rows)} iteration counts differ."
     if len(same) < len(rows):
-        line += " Those trials are compared by time per iteration. Rounding on another CPU can change a non-convex run."
+        line += " Those trials are compared by time per iteration."
+        if not _other_code(pair):
+            line += " Rounding on another CPU can change a non-convex run."
     errors = int((~np.isclose(same.error, same.error_b, rtol=0.01, atol=1e-20)).sum())
-    return [f"{line} Where the counts agree, {errors} errors differ by over 1%."]
+    return [f"{line} Where the counts agree, the error differs by over 1% in {errors}."]

@@ -100,3 +100,10 @@ def test_the_paper_meets_reconstructed_rows_only(project):
     assert list(summary.ratio) == pytest.approx(expected)
     assert list(compare(project, "paper", "out")[1].ratio) == pytest.approx(1 / expected)
     assert "E5440" in printed
+
+
+def test_an_edited_method_is_named_as_what_differs(project):
+    for out, omega in (("out", 1.2), ("b", 1.5)):
+        project.run(out=out, methods={"name": "cycP", "omega": omega, "label": "mine"})
+    printed, _ = compare(project)
+    assert "Differs in the code" in printed and "Nothing recorded" not in printed and "Rounding" not in printed
