@@ -36,8 +36,7 @@ def read_entries(
     given = {key: value for key, value in sorted(fields.items()) if key not in ("name", "label")}
     swept = [key for key, value in given.items() if tag(value) == SWEEP]
     choices = [
-        [values.plain(item, key) for item in (values.items(value, key) if key in swept else [value])]
-        for key, value in given.items()
+        _swept_values(value, key) if key in swept else [values.plain(value, key)] for key, value in given.items()
     ]
     if (count := math.prod(map(len, choices))) > MAX_SWEEP:
         raise ConfigError(node, f"these sweeps multiply to {count:,} {kind}s, past the limit of {MAX_SWEEP:,}")
@@ -56,6 +55,15 @@ def read_entries(
         series = {name: labelled(stem, {key: parameters[key] for key in shown if key != name}) for name in swept}
         entries.append(dataclasses.replace(with_parameters(plain, parameters), label=label, swept=series))
     return entries, function
+
+
+def _swept_values(node: Node, key: str) -> list[Any]:
+    """Each once: 1.0 repeats 1, though true does not."""
+    found: dict[Any, Any] = {}
+    for item in values.items(node, key):
+        value = values.plain(item, key)
+        found.setdefault(value if type(value) in (int, float) else repr(value), value)
+    return list(found.values())
 
 
 def resolve(typed: str, kind: str, built_in: Collection[str], folder: Path) -> Entry:

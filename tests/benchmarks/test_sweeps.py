@@ -36,10 +36,11 @@ def test_a_label_gets_the_swept_values_alone(project):
 
 
 def test_a_member_that_is_also_listed_counts_once_and_keeps_its_place(project):
-    methods = grid(project, "{name: cycP, omega: 1.5}, {name: cycP, omega: !sweep [1.2, 1.5, 1.2]}").methods
+    methods = grid(project, "{name: cycP, omega: 1.5}, {name: cycP, omega: !sweep [1.2, 1.5, 1.2, 1, 1.0]}").methods
     assert [(m.label, list(m.swept)) for m in methods] == [
         ("cycP(omega=1.5)", ["omega"]),
         ("cycP(omega=1.2)", ["omega"]),
+        ("cycP(omega=1)", ["omega"]),
     ]
 
 
