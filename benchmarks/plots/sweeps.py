@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..render import canvas
-from ..reports.ranking import ROUNDING, WORK
+from ..reports.ranking import ROUNDING, WORK, reached
 from ..reports.sections import Section
 from ..reports.statistics import quartiles
 from . import parts
@@ -64,7 +64,8 @@ def _measures(sections: list[Section], rows: pd.DataFrame) -> list[str]:
         measures.append("gap")
     elif not measures:
         measures.append("violation")
-    return measures if rows.solved.all() else [*measures, "solved"]
+    one_meaning = len({section.solved for section in sections}) == 1
+    return [*measures, "solved"] if one_meaning and not rows.solved.all() else measures
 
 
 def _summary(rows: pd.DataFrame, measure: str) -> np.ndarray:
@@ -73,7 +74,7 @@ def _summary(rows: pd.DataFrame, measure: str) -> np.ndarray:
         return np.full(3, np.nan)
     if measure == "solved":
         return np.full(3, rows.solved.mean())
-    values = rows[measure].where(rows.solved) if measure in WORK else rows[measure].clip(lower=ROUNDING)
+    values = rows[measure].where(reached(rows)) if measure in WORK else rows[measure].clip(lower=ROUNDING)
     return quartiles(values.fillna(np.inf))
 
 
@@ -106,13 +107,16 @@ def _draw(sections: list[Section], parameter: str, lines: list[_Line]) -> Drawin
             parts.log_axis(axes, "y", shown)
     caption = "Medians over trials, and bars between the quartiles."
     if "projections" in measures:
-        caption += " The work of an unsolved trial is infinite, so a point is missing where half are unsolved."
+        caption += " Work is infinite if a trial is unsolved or hits the cap, so a point is missing where half do."
     return Drawing(figure, " ".join([caption, *dict.fromkeys(section.solved for section in sections)]))
 
 
 def _axis(axes: Axes, values: list[Any]) -> dict[str, float]:
     """Set up the x axis, and return where each value lies on it, by its repr."""
-    if not all(type(value) in (int, float) and np.isfinite(value) for value in values):
+    numbers = all(type(value) in (int, float) and np.isfinite(value) for value in values)
+    if numbers and min(values) == 0 and 30 * min(filter(None, values), default=1) < max(values):
+        numbers, values = False, sorted(values)  # neither a linear nor a log axis could show them all
+    if not numbers:
         names = {repr(value): f"{value!s:.16}" for value in values}
         axes.set_xticks(range(len(names)), names.values(), rotation=20, size=8)
         axes.set_xlim(-0.5, len(names) - 0.5)

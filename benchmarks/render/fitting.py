@@ -8,7 +8,7 @@ from typing import NamedTuple
 from .table import Table
 
 # In points, for Computer Modern at 7 pt. The widths of letters are rounded up.
-LINE, GAP = 8.0, 7.0
+LINE, GAP = 8.0, 6.0
 _WIDTHS = {" (),.:;-!'[]ijl/": 3.0, "0123456789†‡–cefrstz": 4.0, "mw+=%&@#MW<>≠≤≥—": 8.2}
 _WIDTH_OF = {character: points for characters, points in _WIDTHS.items() for character in characters}
 _WIDTH_OF |= {".": 2.3, ",": 2.3, " ": 2.7, "-": 2.7, "(": 3.2, ")": 3.2, "e": 3.6, "+": 6.2, "=": 6.2, "/": 4.0}

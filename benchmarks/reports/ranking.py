@@ -29,7 +29,7 @@ def costs(section: Section, measure: str) -> pd.DataFrame:
     """
     data = section.data
     if measure in WORK:
-        cost = data[measure].where(data.iterations.notna() if section.budget else data.solved, np.inf)
+        cost = data[measure].where(data.iterations.notna() if section.budget else reached(data), np.inf)
         cost = cost.where(
             _timed_like_the_baseline(section) if measure == "time_s" else ~data.method.isin(uncounted(data))
         )
@@ -37,6 +37,11 @@ def costs(section: Section, measure: str) -> pd.DataFrame:
         cost = data[measure].clip(lower=floor(section, measure)).fillna(np.inf)
     table = data.assign(cost=cost).pivot(index=[*CELL, "trial"], columns="method", values="cost")
     return table.reindex(columns=section.methods)
+
+
+def reached(data: pd.DataFrame) -> pd.Series:
+    """Whether a run's work is all that it needed. On an inconsistent problem, a solved run may be cut short."""
+    return data.solved & ~data.capped
 
 
 def floor(section: Section, measure: str) -> float:

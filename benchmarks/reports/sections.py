@@ -125,7 +125,7 @@ class Section:
             notes.append(
                 f"Times come from different engines: the far slower numpy engine for {slow}, and "
                 "compiled code for the rest. Only times on the baseline's engine are ranked: compare projections, "
-                "or set `engine: numpy`."
+                "or run all on the numpy engine."
             )
         if names := ", ".join(uncounted(self.data)):
             notes.append(f"Not ranked by projections, for want of calls to project() to count: {names}.")

@@ -78,7 +78,7 @@ def _notes(section: Section) -> list[str]:
             f"The first: {failed.note.iloc[0] or failed.status.iloc[0]}"
         )
     if more := len(failures[_FAILURES_QUOTED:]):
-        notes.append(f"Trials of {count(more, 'more method')} failed: the CSV's column `note` says why.")
+        notes.append(f"Trials of {count(more, 'more method')} failed: their notes in the CSV say why.")
     return notes + section.warnings
 
 
@@ -99,7 +99,8 @@ def _naming(section: Section) -> tuple[list[tuple[str, str]], Callable[[str, int
 
 def _side_by_side(section: Section) -> Table:
     grid, cells, (columns, name) = section.stored.grid, section.cells.to_dict("index"), _naming(section)
-    pairs = list(itertools.product(_measures(section, ["iterations"]), section.methods))
+    counts = ["iterations"] if set(section.methods) <= set(PAPER_METHODS) else ["iterations", "projections"]
+    pairs = list(itertools.product(_measures(section, counts), section.methods))
     times, keys, rows = time_format(section.cells), len(columns), []
     for place in section.places:
         entries = [entry(cells.get((*place, method)), measure, grid.trials, times) for measure, method in pairs]

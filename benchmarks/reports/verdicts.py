@@ -13,7 +13,7 @@ def ranking_table(section: Section) -> Table:
     text_columns = (0, 1) if mixed else (0,)
     placed = [measure for measure in found if not (section.budget and measure in WORK)]
     for measure in found:
-        headings = ["Place", "Ratio (95% interval)"] if measure in placed else ["Ratio (95% interval)"]
+        headings = ["Place", "Ratio (95% CI)"] if measure in placed else ["Ratio (95% CI)"]
         columns += [(WORK.get(measure, measure).capitalize(), heading) for heading in headings]
     rows = []
     for method in in_order(next(iter(found.values()))):
@@ -25,7 +25,7 @@ def ranking_table(section: Section) -> Table:
                 row.append(str(own.place or "–"))
             row.append("baseline" if method == baseline and own.ratio else _ratio(own))
         rows.append(row)
-    notes = [section.solved, *_rules(section, list(found), placed), *section.warnings]
+    notes = [section.solved, *_rules(section, found, placed), *section.warnings]
     caption = f"All cells together: {section.origin}"
     title, label = f"{section.title}, ranking", f"{section.stored.grid.name}-{section.slug}-ranking"
     return Table(title, caption, columns, rows, notes, text_columns, label=label)
@@ -38,24 +38,28 @@ def _solved(section: Section, method: str) -> str:
 
 
 def _ratio(standing: Standing) -> str:
-    return f"{significant(standing.ratio.mean)} ({standing.ratio.interval})" if standing.ratio else "–"
+    if standing.ratio is None:
+        return "–"
+    return f"{significant(standing.ratio.mean)} ({standing.ratio.interval.replace(' to ', '–')})"
 
 
-def _rules(section: Section, measures: list[str], placed: list[str]) -> list[str]:
-    pairs = "ran to their end" if section.budget else "solved"
+def _rules(section: Section, found: dict[str, dict[str, Standing]], placed: list[str]) -> list[str]:
+    baseline, quality = section.methods[0], section.quality
+    pairs = "ran to their end" if section.budget else "solved before the cap"
     ratios = (
-        f"A ratio is to {section.methods[0]}, and less is better. It is the geometric mean over the pairs: "
-        f"the instances that both {pairs}."
+        f"A ratio is to {baseline}, and less is better. It is the geometric mean, with its interval, over the "
+        f"pairs: the instances that both {pairs}."
     )
-    if section.quality in measures and not section.budget:
-        ratios += f" For the {section.quality}, unsolved runs count too."
-    if "violation" in measures:
-        ratios += f" Violations below {tolerance(floor(section, 'violation'))} are equal."
+    if not any(found[measure][baseline].pairs for measure in WORK):
+        ratios += f" {baseline} has none: list another method first."
     margins = ", ".join(f"{MARGINS[measure]:g} for {WORK.get(measure, measure)}" for measure in placed)
     places = (
-        "A place is 1 plus the number of methods that are clearly better: they solve more instances, by a sign test, "
-        f"or else the whole interval of their paired ratio is beyond a factor of {margins}."
+        "A place is 1 plus the number of methods that are clearly better: they have more such instances, by a sign "
+        f"test, or else the whole interval of their paired ratio is beyond a factor of {margins}."
     )
+    if quality in found:
+        least = tolerance(floor(section, quality))
+        places += f" For the {quality}, every run that ended counts, and values below {least} are taken as that."
     return [ratios, places]
 
 
@@ -71,8 +75,15 @@ def in_words(section: Section) -> str:
         sentences = [f"{data.solved.sum()} of {count(len(data), 'trial')} were solved."]
     for measure, standing in standings(section).items():
         if any(own.place for own in standing.values()) and (measure != "violation" or section.budget):
-            sentences.append(_leaders(WORK.get(measure, measure), standing, methods[0]))
+            sentences.append(_leaders(_criterion(section, measure), standing, methods[0]))
     return " ".join(sentences)
+
+
+def _criterion(section: Section, measure: str) -> str:
+    if measure != "time_s" or len(set(section.engines.values())) == 1:
+        return WORK.get(measure, measure)
+    compiled = (section.data.engine[section.data.method == section.methods[0]] == "numba").all()
+    return f"time, among the {'compiled methods' if compiled else 'methods on NumPy'} alone"
 
 
 def _leaders(name: str, standing: dict[str, Standing], baseline: str) -> str:
@@ -80,9 +91,12 @@ def _leaders(name: str, standing: dict[str, Standing], baseline: str) -> str:
     first = [method for method in placed if standing[method].place == standing[placed[0]].place]
     if len(first) == len(placed) > 1:
         return f"By {name}, no method is clearly best."
-    names = " and ".join(first) if len(first) <= 2 else f"{first[0]} and {len(first) - 1} others"
-    rival = next((method for method in placed if method != baseline and standing[method].ratio), None)
-    if rival is None or (ratio := standing[rival].ratio) is None:
-        return f"First by {name}: {names}."
-    who = "" if first == [rival] else f"with {rival} "
-    return f"First by {name}: {names}, {who}at {significant(ratio.mean)} times {baseline}."
+    if len(first) > 1:
+        names = f"{', '.join(first[:-1])} and {first[-1]}" if len(first) <= 3 else f"{len(first)} methods"
+        return f"Tied first by {name}: {names}."
+    text = f"First by {name}: {first[0]}"
+    if first != [baseline] and (ratio := standing[first[0]].ratio):
+        text += f", at {significant(ratio.mean)} times {baseline}"
+    elif first == [baseline] and len(placed) > 1 and (ratio := standing[placed[1]].ratio):
+        text += f"; next is {placed[1]}, at {significant(ratio.mean)} times that"
+    return f"{text}."

@@ -70,7 +70,7 @@ def test_solving_more_comes_before_being_quick_and_solving_nothing_has_no_place(
 
     made = section(change)
     assert places(made, "projections") == [1, 2, None]
-    assert ranking_table(made).rows[1][:5] == ["b", "3/10", "3", "2", "0.0100 (0.0100 to 0.0100)"]
+    assert ranking_table(made).rows[1][:5] == ["b", "3/10", "3", "2", "0.0100 (0.0100–0.0100)"]
     assert ranking_table(made).rows[2][1:] == ["0/10, 10 failed", "0", *["–"] * 6]
     ratios = ranking.profile(ranking.costs(made, "projections"))
     assert [list(ratios[name]) for name in NAMES] == [[1] * 7 + [100] * 3, [1] * 3 + [np.inf] * 7, [np.inf] * 10]
@@ -93,3 +93,18 @@ def test_a_fixed_budget_is_ranked_by_where_it_gets_to(section):
     made = section(lambda method, trial: {"violation": {"a": 1e-3, "b": 1e-14, "c": 0}[method]}, eps=0, max_iter=5)
     assert places(made, "violation") == [3, 1, 1]
     assert places(made, "time_s") == [None] * 3
+
+
+def test_on_an_inconsistent_problem_the_cap_wins_nothing(section):
+    capped = {"status": "max_iter", "projections": 1}
+    made = section(lambda method, trial: capped if method == "b" else {}, problem={"name": "localisation", "noise": 1})
+    assert made.data.solved.all()
+    assert places(made, "projections") == [1, None, 1]
+    assert "Tied first" not in in_words(made) and "First by projections" not in in_words(made)
+
+
+def test_the_words_say_when_times_leave_an_engine_out_or_the_baseline_is_of_no_use(section):
+    rows = {"a": {"engine": "numpy", "status": "error"}, "b": {"time_s": 1e-3}, "c": {"engine": "numpy"}}
+    made = section(lambda method, trial: rows[method])
+    assert "First by time, among the methods on NumPy alone: c." in in_words(made)
+    assert "list another method first" in " ".join(ranking_table(made).notes)
