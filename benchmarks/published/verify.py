@@ -45,6 +45,8 @@ class Verification:
 
     def markdown(self) -> str:
         blocks = ["# Verification\n"]
+        if not self.findings:
+            return "\n".join([*blocks, "These results share no cell with a published experiment.\n"])
         for finding in self.findings:
             blocks += [f"## {md(finding.title)}\n", md(" ".join(finding.lead)) + "\n"]
             blocks.append("".join(f"- {md(line)}\n" for line in finding.details))

@@ -68,6 +68,8 @@ def load_folder(folder: Path, redoing: frozenset[str] = frozenset()) -> dict[str
 
 def load_results(folder: Path) -> list[Stored]:
     """Like `load_folder`, for a command that needs something to be there."""
+    if folder.is_file():
+        raise UserError(f"{folder} is a file: name the results folder that holds it")
     if not folder.is_dir():
         raise UserError(f"{folder}: no such folder. `cycdr run` or `make tables` makes one")
     if grids := load_folder(folder):
