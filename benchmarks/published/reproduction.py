@@ -133,8 +133,8 @@ def _left_over(runs: dict[str, pd.DataFrame]) -> list[str]:
     inexact = runs["reconstructed"].query("problem == 'ball' and method == 'cycDR' and error_mean_paper > 0")
     if exact := int((inexact.error_max == 0).sum()):
         lines.append(
-            f"Unexplained: {len(inexact)} published cycDR errors on balls are not 0, and in "
-            f"{'all' if exact == len(inexact) else exact} of those cells every reconstructed error is."
+            f"Unexplained: {len(inexact)} published cycDR errors on balls are not 0. In "
+            f"{'all' if exact == len(inexact) else exact} of those cells, every reconstructed error is 0."
         )
     return lines
 
