@@ -169,6 +169,9 @@ def claims_table(runs: dict[str, pd.DataFrame], doubt: float) -> Table:
     ]
     if doubt > MARGINS["time_s"]:
         notes.append("Our times come from unlike machines, engines or several threads, so they decide nothing.")
-    caption = "The words and the tests are ours, and the counts are of the cases that pass. A cell is one problem, ε, n and N."
+    caption = (
+        "The words and the tests are ours, and the counts are of the cases that pass. "
+        "A cell is one problem, ε, n and N."
+    )
     columns = [("", heading) for heading in headings]
     return Table("The claims of Section 5", caption, columns, rows, notes, tuple(range(len(columns))), prose=True)
