@@ -59,8 +59,11 @@ def test_round_sets_match_numpy_also_from_a_centre(method, kinds, n, N, rng):
 
 @pytest.mark.parametrize("method", COMPILED)
 def test_concentric_spheres_and_zero_radii(method):
-    steps = 2 if method == "CRM" else 6  # CRM is then back at the centre, where rounding picks the sequel
-    assert_engines_agree([Ball([1, 2], 9), Sphere([1, 2], 3), Sphere([1, 2], 1)], [1, 2], method, steps)
+    sets = [Ball([1, 2], 9), Sphere([1, 2], 3), Sphere([1, 2], 1)]
+    # These two project the centre again in their third step. P jumps there, so rounding picks the sequel.
+    steps = 2 if method in ("CRM", "dykstra") else 6
+    assert_engines_agree(sets, [1, 2], method, steps)
+    assert_engines_agree(sets, [2, 3], method)  # from √2 away, which whole radii cannot cancel
     assert_engines_agree([Sphere([1, 2], 0), Ball([1, 2], 0)], [1, 2], method)
 
 
