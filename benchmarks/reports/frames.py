@@ -23,7 +23,7 @@ def judged(stored: Stored) -> pd.DataFrame:
     data = data.astype(dict.fromkeys([*MEASURES, "eps", "timeout", "shared_s"], float)).assign(grid=stored.grid.name)
     consistent = data.problem.isin([problem.label for problem in stored.grid.problem if problem.consistent])
     converged, ended = data.status == "converged", data.status.isin(ENDED)
-    budget = (data.eps == 0) | (~consistent & (data.stop != "step"))
+    budget = is_budget(consistent, data.stop, data.eps)
     data["failed"], data["timed_out"] = data.status.isin(FAILED), data.status == "timeout"
     data["capped"] = (data.status == "max_iter") & ~budget
     data["solved"] = ended & np.select(
@@ -33,6 +33,11 @@ def judged(stored: Stored) -> pd.DataFrame:
     )
     data["stalled"] = converged & ~data.solved
     return data
+
+
+def is_budget(consistent: bool | pd.Series, stop: str | pd.Series, eps: float | pd.Series) -> bool | pd.Series:
+    """Whether a run cannot meet its stop, so that it is judged by where it gets to. For values, or for columns."""
+    return (eps == 0) | (np.logical_not(consistent) & (stop != "step"))
 
 
 def meaning_of_solved(consistent: bool, stop: str, eps: float) -> str:

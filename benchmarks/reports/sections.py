@@ -11,7 +11,7 @@ from ..records import COMPILED, ProblemSpec
 from ..render.numbers import count, tolerance
 from ..store.stored import Stored
 from ..text import slugs
-from .frames import RECONSTRUCTED, frame, meaning_of_solved, outdated, summarise, uncounted
+from .frames import RECONSTRUCTED, frame, is_budget, meaning_of_solved, outdated, summarise, uncounted
 
 CELL = ["instance", "dim", "sets"]
 _PLURAL = ("ball", "sphere", "slab", "ellipsoid")
@@ -55,8 +55,7 @@ class Section:
 
     @property
     def budget(self) -> bool:
-        """Whether no run can meet its stop, so that all are judged by where they get to."""
-        return self.eps == 0 or (not self.problem.consistent and self.stored.grid.stop != "step")
+        return bool(is_budget(self.problem.consistent, self.stored.grid.stop, self.eps))
 
     @property
     def solved(self) -> str:
