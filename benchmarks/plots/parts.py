@@ -30,7 +30,7 @@ def spread(items: Sequence[T], most: int) -> list[T]:
 
 def name(section: Section, method: str) -> str:
     """Where times stand side by side, the slow engine has to show."""
-    slow = len(set(section.engines.values())) > 1 and section.engines.get(method, "numba") != "numba"
+    slow = section.mixed_engines and section.engines.get(method, "numba") != "numba"
     return f"{method} [NumPy]" if slow else method
 
 

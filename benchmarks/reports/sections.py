@@ -94,6 +94,10 @@ class Section:
         return {method: " and ".join(sorted(timed[method])) for method in self.methods if method in timed}
 
     @property
+    def mixed_engines(self) -> bool:
+        return len(set(self.engines.values())) > 1
+
+    @property
     def partial(self) -> str:
         stored, expected = len(self.data), len(self.places) * len(self.methods) * self.stored.grid.trials
         return f" Partial: {stored} of {expected} trials are stored." if stored < expected else ""
@@ -119,7 +123,7 @@ class Section:
         """What a reader of any table or plot of these rows has to know."""
         notes = [RECONSTRUCTED] if self.protocol == "reconstructed" else []
         notes += outdated(self.stored)
-        if len(set(self.engines.values())) > 1:
+        if self.mixed_engines:
             slow = ", ".join(method for method, engine in self.engines.items() if engine != "numba")
             notes.append(
                 f"Times come from different engines: the far slower numpy engine for {slow}, and "

@@ -8,7 +8,7 @@ from .sections import Section
 
 def ranking_table(section: Section) -> Table:
     found, baseline = standings(section), section.methods[0]
-    mixed = len(set(section.engines.values())) > 1
+    mixed = section.mixed_engines
     columns = [("", "Method"), *([("", "Engine")] if mixed else []), ("", "Solved"), ("", "Pairs")]
     text_columns = (0, 1) if mixed else (0,)
     placed = [measure for measure in found if not (section.budget and measure in WORK)]
@@ -80,7 +80,7 @@ def in_words(section: Section) -> str:
 
 
 def _criterion(section: Section, measure: str) -> str:
-    if measure != "time_s" or len(set(section.engines.values())) == 1:
+    if measure != "time_s" or not section.mixed_engines:
         return WORK.get(measure, measure)
     compiled = (section.data.engine[section.data.method == section.methods[0]] == "numba").all()
     return f"time, among the {'compiled methods' if compiled else 'methods on NumPy'} alone"
