@@ -49,6 +49,11 @@ def floor(section: Section, measure: str) -> float:
     return max(section.eps, ROUNDING) if measure == "violation" else ROUNDING
 
 
+def has_places(section: Section, measure: str) -> bool:
+    """The work of a fixed budget is given, so it wins nothing."""
+    return not (section.budget and measure in WORK)
+
+
 def _timed_like_the_baseline(section: Section) -> pd.Series:
     """Whether each row has the engine and the machine of the baseline's row on its instance."""
     data, keys = section.data, [*CELL, "trial", "engine", "machine"]
@@ -82,7 +87,7 @@ def _standings(section: Section, measure: str) -> dict[str, Standing]:
         excess, _ = ratio(loser, winner)
         return excess is not None and excess.low > MARGINS[measure]
 
-    placed = sum(not np.isnan(own).all() for own in columns.values()) > 1 and not (section.budget and measure in WORK)
+    placed = sum(not np.isnan(own).all() for own in columns.values()) > 1 and has_places(section, measure)
     found = {}
     for method, own in columns.items():
         place = 1 + sum(beats(other, own) for other in columns.values()) if placed and np.isfinite(own).any() else None

@@ -2,7 +2,7 @@
 
 from ..render.numbers import count, significant, tolerance
 from ..render.table import Table
-from .ranking import MARGINS, WORK, Standing, floor, in_order, standings
+from .ranking import MARGINS, WORK, Standing, floor, has_places, in_order, standings
 from .sections import Section
 
 
@@ -11,7 +11,7 @@ def ranking_table(section: Section) -> Table:
     mixed = section.mixed_engines
     columns = [("", "Method"), *([("", "Engine")] if mixed else []), ("", "Solved"), ("", "Pairs")]
     text_columns = (0, 1) if mixed else (0,)
-    placed = [measure for measure in found if not (section.budget and measure in WORK)]
+    placed = [measure for measure in found if has_places(section, measure)]
     for measure in found:
         headings = ["Place", "Ratio (95% CI)"] if measure in placed else ["Ratio (95% CI)"]
         columns += [(WORK.get(measure, measure).capitalize(), heading) for heading in headings]
