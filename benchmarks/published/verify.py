@@ -19,21 +19,21 @@ class Verification:
         self.cells = reproduction.judge(rows)
         found = reproduction.finding(rows, self.cells, grids), ellipsoids.finding(data, grids)
         self.findings = [finding for finding in found if finding]
-        self._checks = [finding for finding in self.findings if finding.passed is not None]
+        self.checks = [finding for finding in self.findings if finding.passed is not None]
 
     @property
     def passed(self) -> bool:
-        return bool(self._checks) and all(finding.passed for finding in self._checks)
+        return bool(self.checks) and all(finding.passed for finding in self.checks)
 
     @property
     def outcome(self) -> str:
         """What the exit status stands for."""
-        if not self._checks:
+        if not self.checks:
             return (
                 "NOT VERIFIED: 0 cells covered. No reconstructed row belongs to a published cell "
                 f"with max_iter {MAX_ITER}; `cycdr run table1` makes some."
             )
-        return "\n".join(f"{'PASS' if finding.passed else 'FAIL'}: {finding.check}." for finding in self._checks)
+        return "\n".join(f"{'PASS' if finding.passed else 'FAIL'}: {finding.check}." for finding in self.checks)
 
     def summary(self) -> str:
         blocks = []

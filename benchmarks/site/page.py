@@ -64,13 +64,11 @@ def page(folder: Path, chapters: list[Chapter], verification: Verification) -> s
         # Only exact projections show how the methods behave, and they come first.
         top = min(_SECTIONS_AT_THE_TOP, len(parts) // len(chapter.stored.grid.protocol))
         grids.append({"name": chapter.name, "parts": parts, "top": top})
-    # A study that merely shares a cell with the paper is not about the paper.
-    findings = [finding for finding in verification.findings if finding.passed is not None]
     return html.fill(
         Path(__file__).with_name("page.html.jinja"),
         warnings=[warning for chapter in chapters for warning in chapter.warnings]
         + outdated(*(chapter.stored for chapter in chapters)),
-        findings=findings,
+        findings=verification.checks,  # a study that merely shares a cell with the paper is not about it
         agreement=pictures({AGREEMENT: "Published against measured mean iterations"}),
         grids=grids,
     )
