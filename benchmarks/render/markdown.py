@@ -16,7 +16,7 @@ def md(text: str) -> str:
 def markdown(table: Table, level: int = 2) -> str:
     body = tabulate(
         [[md(cell) for cell in row] for row in table.rows],
-        [md(f"{group} {heading}".strip()) for group, heading in table.columns],
+        [md(heading) for heading in table.headings],
         "pipe",
         disable_numparse=True,
         colalign=table.align,

@@ -27,5 +27,10 @@ class Table:
         return runs
 
     @property
+    def headings(self) -> list[str]:
+        """Each with its group, for formats that have one line for both."""
+        return [f"{group} {heading}".strip() for group, heading in self.columns]
+
+    @property
     def align(self) -> list[str]:
         return ["left" if index in self.left else "right" for index in range(len(self.columns))]
