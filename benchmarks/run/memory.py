@@ -3,8 +3,8 @@
 import itertools
 
 from ..errors import UserError
-from ..problems.catalogue import NUMPY_ONLY
 from ..records import PAPER_PROBLEMS, Grid, MethodSpec, ProblemSpec
+from .tasks import expected_engine
 
 _PROCESS = 200 * 10**6  # a worker's Python, NumPy and numba
 _PARENT = 150 * 10**6  # with pandas and matplotlib, for the reports
@@ -16,7 +16,7 @@ _ARRAYS = {"DR": 4} | dict.fromkeys(("cycDR", "avgDR", "cycP", "avgP", "anchored
 def _needed(grid: Grid, problem: ProblemSpec, method: MethodSpec) -> int:
     """Bytes for a worker at its peak: so many N x n arrays, vectors, and objects for each set."""
     n, N = _largest(grid, problem)
-    compiled = method.engine == "numba" and problem.name not in NUMPY_ONLY
+    compiled = expected_engine(problem, method) == "numba"
     arrays, per_set = (_ARRAYS.get(method.name, 8), 6000) if compiled else (12, 3000)
     if method.name == "DR" and problem.name not in PAPER_PROBLEMS:  # on a tape
         arrays += 2

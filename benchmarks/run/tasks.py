@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from ..problems.catalogue import NUMPY_ONLY
-from ..records import Grid, ProblemSpec, Trial
+from ..records import Grid, MethodSpec, ProblemSpec, Trial
 from ..trial.job import Job
 
 _WORK_PER_TASK = 2e10  # a few seconds at worst, which is all that an interruption can cost
@@ -54,6 +54,11 @@ def tasks(todo: Iterable[tuple[Grid, list[Trial]]], machine: str | None) -> list
     return found
 
 
+def expected_engine(problem: ProblemSpec, method: MethodSpec) -> str:
+    """As far as is known without the instance."""
+    return "numpy" if problem.name in NUMPY_ONLY else method.engine
+
+
 def _jobs(todo: Iterable[tuple[Grid, list[Trial]]]) -> list[tuple[ProblemSpec, Job]]:
     """Trials that differ in eps alone share a run, in one grid or in several that give it the same time."""
     found: dict[tuple[Trial, float | None], tuple[ProblemSpec, Job]] = {}
@@ -61,7 +66,7 @@ def _jobs(todo: Iterable[tuple[Grid, list[Trial]]]) -> list[tuple[ProblemSpec, J
         problems, methods = ({entry.label: entry for entry in grid.problem}, {m.label: m for m in grid.methods})
         for trial in trials:
             problem, method = problems[trial.problem], methods[trial.method]
-            expected = "numpy" if problem.name in NUMPY_ONLY else method.engine
+            expected = expected_engine(problem, method)
             engine = grid.engine if method.engine == "numba" else "numpy"
             key = trial._replace(eps=0.0), grid.timeout
             _, job = found.setdefault(key, (problem, Job([], method, engine, expected, grid.timeout)))
