@@ -20,7 +20,7 @@ class Progress:
         self._longest, self._slow = 0.0, ""
         self._over = threading.Event()
         self._bar = tqdm(
-            total=sum(job.work * len(job.trials) for task in tasks for job in task.jobs),
+            total=sum(map(_work, tasks)),
             bar_format="{percentage:3.0f}% |{bar}| {desc} [{elapsed}, ETA {remaining}]",
             desc=self._text(),
             smoothing=0,
@@ -35,7 +35,7 @@ class Progress:
         self._longest = max(self._longest, now - self._since.pop(id(task), now))
         self._done += _trials(task)
         self._bar.set_description_str(self._text(), refresh=False)
-        self._bar.update(sum(job.work * len(job.trials) for job in task.jobs))
+        self._bar.update(_work(task))
 
     def close(self) -> None:
         self._over.set()
@@ -56,6 +56,10 @@ class Progress:
             if text != self._slow:
                 self._slow = text
                 self._bar.set_description_str(self._text())
+
+
+def _work(task: Task) -> int:
+    return sum(job.work * len(job.trials) for job in task.jobs)
 
 
 def _trials(task: Task) -> int:
