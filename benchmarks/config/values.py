@@ -12,6 +12,7 @@ from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from .nodes import SWEEP, ConfigError, mapping, tag
 
+_TRUE, _FALSE = ("true", "yes", "on"), ("false", "no", "off")
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _NUMBER = re.compile(rf"[+-]?(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][+-]?[0-9]{{1,6}})?")
 _LARGEST = 10**15 - 1  # what a spreadsheet still holds exactly
@@ -46,9 +47,9 @@ def word(node: Node, key: str, choices: Sequence[str]) -> str:
 
 def flag(node: Node, key: str) -> bool:
     typed = text(node, key).lower()
-    if typed not in ("true", "yes", "on", "false", "no", "off"):
+    if typed not in (*_TRUE, *_FALSE):
         raise ConfigError(node, f"{key} must be true or false, not {typed!r:.60}")
-    return typed in ("true", "yes", "on")
+    return typed in _TRUE
 
 
 def _number(node: Node, key: str) -> Decimal:
@@ -141,5 +142,5 @@ def plain(node: Node, key: str) -> Any:
     if tag(node) == "float" and re.fullmatch(r"[+-]?\.?(inf|nan)", node.value.lower()):
         return float(node.value.replace(".", ""))
     if tag(node) == "bool":
-        return node.value.lower() in ("true", "yes", "on")
+        return node.value.lower() in _TRUE
     return None if tag(node) == "null" else node.value
