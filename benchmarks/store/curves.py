@@ -27,7 +27,7 @@ def encode(rows: Iterable[Row]) -> bytes:
 def attach(rows: list[Row], data: bytes, name: str, problems: Iterable[str]) -> list[Row]:
     """The rows, each with its curve if that reaches its last iteration. A curve without a row is left by a kill."""
     points: dict[Trial, dict[int, Point]] = defaultdict(dict)
-    parsed, _ = rawcsv.parse(data, name, COLUMNS, _point, problems)
+    parsed = rawcsv.parse(data, name, COLUMNS, _point, problems)
     for trial, point in parsed.values():
         points[trial][point.iteration] = point
 

@@ -36,11 +36,11 @@ def header(columns: Sequence[str]) -> str:
 
 def parse(
     data: bytes, name: str, columns: Sequence[str], build: Callable[[dict[str, Any]], T], problems: Iterable[str]
-) -> tuple[dict[int, T], bool]:
-    """build(cells by column) for each line, by its number, and whether an unfinished last line was left out."""
+) -> dict[int, T]:
+    """build(cells by column) for each line, by its number. An unfinished last line is left out."""
     text = decode(data).rstrip("\0")  # a power cut can leave zeros
     if header(columns).startswith(text):
-        return {}, False
+        return {}
     source = text.split("\n")
     top, delimiter, titles = _find_header(source, name, columns)
     places = [titles.index(column) for column in columns]
@@ -60,9 +60,9 @@ def parse(
             ours = text.startswith(header(columns)) and len(cells) <= len(columns)
             finished = columns[-1] == "code" and re.search(CODE_PATTERN, cells[-1])
             if number == last and ours and not finished and _starts_as_a_row(line, problems):
-                return records, True
+                return records
             raise UserError(f"{name}:{number}: {error}. Correct or delete that line") from None
-    return records, False
+    return records
 
 
 def _starts_as_a_row(line: str, problems: Iterable[str]) -> bool:

@@ -35,8 +35,8 @@ def encode(rows: Iterable[Row]) -> bytes:
     return (rawcsv.header(COLUMNS) + lines(rows)).encode()
 
 
-def parse(data: bytes, name: str, version: int, problems: Iterable[str]) -> tuple[dict[int, Row], bool]:
-    """The rows by line number, and whether a torn one was left out."""
+def parse(data: bytes, name: str, version: int, problems: Iterable[str]) -> dict[int, Row]:
+    """The rows by line number, without a torn last one."""
     return rawcsv.parse(data, name, (*_FIRST, "code") if version == 1 else COLUMNS, _row, problems)
 
 

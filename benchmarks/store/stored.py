@@ -38,7 +38,6 @@ class Stored:
     rows: list[Row] = field(default_factory=list)
     raw: bytes = b""  # the CSV as it was read
     raw_curves: bytes = b""
-    torn: bool = False
     version: int = FORMAT_VERSION  # of the files that were read
 
     def manifest(self) -> str:
@@ -87,7 +86,7 @@ def _load(folder: Path, name: str, lenient: bool) -> Stored:
     path = folder / f"{name}.csv"
     stored.raw = path.read_bytes() if path.exists() else b""
     labels = [problem.label for problem in stored.grid.problem]
-    rows, stored.torn = rows_csv.parse(stored.raw, str(path), stored.version, labels)
+    rows = rows_csv.parse(stored.raw, str(path), stored.version, labels)
     own = set(stored.grid)
     lines: dict[Trial, int] = {}
     for number, row in rows.items():

@@ -22,7 +22,7 @@ RAW = (FORMAT_1 / "kept.csv").read_text(encoding="utf-8")
 
 def parse(content):
     data = content if isinstance(content, bytes) else content.encode()
-    return list(rows_csv.parse(data, "x.csv", 1, ["ball", "sphere"])[0].values())
+    return list(rows_csv.parse(data, "x.csv", 1, ["ball", "sphere"]).values())
 
 
 def resaved(change=lambda row: row, **dialect):
