@@ -20,7 +20,7 @@ CODE_PATTERN = r"c[0-9a-f]{12}"
 # The parts of the harness that stand between a config's values and a row. A test holds them against a worker's imports.
 _DECIDING = (
     *("problems", "trial", "run/tasks", "run/worker", "run/guard"),
-    *("records", "plugins", "packages", "sources", "text", "fingerprint"),
+    *("records", "generators", "plugins", "packages", "sources", "text", "fingerprint"),
 )
 
 

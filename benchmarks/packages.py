@@ -13,15 +13,14 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from cycdr.solvers.engines.randomness import generators_restored
-
+from . import generators
 from .records import Sources
 
 
 def run(module: ModuleType, path: str, text: str) -> None:
     """Fill `module` from one of a user's files. What it draws as it loads is the same in every process."""
     cache = _own_numba_cache(module) if "numba" in text else contextlib.nullcontext()
-    with cache, generators_restored(Path(path).name):
+    with cache, generators.loading(module, Path(path).name):
         exec(compile(text, path, "exec"), vars(module))
 
 

@@ -11,9 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from cycdr.solvers.engines.randomness import generators_restored
-
-from .. import plugins
+from .. import generators, plugins
 from ..records import Entry, ProblemSpec
 from . import families, mps, rounds
 from .instance import Instance, Survey, checked_instance
@@ -72,7 +70,7 @@ def generate(problem: ProblemSpec, file: str, n: int, N: int, trial: int, seed: 
             path, content = problem.contents[file]
             leading = [content.decode() if problem.split else stack.enter_context(_on_disk(path, content))]
         if problem.sources:
-            stack.enter_context(generators_restored(sequence.generate_state(2).tolist()))
+            stack.enter_context(generators.seeded(sequence.generate_state(2).tolist()))
         return checked_instance(function(*leading, rng, **parameters))
 
 

@@ -21,9 +21,7 @@ def solve_again(
     setting = Setting(trial, spec, method, instance, case)
 
     def attempt(engine: str) -> Result:
-        with np.errstate(all="ignore"):  # the status reports it
-            ready = setting.prepare(engine)
-            with setting.seeded():
-                return run_to_end(ready, setting.rule(), trial.eps, trial.max_iter)
+        with np.errstate(all="ignore"), setting.seeded():  # the status reports a NaN or an overflow
+            return run_to_end(setting.prepare(engine), setting.rule(), trial.eps, trial.max_iter)
 
     return attempted(attempt, engine, method, lambda why: None)  # the stored row's note says why

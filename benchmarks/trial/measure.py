@@ -88,17 +88,17 @@ class Measurement:
         """The stops that the run reaches, each timed, and the error that ended it early."""
         self._warm_up(engine)
         self._pulse(0.0)
-        self._ready = self._setting.prepare(engine)
         endings: list[_Ending] = []
         failure = None
-        try:
-            with self._setting.seeded():
+        with self._setting.seeded():
+            self._ready = self._setting.prepare(engine)
+            try:
                 for ending in self._first_run():
                     endings.append(ending)
-        except NotCompiled:
-            raise
-        except (Exception, SystemExit) as error:
-            failure = error
+            except NotCompiled:
+                raise
+            except (Exception, SystemExit) as error:
+                failure = error
         # Compiled code that made checks, or was stopped for them, has paid for what is no part of the method.
         checked = self._trial.stop != "step" or self._job.curves or self._ready.audit is not None
         interrupted = self._ready.engine == "numba" and checked

@@ -9,12 +9,12 @@ from typing import Any, ParamSpec, TypeVar
 
 from cycdr.solvers.engines import prepare
 from cycdr.solvers.engines.driver import Ready, Run
-from cycdr.solvers.engines.randomness import generators_restored
 from cycdr.solvers.engines.stopping import Rule, near, rule_of
 from cycdr.solvers.methods import Method
 from cycdr.solvers.methods.orders import is_random
 from cycdr.solvers.sets import Set
 
+from .. import generators
 from ..problems.instance import Instance
 from ..records import MethodSpec, Trial
 from .reconstructed import under
@@ -47,8 +47,7 @@ class Setting:
         return rule_of(self.trial.stop, self.instance.sets)
 
     def prepare(self, engine: str) -> Ready:
-        with self.seeded():
-            ready = prepare(self.method, self.sets, self.instance.x0, engine, self._parameters(), self.spec.threads)
+        ready = prepare(self.method, self.sets, self.instance.x0, engine, self._parameters(), self.spec.threads)
 
         def start() -> Run:
             run = ready.start()
@@ -65,9 +64,9 @@ class Setting:
         return parameters | {"seed": random.Random(repr((self.case, parameters.get("seed", 0)))).getrandbits(63)}
 
     def seeded(self) -> contextlib.AbstractContextManager[None]:
-        """A user's method may draw from the global generators, so each of its runs starts them alike."""
-        return generators_restored(self.case) if self.spec.sources else contextlib.nullcontext()
+        """Surround a run with this, so that a user's method or set draws the same numbers in every run of a trial."""
+        return generators.seeded(self.case)
 
     def _undisturbing(self, look: Callable[P, T]) -> Callable[P, T]:
-        """`look`, made to leave the global generators alone. How often we look must not change the method's draws."""
-        return generators_restored()(look) if self.spec.sources else look
+        """`look`, made to leave the generators alone. How often we look must not change the method's draws."""
+        return generators.restored()(look) if self.spec.sources else look
