@@ -6,8 +6,10 @@ copy of those. All else is listed by its path from where Python would import it,
 
 import ast
 import contextlib
+import re
 import sys
 from collections.abc import Iterator, Sequence
+from importlib.machinery import ModuleSpec
 from importlib.util import decode_source
 from pathlib import Path
 
@@ -15,6 +17,9 @@ from . import packages
 from .fingerprint import modules_in
 from .records import Sources
 from .text import decode
+
+_CHANGES_PATH = re.compile(r"sys\.path\b|from sys import .*\bpath\b|import sys as|addsitedir")
+_COMPUTED = "a module whose name it computes"
 
 
 def read_sources(path: Path, added: Sequence[Path] = ()) -> Sources:
@@ -35,6 +40,23 @@ def read_sources(path: Path, added: Sequence[Path] = ()) -> Sources:
             else:
                 waiting += _helpers(name, folders)
     return dict(sorted(sources.items()))
+
+
+def unfollowed(sources: Sources) -> list[str]:
+    """The imports that `sources` may serve by changing sys.path later, so that no edit to them can be seen."""
+    trees = [_parse(text) for _, text in sources.values()]
+    if not any(_CHANGES_PATH.search(ast.unparse(tree)) for tree in trees):
+        return []
+    known = {"cycdr"} | {key.partition("/")[0].removesuffix(".py") for key in sources}
+    names = {name for tree in trees for name, _ in _imports(tree)}
+    return sorted(name for name in names - known if name == _COMPUTED or not _find(name))
+
+
+def _parse(text: str) -> ast.Module:
+    try:
+        return ast.parse(text)
+    except (SyntaxError, ValueError):
+        return ast.parse("")
 
 
 def _read(file: Path, strict: bool) -> tuple[str, ast.Module]:
@@ -64,6 +86,8 @@ def _imports(tree: ast.Module) -> Iterator[tuple[str, bool]]:
                 args=[ast.Constant(value=str(name)) | ast.JoinedStr(values=[ast.Constant(value=str(name)), *_]), *_],
             ):
                 yield name.partition(".")[0], False
+            case ast.Call(func=ast.Name(id="import_module" | "__import__") | ast.Attribute(attr="import_module")):
+                yield _COMPUTED, False
 
 
 def _helpers(name: str, folders: list[Path]) -> list[tuple[str, Path]]:
@@ -82,9 +106,18 @@ def _helpers(name: str, folders: list[Path]) -> list[tuple[str, Path]]:
 
 def _installed(name: str, folders: list[Path]) -> bool:
     """Whether Python finds `name` outside `folders`, so that a folder which only shares its name is no helper."""
+    spec = _find(name)
+    if not (spec and spec.origin):
+        return False
+    depth = 1 if spec.submodule_search_locations else 0
+    return not spec.has_location or Path(spec.origin).absolute().parents[depth].resolve() not in folders
+
+
+def _find(name: str) -> ModuleSpec | None:
+    """What Python would import as `name`, if cycdr served no helpers. A namespace package is the last resort."""
+    found = []
     for finder in sys.meta_path:
         with contextlib.suppress(AttributeError):  # a finder of the old kind
-            if finder is not packages.FINDER and (spec := finder.find_spec(name, None)) and spec.origin:
-                depth = 1 if spec.submodule_search_locations else 0
-                return not spec.has_location or Path(spec.origin).absolute().parents[depth].resolve() not in folders
-    return False
+            if finder is not packages.FINDER and (spec := finder.find_spec(name, None)):
+                found.append(spec)
+    return min(found, key=lambda spec: not spec.origin, default=None)

@@ -10,9 +10,10 @@ from yaml import Node, ScalarNode
 
 from cycdr.solvers.engines import ENGINES
 
-from ..errors import UserError, notice
+from ..errors import UserError, notice, warn
 from ..problems.catalogue import family
 from ..records import MAX_ROWS, PAPER_METHODS, PROTOCOLS, STOPS, Grid
+from ..sources import unfollowed
 from ..store.layout import RESERVED_NAMES
 from . import nodes, values
 from .methods import read_methods
@@ -129,4 +130,16 @@ def _read(path: Path) -> Grid:
         raise ConfigError(settings["trials"], f"the grid has {grid.size:,} trials, past the limit of {MAX_ROWS:,}")
     for problem in problems:
         check_stop(problem, grid, settings["stop"])
+    _warn_of_unseen_helpers(grid)
     return grid
+
+
+def _warn_of_unseen_helpers(grid: Grid) -> None:
+    files = {entry.name.rpartition(":")[0]: entry.sources for entry in (*grid.problem, *grid.methods)}
+    for file, sources in files.items():
+        if names := unfollowed(sources):
+            warn(
+                f"{file} changes sys.path and imports {', '.join(names)}, which cycdr cannot find before the run. An "
+                f"edit to such a helper leaves the stored rows in place, and a cluster's workers do not receive it. "
+                f"Change sys.path at the top of {file} and import the helper by name, or use --fresh after each edit"
+            )

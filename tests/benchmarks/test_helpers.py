@@ -80,3 +80,27 @@ def test_what_a_file_draws_as_it_loads_is_always_the_same(project):
         )
         draws.add(value(method(project, f"{folder}/m.py")))
     assert len(draws) == 1
+
+
+LATE = "def f(sets, x0):\n    {}\n    {}\n"
+APPEND = "import sys; sys.path.append('lib')"
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        pytest.param(LATE.format(APPEND, "import tuning"), "tuning", id="in the function"),
+        pytest.param(LATE.format("import site; site.addsitedir('lib')", "import tuning"), "tuning", id="by site"),
+        pytest.param(LATE.format("import late", ""), "tuning", id="in a late helper"),
+        pytest.param(LATE.format(APPEND, "__import__(x0)"), "a module whose name it computes", id="computed"),
+        pytest.param(LIB + LATE.format("import numpy, cycdr", "import tuning"), None, id="at the top"),
+        pytest.param(LATE.format("# sys.path", "import optional"), None, id="no change of path"),
+    ],
+)
+def test_a_helper_that_cannot_be_followed_is_warned_of(project, capsys, text, named):
+    project.write("lib/tuning.py", "")
+    project.write("late.py", f"{APPEND}\nimport tuning")
+    project.write("m.py", text)
+    method(project)
+    said = capsys.readouterr().err
+    assert f"m.py changes sys.path and imports {named}," in said if named else not said
