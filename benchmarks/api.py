@@ -54,7 +54,10 @@ def load(folder: str | os.PathLike[str]) -> pd.DataFrame:
 
 def _as_given(name: str, parameters: list[dict[str, Any]]) -> pd.Series:
     """A parameter's column. pandas would turn 2 into 2.0 beside a gap or a float, and a method may refuse that."""
-    column = pd.Series([each.get(name) for each in parameters])
+    values = [each.get(name) for each in parameters]
+    if {type(value) for value in values} == {int, type(None)} and all(abs(value or 0) < 2**63 for value in values):
+        return pd.Series(values, dtype="Int64")
+    column = pd.Series(values)
     if all(type(value) is type(each[name]) for value, each in zip(column, parameters, strict=True) if name in each):
         return column
     return pd.Series([each.get(name, math.nan) for each in parameters], dtype=object)

@@ -55,8 +55,19 @@ def test_a_parameter_comes_back_as_it_was_given(project, given):
     project.run(methods=[*methods, "cycP"], n=2, N=2, trials=1, engine="numpy")
     data = load("out")
     found = [data.iloc[index]["size"] for index in data.index[data.method != "cycP"]]
+    found = [value.item() if isinstance(value, np.generic) else value for value in found]
     assert sorted(map(repr, found)) == sorted(map(repr, given))
     assert data["size"][data.method == "cycP"].isna().all() and data.method_stop.dtype == float
+
+
+def test_a_whole_parameter_that_some_rows_lack_is_a_column_of_numbers(project):
+    methods = ["cycP", *({"name": "andersonP", "memory": memory} for memory in (2, 8))]
+    project.run(methods=methods, n=2, N=2, trials=1, engine="numpy")
+    data = load("out")
+    assert data.memory.dtype == "Int64"
+    assert np.log2(data.memory).sum() == 1 + 3 and data.describe().memory["mean"] == 5
+    assert list(data.nlargest(1, "memory").method) == list(data.query("memory != 2").method) == ["andersonP(memory=8)"]
+    assert "memory" in data.corr(numeric_only=True)
 
 
 def test_a_sweep_of_real_numbers_is_a_column_of_floats_even_if_some_are_whole(project):
