@@ -5,6 +5,7 @@ import logging
 import os
 import platform
 import threading
+import time
 from collections import Counter
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from concurrent.futures import CancelledError, Future, InvalidStateError
@@ -22,10 +23,12 @@ from .worker import Terms, Worker, check_code, identify
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 30
+_DEATHS = (KilledWorker, Died)
+_RESUME = "Finished rows are saved: run the same command to resume"
 
 
 class _Backend(DaskDistributedBackend):
-    """joblib hears only of tasks that succeed, and would wait for ever on one that Dask gave up."""
+    """joblib hears only of tasks that succeed, and would wait for ever on a task that Dask gave up."""
 
     def start_call(self) -> None:
         super().start_call()
@@ -38,12 +41,21 @@ class _Backend(DaskDistributedBackend):
         super().stop_call()
 
     def _watch(self) -> None:
-        """A result that was on its way when the scheduler died is never heard of again."""
+        """Fail the open tasks once nobody is left to do them. Dask itself would keep them waiting."""
+        staffed = time.monotonic()  # when the scheduler last had a worker
         while not self._over.wait(0.5):
+            with contextlib.suppress(Exception):  # the status tells of a lost scheduler
+                if self.client.nthreads(callback_timeout=_CONNECT_SECONDS):
+                    staffed = time.monotonic()
             if self.client.status != "running":
-                for future in list(self._open):
-                    with contextlib.suppress(InvalidStateError):
-                        future.set_exception(CancelledError())
+                self._fail(CancelledError())
+            elif time.monotonic() - staffed > _WORKER_SECONDS:
+                self._fail(UserError(f"{_no_workers(self.client)}. {_RESUME}"))
+
+    def _fail(self, error: BaseException) -> None:
+        for future in list(self._open):
+            with contextlib.suppress(InvalidStateError):
+                future.set_exception(error)
 
     def submit(self, func: Any, callback: Any = None) -> Any:
         future = super().submit(func, callback)
@@ -53,25 +65,31 @@ class _Backend(DaskDistributedBackend):
         return future
 
     def retrieve_result_callback(self, out: Any) -> Any:
-        if isinstance(out, BaseException):
-            raise out
-        return super().retrieve_result_callback(out)
+        """A death is passed on as the task's result. If it were raised, joblib would drop all other results."""
+        try:
+            if isinstance(out, BaseException):
+                raise out
+            return super().retrieve_result_callback(out)
+        except _DEATHS as death:
+            return [death]
+
+
+def _no_workers(client: Client) -> str:
+    address = client.scheduler.address
+    return f"the scheduler has had no workers for {_WORKER_SECONDS} s: start one with `dask worker {address}`"
 
 
 class ClusterPool:
     backend = "dask"
     terms = Terms(shared=True)
-    died: tuple[type[Exception], ...] = (KilledWorker, Died)
+    died: tuple[type[Exception], ...] = _DEATHS
 
     def __init__(self, client: Client, jobs: int | None) -> None:
         self._client, self._jobs = client, jobs
-        address = client.scheduler.address
         try:
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
-            raise UserError(
-                f"the scheduler has had no workers for {_WORKER_SECONDS} s: start one with `dask worker {address}`"
-            ) from None
+            raise UserError(_no_workers(client)) from None
         try:
             self.workers: list[Worker] = list(client.run(identify).values())
         except (ImportError, AttributeError) as error:
@@ -102,15 +120,27 @@ class ClusterPool:
     def map(self, calls: Iterable[Any], alone: bool = False) -> Generator[Any, None, None]:
         # The scheduler queues what no worker has room for, so workers that join later find work.
         ahead = 1 if alone else self._jobs or max(256, 4 * self.size)
-        backend = _Backend(client=self._client, wait_for_workers_timeout=_WORKER_SECONDS)
+        backend = _Backend(client=self._client)
         # A cluster of one thread must not look like n_jobs=1, which joblib would run in this process.
         backend.effective_n_jobs = lambda n_jobs: max(self.size, 2)
+        parallel = Parallel(-1, backend, pre_dispatch=ahead, batch_size=1, return_as="generator_unordered")
+        deaths: list[Exception] = []
+
+        def until_a_death() -> Iterator[Any]:
+            waiting = iter(calls)
+            while not deaths and (call := next(waiting, None)):
+                yield call
+
         try:
-            yield from Parallel(-1, backend, pre_dispatch=ahead, batch_size=1, return_as="generator_unordered")(calls)
+            for result in parallel(until_a_death()):
+                if isinstance(result, _DEATHS):
+                    deaths.append(result)
+                else:
+                    yield result
         except CancelledError:
-            raise UserError(
-                "lost the Dask scheduler. Finished rows are saved: run the same command to resume"
-            ) from None
+            raise UserError(f"lost the Dask scheduler. {_RESUME}") from None
+        if deaths:  # only now, so that the calls which were under way are not made twice
+            raise deaths[0]
 
 
 def _node() -> tuple[str, int]:
