@@ -16,15 +16,15 @@ import time
 from collections.abc import Callable
 from typing import IO, Any, TypeVar
 
+from joblib import ParallelBackendBase
+
 from ..trial.clock import on_compiling
 from .lifetime import kill_descendants, serve
 
 T = TypeVar("T")
 
 # As in a local worker, whatever a cluster's worker was started with.
-_ENVIRONMENT = {"PYTHONHASHSEED": "0"} | dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"), "1"
-)
+_ENVIRONMENT = {"PYTHONHASHSEED": "0"} | dict.fromkeys(ParallelBackendBase.MAX_NUM_THREADS_VARS, "1")
 
 
 class Silent(Exception):

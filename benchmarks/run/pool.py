@@ -1,6 +1,7 @@
 """What a pool of workers offers, and the pool of processes on this machine."""
 
 import contextlib
+import math
 import os
 import signal
 from collections.abc import Generator, Iterable, Iterator, Mapping
@@ -8,12 +9,15 @@ from multiprocessing import resource_tracker
 from typing import Any, Protocol
 
 from joblib import Parallel, parallel_config
-from joblib.externals.loky import BrokenProcessPool
+from joblib.externals.loky import BrokenProcessPool, process_executor
 
 from . import activity
 from .guard import Died
 from .lifetime import serve
 from .worker import Terms
+
+# loky ends an idle worker after 300 s, with a warning. The system's poll can wait for at most 24 days.
+_IDLE_SECONDS = 20 * 86_400
 
 
 class Pool(Protocol):
@@ -42,7 +46,8 @@ class LocalPool:
     def map(self, calls: Iterable[Any], alone: bool = False) -> Generator[Any, None, None]:
         # With n_jobs=1 joblib would work in this process, where a crash ends the run. So a single
         # job is two workers that are handed one task at a time.
-        with parallel_config("loky", inner_max_num_threads=1, initializer=serve, initargs=(os.getpid(),)):
+        options = {"initializer": _start_worker, "initargs": (os.getpid(),), "idle_worker_timeout": _IDLE_SECONDS}
+        with parallel_config("loky", inner_max_num_threads=1, **options):
             parallel = Parallel(
                 max(self.size, 2),
                 pre_dispatch=1 if alone or self.size == 1 else "2 * n_jobs",
@@ -53,6 +58,12 @@ class LocalPool:
             results = parallel(calls)
             _release_interrupts()
             yield from results
+
+
+def _start_worker(parent: int) -> None:
+    # loky takes 300 MB of cached data for a leak, and would restart the worker with a warning.
+    process_executor._MAX_MEMORY_LEAK_SIZE = math.inf
+    serve(parent)
 
 
 @contextlib.contextmanager
