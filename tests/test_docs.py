@@ -33,7 +33,7 @@ def folder(tmp_path, monkeypatch):
     """With the files that the examples name."""
     monkeypatch.chdir(tmp_path)
     shutil.copy(ROOT / "configs/my_method.py", tmp_path)
-    mine, _ = blocks(ROOT / "docs/problems.md", "python")
+    mine, *_ = blocks(ROOT / "docs/problems.md", "python")
     data = {"data/two.txt": "0 0 1\n1 0 1\n", "lp/sum.mps": PROGRAM, "pairs.txt": "3 5\n7 25\n"}
     for name, text in {"mine.py": mine, **data}.items():
         Path(name).parent.mkdir(exist_ok=True)
@@ -49,7 +49,8 @@ def test_the_config_examples_run(page, folder, monkeypatch):
     assert main(["run", *map(str, folder.glob("*.yaml")), "--out", "results/mine", "--jobs", "1"]) == 0
     assert load("results/mine").groupby("grid").solved.any().all()
     if page.name == "problems.md":
-        exec(blocks(page, "python")[1], names := {})
+        exec("\n".join(blocks(page, "python")), names := {})
+        assert names["table_in"]("data/two.txt") is names["table_in"]("data/two.txt")
         assert sorted(names["result"].solution.round()) == [3, 4]
     if page.name == "studies.md":
         exec(*blocks(page, "python"), names := {})

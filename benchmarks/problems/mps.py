@@ -1,5 +1,7 @@
 """The feasible region of a linear program, from an MPS file."""
 
+import copy
+import functools
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +15,16 @@ from .mps_program import read_program
 
 def mps(path: Path, rng: np.random.Generator) -> tuple[list[Box | Slab], Array]:
     """The box of the bounds, then a sparse slab for each row that is not empty."""
-    program = read_program(path.read_bytes())
+    sets, n = _parsed(path.read_bytes())
+    return list(map(copy.copy, sets)), rng.uniform(-10, 10, n)  # a user's method may give a set new attributes
+
+
+@functools.lru_cache(maxsize=1)  # the trials of a file come one after another: see `run.tasks`
+def _parsed(content: bytes) -> tuple[list[Box | Slab], int]:
+    """The sets, and their dimension."""
+    program = read_program(content)
     rows = zip(program.matrix, program.row_lower, program.row_upper, strict=True)
-    return [Box(program.lower, program.upper), *(Slab(*row) for row in rows)], rng.uniform(-10, 10, len(program.lower))
+    return [Box(program.lower, program.upper), *(Slab(*row) for row in rows)], len(program.lower)
 
 
 def survey(content: bytes) -> Survey:

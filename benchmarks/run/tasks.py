@@ -36,12 +36,15 @@ def tasks(todo: Iterable[tuple[Grid, list[Trial]]]) -> list[Task]:
 
     Every cell's first trial comes before any second one, and cells are shuffled in each round. What is
     done is then a fair sample for the ETA, an interrupted run covers the whole grid, and a slow spell
-    of the machine hits no cell in particular.
+    of the machine hits no cell in particular. Whole files are the exception: all trials of a file come
+    together, so that a worker which keeps only the last file that it parsed parses each file once.
     """
 
     def place(task: Task) -> tuple[Any, ...]:
         [job], instance = task.jobs, repr(task.instance)
-        return job.trials[0].trial, zlib.crc32(instance.encode()), instance, bool(job.method.sources), job.expected
+        file = "" if task.problem.split else task.problem.files.get(job.trials[0].instance, "")
+        shuffled = zlib.crc32(instance.encode()), instance
+        return file, job.trials[0].trial, shuffled, bool(job.method.sources), job.expected
 
     return sorted((Task(problem.only(job.trials[0].instance), [job]) for problem, job in _jobs(todo)), key=place)
 
