@@ -26,9 +26,10 @@ class Inputs:
 
 
 def read_files(paths: list[Path], survey: Callable[[bytes], Survey] | None) -> Inputs:
-    """A cell for each file. A built-in problem checks each one with its `survey`."""
+    """Make a cell of each file. A built-in problem checks each file with its `survey`."""
     inputs = Inputs()
-    for name, path in _named(paths).items():
+
+    def read(name: str, path: Path) -> None:
         content = _content(path)
         inputs.files[name] = digest(hashlib.sha256(content).hexdigest())
         inputs.contents[name] = str(path.absolute()), content
@@ -41,6 +42,8 @@ def read_files(paths: list[Path], survey: Callable[[bytes], Survey] | None) -> I
                 notice(f"{path}: {text}")
             inputs.largest = max(inputs.largest, (found.n, found.N), key=lambda size: size[0] * size[1])
             inputs.entries = max(inputs.entries, found.entries)
+
+    _read_all(paths, read)
     return inputs
 
 
@@ -51,7 +54,8 @@ def read_lines(paths: list[Path]) -> Inputs:
     further sample, with random numbers of its own.
     """
     inputs = Inputs(split=True)
-    for name, path in _named(paths).items():
+
+    def read(name: str, path: Path) -> None:
         seen: Counter[str] = Counter()
         for number, marked in enumerate(decode(_content(path)).split("\n"), 1):
             line = marked.removeprefix("\ufeff")  # files that were joined keep their byte-order marks
@@ -64,7 +68,22 @@ def read_lines(paths: list[Path]) -> Inputs:
             seen[line] += 1
         if not seen:
             raise ValueError(f"{path} has only blank lines and comments")
+
+    _read_all(paths, read)
     return inputs
+
+
+def _read_all(paths: list[Path], read: Callable[[str, Path], None]) -> None:
+    """Call read(name, path) for each file. One error lists all the files that it refused."""
+    refusals = []
+    for name, path in _named(paths).items():
+        try:
+            read(name, path)
+        except ValueError as error:
+            refusals.append(str(error))
+    if refusals:
+        heading = [f"{len(refusals)} files are refused:"] if len(refusals) > 1 else []
+        raise ValueError("\n  ".join(heading + refusals))
 
 
 def _content(path: Path) -> bytes:

@@ -6,6 +6,7 @@ import pytest
 
 from cycdr.benchmarks import instance, load
 from cycdr.benchmarks.config.grids import load_grid
+from cycdr.benchmarks.errors import UserError
 
 MINE = """
 from cycdr.solvers import Point
@@ -134,3 +135,11 @@ def test_a_line_that_left_its_file_is_not_blamed_on_the_config(project):
     assert "2 stored rows would be archived: x.txt changed\n" in project.run("--dry-run", **keys).out
     Path("x.txt").unlink()
     assert "3 stored rows would be archived: the config no longer" in project.run("--dry-run", **keys).out
+
+
+@pytest.mark.parametrize("keys", [{"name": "mps"}, {"name": "p.py:lined", "split": "lines"}], ids=["files", "lines"])
+def test_one_message_lists_all_refused_files(project, keys):
+    for name, text in {"a.in": "", "b.in": "ROWS\n N c\nCOLUMNS\n x c 1\nENDATA", "c.in": ""}.items():
+        project.write(name, text)
+    with pytest.raises(UserError, match=r"2 files are refused:\n  a.in.*\n  c.in"):
+        problems(project, files="*.in", **keys)
