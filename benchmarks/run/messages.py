@@ -1,11 +1,14 @@
 """What `cycdr run` says about the rows, before it computes and afterwards."""
 
+import dataclasses
+import itertools
 import sys
 from pathlib import Path
 
-from ..errors import warn
-from ..records import COMPILED, FAILED, Row
+from ..errors import notice, warn
+from ..records import COMPILED, FAILED, Grid, Row
 from ..render.numbers import count
+from ..store.layout import MANIFEST
 from ..store.stored import Stored, unlike_software
 from . import memory
 from .plan import Plan
@@ -34,6 +37,18 @@ def planned(plan: Plan, folder: Path, fresh: bool, need: int | None) -> None:
         )
     else:
         print(f"{name}: {leaving}: {'--fresh was given' if fresh else why(plan.dropped, plan.old, plan.new)}")
+
+
+def twins(grids: list[Grid], stored: dict[str, Stored], folder: Path) -> None:
+    """Point out a grid that the folder also holds under another name, as it does after a config was renamed."""
+    others = [other.grid for name, other in stored.items() if name not in {grid.name for grid in grids}]
+    for grid, other in itertools.product(grids, others):
+        if dataclasses.replace(other, name=grid.name) == grid:
+            notice(
+                f"{folder} holds the same grid as {grid.name} under the name {other.name}, so `load` and index.html "
+                f"show each trial twice. If you renamed the config, move {other.name}.csv and {other.name}{MANIFEST} "
+                "out of the folder"
+            )
 
 
 def archived(plan: Plan, target: Path) -> None:

@@ -65,6 +65,7 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
         plans = [plan(grid, stored.get(grid.name), folder, options.fresh, machines) for grid in grids]
         for item, need in zip(plans, needs, strict=True):
             messages.planned(item, folder, options.fresh, need if options.dry_run else None)
+        messages.twins(grids, stored, folder)
         need = max((need for item, need in zip(plans, needs, strict=True) if item.todo), default=0)
         threads = max((m.threads for item in plans if item.todo for m in item.new.grid.methods), default=1)
         if cluster:

@@ -153,6 +153,21 @@ def test_two_studies_of_one_name(project):
     assert "another config" not in project.cycdr("run", "moved/study.yaml", "--out", "moved/results").err
 
 
+def test_a_renamed_config_is_pointed_out(project):
+    keys = SMALL | {"methods": ["cycP", "own.py:pick"], "max_iter": 9}
+    project.run(**keys)
+    assert "the same grid as final under the name grid" in project.run("--dry-run", name="final", **keys).err
+    assert "same grid" not in project.run("--dry-run", name="final", seed=1, **keys).err
+    assert "same grid" not in project.run("--dry-run", **keys).err
+
+
+def test_the_rows_of_one_protocol_never_stand_for_the_other(project):
+    project.run(protocol="stated", **SMALL)
+    assert "4 trials to do, 0 stored" in project.run(protocol="reconstructed", **SMALL).out
+    project.run(protocol="reconstructed", out="first", **SMALL)
+    assert project.numbers() == project.numbers("first")
+
+
 def test_rows_from_numpy_never_serve_a_config_that_demands_numba(project):
     project.write("p.py", "from cycdr.solvers import FiniteSet\ndef f(n, N, rng): return [FiniteSet([[0], [1]])], [3]")
     keys = {"problem": "p.py:f", "methods": "cycP", "n": 1, "N": 1, "trials": 1}
