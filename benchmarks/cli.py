@@ -14,6 +14,7 @@ from pathlib import Path
 from types import FrameType
 
 from .errors import UserError, warn
+from .files import held_open
 
 _DEFAULT = "default: results/<machine>"
 
@@ -33,9 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except UserError as error:
         status = _fail(str(error))
     except OSError as error:
-        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        remedy = ". Finished rows are saved: free some disk space, then run the same command to resume" if full else ""
-        status = _fail(f"{error.filename}: {error.strerror}{remedy}" if error.filename else f"{error}{remedy}")
+        status = _fail(_explained(error))
     except KeyboardInterrupt:
         resume = (
             " Finished rows are saved. To resume, run the same command without --fresh." if args.action is _run else ""
@@ -58,6 +57,14 @@ def _environment(**variables: str) -> Iterator[None]:
         for name in variables:
             del os.environ[name]
         os.environ.update(inherited)
+
+
+def _explained(error: OSError) -> str:
+    if cause := held_open(error):
+        return f"{cause}. No row is lost: close it there, then run the same command again"
+    full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    remedy = ". Finished rows are saved: free some disk space, then run the same command to resume" if full else ""
+    return f"{error.filename}: {error.strerror}{remedy}" if error.filename else f"{error}{remedy}"
 
 
 def _fail(message: str) -> int:

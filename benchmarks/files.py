@@ -1,9 +1,13 @@
 """Writing a file whole or not at all."""
 
 import contextlib
+import itertools
 import os
+import time
 from collections.abc import Iterator
 from pathlib import Path
+
+from .errors import warn
 
 
 @contextlib.contextmanager
@@ -13,6 +17,29 @@ def writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
+
+
+def held_open(error: OSError) -> str:
+    """Say that another program holds the file, as Excel does on Windows. Empty if `error` has another cause."""
+    path = Path(error.filename or "")
+    allowed = path.is_file() and os.access(path, os.R_OK | os.W_OK) and os.access(path.parent, os.W_OK)
+    held = allowed and isinstance(error, PermissionError)
+    return f"{path} seems to be open in another program, such as Excel" if held else ""
+
+
+def append(path: Path, text: str) -> None:
+    """Add `text` to the file. While another program holds the file, wait: the text may have taken hours to compute."""
+    for attempt in itertools.count():
+        try:
+            with writing(path), path.open("ab") as file:
+                file.write(text.encode())
+            return
+        except OSError as error:
+            if not (cause := held_open(error)):
+                raise
+            if not attempt:
+                warn(f"{cause}. Close it there, and the run goes on")
+            time.sleep(0.5)
 
 
 def replace(path: Path, content: str | bytes, durable: bool = False) -> None:

@@ -3,7 +3,7 @@
 import contextlib
 from pathlib import Path
 
-from ..files import replace, writing
+from ..files import append, replace
 from ..machine import Machine
 from ..records import Row
 from . import archive, curves
@@ -57,8 +57,8 @@ class Writer:
 
     def _append(self, rows: list[Row]) -> None:
         if self.stored.grid.curves:
-            _append(self._curves, self._encoder.lines(rows))  # first, so that no row is without its curve
-        _append(self._csv, lines(rows))
+            append(self._curves, self._encoder.lines(rows))  # first, so that no row is without its curve
+        append(self._csv, lines(rows))
         self.stored.rows += rows
 
     def finish(self) -> None:
@@ -79,8 +79,3 @@ class Writer:
 
     def _save_manifest(self) -> None:
         replace(self._manifest, self.stored.manifest(), durable=True)
-
-
-def _append(path: Path, text: str) -> None:
-    with writing(path), path.open("ab") as file:
-        file.write(text.encode())

@@ -4,6 +4,8 @@ import errno
 import os
 import subprocess
 from importlib import metadata
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -102,3 +104,40 @@ def test_without_flock_a_run_works_and_still_keeps_others_out(project, monkeypat
     os.utime(claim, (0, 0))
     project.run()
     assert len(project.rows()) == 16 and not claim.exists()
+
+
+@pytest.fixture
+def excel(monkeypatch):
+    """Windows refuses to write, replace or delete a file whose name is in this set."""
+    held, opening, replacing = set(), Path.open, Path.replace
+
+    def check(path):
+        if path.name in held and "archive" not in path.parts:
+            raise PermissionError(errno.EACCES, "Permission denied", str(path))
+
+    monkeypatch.setattr(
+        Path, "open", lambda path, mode="r", *a, **k: "r" not in mode and check(path) or opening(path, mode, *a, **k)
+    )
+    monkeypatch.setattr(Path, "replace", lambda path, target: check(target) or replacing(path, target))
+    return held
+
+
+def test_a_csv_that_another_program_holds_is_named_and_no_row_is_lost(project, excel):
+    project.run(engine="numpy")
+    before = project.rows()
+    excel.add("grid.csv")
+    assert "grid.csv seems to be open in another program" in project.run(engine="numpy", trials=1, status=2).err
+    assert project.rows() == before
+    excel.clear()
+    assert "0 trials to do" in project.run(engine="numpy").out
+
+
+def test_new_rows_wait_until_the_file_is_closed(tmp_path, excel, monkeypatch, capsys):
+    (path := tmp_path / "grid.csv").write_text("old ")
+    excel.add(path.name)
+    monkeypatch.setattr(files, "time", SimpleNamespace(sleep=lambda seconds: excel.clear()))
+    files.append(path, "new")
+    assert path.read_text() == "old new" and "Close it there" in capsys.readouterr().err
+    excel.add("absent.csv")  # a file that cannot be made is held by nobody, and waiting would not help
+    with pytest.raises(PermissionError):
+        files.append(tmp_path / "absent.csv", "new")
