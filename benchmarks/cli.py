@@ -6,7 +6,6 @@ import contextlib
 import errno
 import gc
 import os
-import shlex
 import signal
 import sys
 from collections.abc import Iterator, Sequence
@@ -159,12 +158,9 @@ def _own_folder() -> Path:
 
 
 def _init(args: argparse.Namespace) -> int:
-    from .starter import write_study
+    from .starter import next_command, write_study
 
-    names = write_study(args.folder)
-    # Every such study has the same name, so it gets a results folder of its own.
-    command = ["cycdr", "run", str(args.folder / names[0]), "--out", str(args.folder / "results")]
-    print(f"Wrote {', '.join(names)} in {args.folder}\nNext: {shlex.join(command)}")
+    print(f"Wrote {', '.join(write_study(args.folder))} in {args.folder}\nNext: {next_command(args.folder)}")
     return 0
 
 

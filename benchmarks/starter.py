@@ -1,7 +1,9 @@
 """`cycdr init`: a study to start from."""
 
+import re
+import shlex
 from importlib import resources
-from pathlib import Path
+from pathlib import Path, PurePath, PureWindowsPath
 
 from .errors import UserError
 from .files import replace
@@ -19,3 +21,12 @@ def write_study(folder: Path) -> list[str]:
     for name, source in _SHIPPED.items():
         replace(folder / name, (resources.files("cycdr.configs") / source).read_bytes())
     return list(_SHIPPED)
+
+
+def next_command(folder: PurePath) -> str:
+    """The command that runs the study. Every such study has the same name, so each gets its own results folder."""
+    words = ["cycdr", "run", str(folder / "study.yaml"), "--out", str(folder / "results")]
+    if not isinstance(folder, PureWindowsPath):
+        return shlex.join(words)
+    # cmd.exe knows only double quotes, and subprocess.list2cmdline would leave an & or a ^ outside them.
+    return " ".join(word if re.fullmatch(r"[\w\\.:-]+", word) else f'"{word}"' for word in words)

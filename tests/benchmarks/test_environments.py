@@ -4,12 +4,13 @@ import errno
 import os
 import subprocess
 from importlib import metadata
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from types import SimpleNamespace
 
 import pytest
 
 from cycdr.benchmarks.run import allotment
+from cycdr.benchmarks.starter import next_command
 from cycdr.benchmarks.store.lock import locked
 
 
@@ -141,3 +142,9 @@ def test_new_rows_wait_until_the_file_is_closed(tmp_path, excel, monkeypatch, ca
     excel.add("absent.csv")  # a file that cannot be made is held by nobody, and waiting would not help
     with pytest.raises(PermissionError):
         files.append(tmp_path / "absent.csv", "new")
+
+
+@pytest.mark.parametrize(("folder", "quote"), [(r"C:\mine", ""), ("my study", '"'), ("R&D", '"')])
+def test_init_prints_a_command_that_cmd_exe_takes(folder, quote):
+    expected = rf"cycdr run {quote}{folder}\study.yaml{quote} --out {quote}{folder}\results{quote}"
+    assert next_command(PureWindowsPath(folder)) == expected
