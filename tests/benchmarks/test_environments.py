@@ -9,6 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from cycdr.benchmarks import files
 from cycdr.benchmarks.run import allotment
 from cycdr.benchmarks.starter import next_command
 from cycdr.benchmarks.store.lock import locked

@@ -10,10 +10,18 @@ from collections import Counter
 import pytest
 from distributed import Client
 from joblib import delayed
+from joblib.externals.loky import get_reusable_executor
 
 from cycdr.benchmarks.errors import UserError
 from cycdr.benchmarks.run import cluster, guard
 from cycdr.benchmarks.run.pool import LocalPool
+
+
+@pytest.fixture(autouse=True)
+def own_workers():
+    """Later tests must not reuse these processes, which lack the command's environment."""
+    yield
+    get_reusable_executor(reuse=True).shutdown()
 
 
 @pytest.fixture
