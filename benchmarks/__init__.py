@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .api import instance, load
     from .problems.instance import Instance
-    from .replaying import replay
+    from .run.replay import replay
 
 __all__ = ["Instance", "instance", "load", "replay"]
 
-_HOMES = {"Instance": ".problems.instance", "instance": ".api", "load": ".api", "replay": ".replaying"}
+_HOMES = {"Instance": ".problems.instance", "instance": ".api", "load": ".api", "replay": ".run.replay"}
 
 
 def __getattr__(name: str) -> Any:

@@ -11,17 +11,17 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from . import plugins
 from .config.entries import resolve
 from .config.inputs import Inputs, read_files, read_lines
 from .config.problems import specify
-from .errors import UserError
-from .problems.catalogue import PROBLEMS, family, generate
+from .core.errors import UserError
+from .core.records import Entry
+from .problems.declarations import PROBLEMS, family, generate
 from .problems.instance import Instance
-from .records import Entry
-from .reports.frames import judged
+from .reports.analysis.frames import judged
 from .store.rows import COLUMNS
 from .store.stored import Stored, load_results
+from .usercode import functions
 
 _NEWER = ("setup",)  # a parameter may have had such a name before the column existed, and keeps it
 _OWN = (*(name for name in COLUMNS if name not in _NEWER), "grid", "solved")
@@ -105,7 +105,7 @@ def instance(
         raise ValueError("give both n and N, or else a `file`")
     sizes = (0, 0) if file is not None else (_whole(n, "n", 1), _whole(N, "N", 1))
     entry = dataclasses.replace(resolve(problem, "problem", PROBLEMS, Path()), parameters=parameters)
-    function = plugins.load(entry.name, entry.sources, PROBLEMS)
+    function = functions.load(entry.name, entry.sources, PROBLEMS)
     inputs, cell = (Inputs(), "") if file is None else _file_or_line(Path(file), entry)
     spec = specify(entry, function, inputs, None)
     with threadpool_limits(1):  # as in a worker, since the count of threads may change the rounding

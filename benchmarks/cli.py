@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from types import FrameType
 
-from .errors import UserError, warn
-from .files import held_open
+from .core.errors import UserError, warn
+from .core.files import held_open
 
 _DEFAULT = "default: results/<machine>"
 
@@ -152,20 +152,20 @@ def _positive(text: str) -> int:
 
 
 def _own_folder() -> Path:
-    from .machine import this_machine
+    from .core.machine import this_machine
 
     return this_machine().folder
 
 
 def _init(args: argparse.Namespace) -> int:
-    from .starter import next_command, write_study
+    from .config.starter import next_command, write_study
 
     print(f"Wrote {', '.join(write_study(args.folder))} in {args.folder}\nNext: {next_command(args.folder)}")
     return 0
 
 
 def _run(args: argparse.Namespace) -> int:
-    from .run.runner import Options, run
+    from .run.command import Options, run
 
     return run(args.configs, Options(args.out, args.jobs, args.fresh, args.dry_run, args.machine, args.scheduler))
 
@@ -181,7 +181,7 @@ def _report(args: argparse.Namespace) -> int:
 
 
 def _verify(args: argparse.Namespace) -> int:
-    from .files import replace
+    from .core.files import replace
     from .published.verify import Verification
     from .store.layout import VERIFICATION
     from .store.stored import load_results

@@ -19,7 +19,7 @@ from numba.core.registry import cpu_target
 from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 
-from cycdr.benchmarks.machine import this_machine
+from cycdr.benchmarks.core.machine import this_machine
 from cycdr.configs.my_method import overshoot
 from cycdr.solvers.arrays import Array
 from cycdr.solvers.engines.compiled.pack import Pack

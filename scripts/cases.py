@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csr_array
 
-from cycdr.benchmarks.problems.catalogue import generate
-from cycdr.benchmarks.records import ProblemSpec
+from cycdr.benchmarks.core.records import ProblemSpec
+from cycdr.benchmarks.problems.declarations import generate
 from cycdr.solvers import Hyperplane
 from cycdr.solvers.arrays import Array
 from cycdr.solvers.engines.compiled.pack import Pack

@@ -1,7 +1,7 @@
 import ast
 from pathlib import Path
 
-ROOMS = ["render", "problems", "trial", "store", "config", "reports", "plots", "published", "site", "compare", "run"]
+ROOMS = ["core", "usercode", "problems", "trial", "store", "config", "reports", "published", "site", "compare", "run"]
 BENCHMARKS = Path(__file__).parents[1] / "benchmarks"
 
 

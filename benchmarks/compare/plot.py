@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..plots.looks import looks
-from ..render import scales
-from ..render.chart import Band, Chart, Line, Look, Panel, save
+from ..reports.plots import scales
+from ..reports.plots.chart import Band, Chart, Line, Look, Panel, save
+from ..reports.plots.styles import looks
 from .ratios import Pair
 
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..core.records import Trial
 from ..published.borwein_tam import comparable
-from ..records import Trial
-from ..reports.statistics import geometric_mean
-from .sides import Side
+from ..reports.analysis.statistics import geometric_mean
+from .timings import Side
 
 GROUP = ["grid", "protocol", "method"]
 PLACE = ["problem", "instance", "stop", "eps", "dim", "sets"]

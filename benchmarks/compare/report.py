@@ -7,20 +7,20 @@ from pathlib import Path
 import pandas as pd
 from tabulate import tabulate
 
-from ..errors import UserError
-from ..files import replace
-from ..render.latex import bare_tabular, latex, latex_document
-from ..render.markdown import markdown, md
-from ..render.numbers import notation, significant, tolerance
-from ..render.table import Table
-from ..reports.statistics import Ratio
+from ..core.errors import UserError
+from ..core.files import replace
+from ..core.numbers import notation, significant, tolerance
+from ..core.text import slugs
+from ..reports.analysis.statistics import Ratio
+from ..reports.formats.latex import bare_tabular, latex, latex_document
+from ..reports.formats.markdown import markdown, md
+from ..reports.tables.table import Table
 from ..store import rawcsv
 from ..store.layout import MANIFEST, TABLES
-from ..text import slugs
-from .findings import findings
+from .caveats import findings
 from .plot import draw_ratios
 from .ratios import GROUP, Pair, by_cell, by_group, estimate, match
-from .sides import PAPER, load_sides
+from .timings import PAPER, load_sides
 
 
 def compare(names: Sequence[str], out: Path) -> str:

@@ -10,9 +10,9 @@ from typing import Any, TypeVar
 
 from yaml import MappingNode, Node
 
-from .. import plugins
-from ..fingerprint import digest, source_code
-from ..records import Entry
+from ..core.fingerprint import digest, source_code
+from ..core.records import Entry
+from ..usercode import functions
 from . import values
 from .nodes import SWEEP, ConfigError, mapping, tag
 
@@ -42,7 +42,7 @@ def read_entries(
         raise ConfigError(node, f"these sweeps multiply to {count:,} {kind}s, past the limit of {MAX_SWEEP:,}")
     try:
         plain = resolve(typed, kind, built_in, folder)
-        function = plugins.load(plain.name, plain.sources, built_in)
+        function = functions.load(plain.name, plain.sources, built_in)
     except ValueError as error:
         raise ConfigError(node, str(error)) from None
     stem, shown = (values.text(fields["label"], "label"), swept) if "label" in fields else (plain.label, list(given))
@@ -75,7 +75,7 @@ def resolve(typed: str, kind: str, built_in: Collection[str], folder: Path) -> E
             f"unknown {kind} {typed!r}{values.suggestion(typed, built_in)}: "
             f"choose from {', '.join(built_in)}, or name your own as file.py:function"
         )
-    sources = {} if name else plugins.collect(folder / file)
+    sources = {} if name else functions.collect(folder / file)
     modules = {f"{key.removesuffix('.py')}.py": source_code(text) for key, (_, text) in sources.items()}
     return Entry(label=name or function, name=name or f"{Path(file).name}:{function}", modules=modules, sources=sources)
 

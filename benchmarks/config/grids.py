@@ -10,11 +10,11 @@ from yaml import Node, ScalarNode
 
 from cycdr.solvers.engines import ENGINES
 
-from ..errors import UserError, notice, warn
-from ..problems.catalogue import family
-from ..records import MAX_ROWS, PAPER_METHODS, PROTOCOLS, STOPS, Grid
-from ..sources import unfollowed
+from ..core.errors import UserError, notice, warn
+from ..core.records import MAX_ROWS, PAPER_METHODS, PROTOCOLS, STOPS, Grid
+from ..problems.declarations import family
 from ..store.layout import RESERVED_NAMES
+from ..usercode.sources import unfollowed
 from . import nodes, values
 from .methods import read_methods
 from .nodes import ConfigError

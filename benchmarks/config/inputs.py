@@ -8,10 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..errors import notice
-from ..fingerprint import digest
+from ..core.errors import notice
+from ..core.fingerprint import digest
+from ..core.text import UNREADABLE, decode, reading_order
 from ..problems.instance import Survey
-from ..text import UNREADABLE, decode, reading_order
 
 
 @dataclass

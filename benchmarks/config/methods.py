@@ -10,10 +10,10 @@ from cycdr.solvers.methods import METHODS, Method
 from cycdr.solvers.methods.orders import STALLS
 from cycdr.solvers.methods.parameters import check_parameters
 
-from ..errors import warn
-from ..fingerprint import digest, library_code
-from ..problems.catalogue import family
-from ..records import PAPER_METHODS, Entry, Grid, MethodSpec
+from ..core.errors import warn
+from ..core.fingerprint import digest, library_code
+from ..core.records import PAPER_METHODS, Entry, Grid, MethodSpec
+from ..problems.declarations import family
 from .entries import distinct, fields_of, read_entries
 from .nodes import ConfigError
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import yaml
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
-from ..text import UNREADABLE, decode
+from ..core.text import UNREADABLE, decode
 
 MAX_BYTES = 2**20
 MAX_NODES = 100_000

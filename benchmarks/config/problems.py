@@ -10,9 +10,9 @@ from yaml import Node
 
 from cycdr.solvers.methods.parameters import check_call
 
-from ..errors import notice
-from ..problems.catalogue import PROBLEMS, family, generate
-from ..records import Entry, Grid, ProblemSpec
+from ..core.errors import notice
+from ..core.records import Entry, Grid, ProblemSpec
+from ..problems.declarations import PROBLEMS, family, generate
 from . import values
 from .entries import distinct, fields_of, read_entries
 from .inputs import Inputs, matches, read_files, read_lines

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from ..plots.looks import looks
-from ..records import PAPER_METHODS, PROTOCOLS
-from ..render import scales
-from ..render.chart import Chart, Line, Look, Panel
-from ..reports.frames import RECONSTRUCTED
+from ..core.records import PAPER_METHODS, PROTOCOLS
+from ..reports.analysis.frames import RECONSTRUCTED
+from ..reports.plots import scales
+from ..reports.plots.chart import Chart, Line, Look, Panel
+from ..reports.plots.styles import looks
 from .borwein_tam import CREDIT, MAX_ITER
 
 TITLE = "Published against measured mean iterations"

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..render.table import Table
-from ..reports.frames import outdated, summarise
-from ..reports.tables import entry
+from ..reports.analysis.frames import outdated, summarise
+from ..reports.tables.cells import entry
+from ..reports.tables.table import Table
 from ..store.stored import Stored
 from . import rules
 from .finding import Finding

@@ -12,8 +12,8 @@ from matplotlib.patches import Circle
 from cycdr.solvers import Ball, Hyperplane, Point, Sphere, douglas_rachford, solve
 from cycdr.solvers.arrays import Array
 
-from ..plots.looks import COLOURS
-from ..render import canvas
+from ..reports.plots import canvas
+from ..reports.plots.styles import COLOURS
 
 BLUE, RED, GREEN, PURPLE, YELLOW = COLOURS[:5]
 SET_COLOURS = BLUE, RED, YELLOW

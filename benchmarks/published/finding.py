@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ..render.table import Table
+from ..reports.tables.table import Table
 
 
 @dataclass

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from ..records import PROTOCOLS
-from ..render.table import Table
-from ..reports.frames import RECONSTRUCTED, outdated, summarise
+from ..core.records import PROTOCOLS
+from ..reports.analysis.frames import RECONSTRUCTED, outdated, summarise
+from ..reports.tables.table import Table
 from ..store.stored import Stored
 from . import rules
 from .borwein_tam import CELL, CREDIT, MAX_ITER, ROUNDING, comparable, published

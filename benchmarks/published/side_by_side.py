@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..records import PROTOCOLS
-from ..render.numbers import tolerance
-from ..render.table import CAPPED, MIXED, Table
-from ..reports.tables import Format, entry, heading, time_format
+from ..core.numbers import tolerance
+from ..core.records import PROTOCOLS
+from ..reports.tables.cells import Format, entry, heading, time_format
+from ..reports.tables.table import CAPPED, MIXED, Table
 from .borwein_tam import CELL, MAX_ITER, published
 from .rules import TRIALS
 

@@ -4,9 +4,9 @@ import textwrap
 
 import pandas as pd
 
-from ..render.markdown import markdown, md
-from ..render.plain import WIDTH, plain
-from ..reports.frames import frame
+from ..reports.analysis.frames import frame
+from ..reports.formats.markdown import markdown, md
+from ..reports.formats.plain import WIDTH, plain
 from ..store.stored import Stored
 from . import ellipsoids, reproduction
 from .borwein_tam import MAX_ITER, comparable

@@ -4,17 +4,17 @@ import contextlib
 import dataclasses
 from datetime import UTC, datetime
 
-from ..machine import Machine
-from ..records import Row
+from ..core.machine import Machine
+from ..core.records import Row
 from ..store.rows import storable
 from ..store.stored import Setup
 from ..store.writer import Writer
-from .execution import Execution
-from .plan import Plan
-from .pool import Pool
+from .planning.plan import Plan
+from .planning.tasks import demands, tasks
 from .progress import Progress
-from .tasks import demands, tasks
-from .worker import check_code
+from .workers.execution import Execution
+from .workers.pool import Pool
+from .workers.worker import check_code
 
 
 def compute(plans: list[Plan], writers: list[Writer], pool: Pool, machine_name: str | None) -> list[Row]:

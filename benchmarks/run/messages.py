@@ -5,14 +5,14 @@ import itertools
 import sys
 from pathlib import Path
 
-from ..errors import notice, warn
-from ..records import COMPILED, FAILED, Grid, Row
-from ..render.numbers import count
+from ..core.errors import notice, warn
+from ..core.numbers import count
+from ..core.records import COMPILED, FAILED, Grid, Row
 from ..store.layout import MANIFEST
 from ..store.stored import Stored, unlike_software
-from . import memory
-from .plan import Plan
-from .reasons import why
+from .planning import memory
+from .planning.plan import Plan
+from .planning.reasons import why
 
 _NAMED = 5  # trials without a result, of each kind
 

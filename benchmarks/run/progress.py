@@ -8,8 +8,8 @@ from typing import Any
 
 from tqdm import tqdm
 
-from .activity import COMPILING
-from .tasks import Task
+from .planning.tasks import Task
+from .workers.activity import COMPILING
 
 # A trial is named once it has run this long, and so many times as long as the longest that has finished.
 LONG_SECONDS, LONG_FACTOR = 10.0, 3

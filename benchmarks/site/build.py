@@ -7,9 +7,9 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..files import replace
-from ..fingerprint import digest, library_code
-from ..plots.looks import Looks, looks
+from ..core.files import replace
+from ..core.fingerprint import digest, library_code
+from ..reports.plots.styles import Looks, looks
 from ..store import curves
 from ..store.layout import (
     AGREEMENT,
@@ -26,7 +26,7 @@ from ..store.layout import (
 from ..store.stored import Stored
 from .loading import Helpers, prepared, without_collection
 
-_ROOMS = ("render", "reports", "plots", "published", "site")  # whose code shapes the reports
+_ROOMS = ("core", "reports", "published", "site")  # whose code shapes the reports
 
 
 @dataclass
@@ -109,7 +109,7 @@ def _sources(folder: Path, stored: Stored, known_looks: Looks) -> str:
     """A digest of a grid's results, and of the code and the colours that report them."""
     name, here = stored.grid.name, Path(__file__).parents[1]
     paths = [folder / f"{name}.csv", folder / f"{name}{MANIFEST}", curves.path(folder, name)]
-    paths += sorted(path for room in _ROOMS for path in here.glob(f"{room}/*.*"))
+    paths += sorted(path for room in _ROOMS for path in (here / room).rglob("*.*") if path.suffix != ".pyc")
     return _digest(digest(library_code(), [known_looks[method.label] for method in stored.grid.methods]), paths)
 
 

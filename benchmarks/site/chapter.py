@@ -3,15 +3,15 @@
 import dataclasses
 import functools
 
-from ..records import FAILED
-from ..render.numbers import count
-from ..render.plain import plain_tables
-from ..render.table import Table
-from ..reports import captions
-from ..reports.ranking import Ranking
-from ..reports.sections import Section, sections
-from ..reports.summary import BOLD, summary_table
-from ..reports.tables import cell_table
+from ..core.numbers import count
+from ..core.records import FAILED
+from ..reports.analysis import captions
+from ..reports.analysis.ranking import Ranking
+from ..reports.analysis.sections import Section, sections
+from ..reports.formats.plain import plain_tables
+from ..reports.tables.cells import cell_table
+from ..reports.tables.summary import BOLD, summary_table
+from ..reports.tables.table import Table
 from ..store.stored import Stored
 
 _MOST_LEADING = 6

@@ -11,7 +11,7 @@ from typing import Any
 # Does joblib's delayed calls on workers, and says whether it did.
 Helpers = Callable[[list[Any]], bool]
 
-_FOR_DRAWING = "..render.canvas", "matplotlib.backends.backend_svg", "matplotlib.backends.backend_pdf"
+_FOR_DRAWING = "..reports.plots.canvas", "matplotlib.backends.backend_svg", "matplotlib.backends.backend_pdf"
 
 
 @contextlib.contextmanager

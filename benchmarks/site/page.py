@@ -3,13 +3,13 @@
 import base64
 from pathlib import Path
 
-from ..plots.catalogue import Plot
 from ..published import agreement
 from ..published.verify import Verification
-from ..render import html
-from ..reports.frames import outdated
-from ..reports.sections import Section
-from ..reports.verdicts import in_words
+from ..reports.analysis.frames import outdated
+from ..reports.analysis.sections import Section
+from ..reports.formats import html
+from ..reports.plots.selection import Plot
+from ..reports.tables.verdicts import in_words
 from ..store.layout import AGREEMENT, PLOTS
 from .chapter import Chapter
 

@@ -5,14 +5,14 @@ from pathlib import Path
 
 from joblib import delayed
 
-from ..files import replace
-from ..plots import catalogue
-from ..plots.looks import Looks
+from ..core.files import replace
 from ..published import agreement
 from ..published.verify import Verification
-from ..render.chart import save
-from ..render.latex import bare_tabular, latex, latex_document
-from ..render.markdown import markdown, md
+from ..reports.formats.latex import bare_tabular, latex, latex_document
+from ..reports.formats.markdown import markdown, md
+from ..reports.plots import selection
+from ..reports.plots.chart import save
+from ..reports.plots.styles import Looks
 from ..store.layout import AGREEMENT, PAGE, PLOTS, TABLES, VERIFICATION, WRAPPER
 from ..store.stored import Stored
 from .chapter import Chapter
@@ -29,7 +29,7 @@ class Site:
     def write(self, stale: Collection[str], helpers: Helpers | None) -> None:
         """The files of the `stale` grids, and those that all grids share."""
         folder, verification, chapters = self._folder, self._verification, self.chapters
-        plots = {chapter.name: catalogue.plots(chapter.sections, self._looks) for chapter in chapters}
+        plots = {chapter.name: selection.plots(chapter.sections, self._looks) for chapter in chapters}
         chart = agreement.chart(verification.cells)
         drawings = [delayed(save)(chart, folder / PLOTS / AGREEMENT, agreement.TITLE)] if chart else []
         for chapter in chapters:
@@ -40,7 +40,7 @@ class Site:
                 for part in chapter.parts:
                     for kind, table in part.tables.items():
                         replace(folder / TABLES / name / f"{part.section.slug}-{kind}.tex", bare_tabular(table))
-                drawings += catalogue.drawings(plots[name], folder / PLOTS / name)
+                drawings += selection.drawings(plots[name], folder / PLOTS / name)
         if not (helpers and helpers(drawings)):
             for draw, args, _ in drawings:
                 draw(*args)

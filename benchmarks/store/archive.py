@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from datetime import UTC, datetime
 from pathlib import Path
 
-from ..errors import UserError
-from ..files import replace
-from ..text import reading_order
+from ..core.errors import UserError
+from ..core.files import replace
+from ..core.text import reading_order
 from . import curves
 from .layout import ARCHIVE, MANIFEST
 from .stored import Stored, load_stored, read_manifest

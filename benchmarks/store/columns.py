@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, NamedTuple, get_args, get_origin
 
-from ..records import Added, OneOf, Point, Row, Trial
+from ..core.records import Added, OneOf, Point, Row, Trial
 
 
 class Column(NamedTuple):

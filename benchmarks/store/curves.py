@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ..records import Point, Row, Trial
+from ..core.records import Point, Row, Trial
 from . import rawcsv
 from .columns import OF_CURVES
 from .layout import CURVES

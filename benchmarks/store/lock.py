@@ -13,7 +13,7 @@ from pathlib import Path
 import filelock
 import psutil
 
-from ..errors import UserError
+from ..core.errors import UserError
 from .layout import CLAIM, LOCK
 
 _RENEW_SECONDS, _LAPSE_SECONDS = 10, 120

@@ -9,9 +9,9 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
-from ..errors import UserError
-from ..fingerprint import CODE_PATTERN
-from ..text import decode
+from ..core.errors import UserError
+from ..core.fingerprint import CODE_PATTERN
+from ..core.text import decode
 from .columns import Column
 
 T = TypeVar("T")

@@ -6,7 +6,7 @@ import operator
 from collections.abc import Iterable
 from typing import Any
 
-from ..records import ENDED, FIELDS, Row, Trial
+from ..core.records import ENDED, FIELDS, Row, Trial
 from . import rawcsv
 from .columns import OF_ROWS
 

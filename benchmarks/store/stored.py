@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..errors import UserError, warn
-from ..fingerprint import digest
-from ..machine import Machine
-from ..records import MAX_ROWS, Grid, MethodSpec, ProblemSpec, Row, Trial
-from ..text import decode, reading_order
+from ..core.errors import UserError, warn
+from ..core.fingerprint import digest
+from ..core.machine import Machine
+from ..core.records import MAX_ROWS, Grid, MethodSpec, ProblemSpec, Row, Trial
+from ..core.text import decode, reading_order
 from . import curves
 from . import rows as rows_csv
 from .layout import MANIFEST

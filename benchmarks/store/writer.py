@@ -3,9 +3,9 @@
 import contextlib
 from pathlib import Path
 
-from ..files import append, replace
-from ..machine import Machine
-from ..records import Row
+from ..core.files import append, replace
+from ..core.machine import Machine
+from ..core.records import Row
 from . import archive, curves
 from .layout import MANIFEST
 from .rows import encode, lines

@@ -9,8 +9,8 @@ from cycdr.solvers.engines import attempted
 from cycdr.solvers.methods import Method
 from cycdr.solvers.solve import run_to_end
 
+from ..core.records import MethodSpec, Trial
 from ..problems.instance import Instance
-from ..records import MethodSpec, Trial
 from .setting import Setting
 
 

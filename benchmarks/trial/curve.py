@@ -8,8 +8,8 @@ import numpy as np
 
 from cycdr.solvers.arrays import Array
 
+from ..core.records import Point, Row
 from ..problems.instance import Instance
-from ..records import Point, Row
 from . import quality
 from .clock import Timed
 

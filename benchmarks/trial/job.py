@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from ..records import MethodSpec, Row, Trial
+from ..core.records import MethodSpec, Row, Trial
 
 
 class Job(NamedTuple):

@@ -15,8 +15,8 @@ from cycdr.solvers.engines.compiled.refusal import NotCompiled
 from cycdr.solvers.engines.driver import Driver, Observer
 from cycdr.solvers.methods import Method
 
+from ..core.records import COMPILED, ENDED, Row, Trial
 from ..problems.instance import Instance
-from ..records import COMPILED, ENDED, Row, Trial
 from . import curve, quality, selfcheck
 from .clock import Timed
 from .job import Job

@@ -11,8 +11,8 @@ from cycdr.solvers.engines.compiled.kinds import Kind, Rounds, SparseFlats
 from cycdr.solvers.engines.compiled.pack import Pack
 from cycdr.solvers.methods import METHODS, Method, declaration
 
-from ..errors import UserError
-from ..problems.rounds import sphere
+from ..core.errors import UserError
+from ..problems.balls_and_spheres import sphere
 from .reconstructed import under
 
 

@@ -14,9 +14,9 @@ from cycdr.solvers.methods import Method
 from cycdr.solvers.methods.orders import is_random
 from cycdr.solvers.sets import Set
 
-from .. import generators
+from ..core.records import MethodSpec, Trial
 from ..problems.instance import Instance
-from ..records import MethodSpec, Trial
+from ..usercode import generators
 from .reconstructed import under
 
 P = ParamSpec("P")

@@ -11,8 +11,8 @@ import pytest
 import yaml
 
 from cycdr.benchmarks.cli import main
-from cycdr.benchmarks.plots import catalogue
 from cycdr.benchmarks.published import agreement
+from cycdr.benchmarks.reports.plots import selection
 
 TINY = {"problem": "sphere", "n": [6, 9], "N": [2, 4], "eps": 1e-3, "trials": 2}
 
@@ -77,7 +77,7 @@ def project(tmp_path, capsys, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("CYCDR_MACHINE", raising=False)
     if not request.node.get_closest_marker("plots"):  # they take most of a small run's time
-        for module, name in ((catalogue, "save"), (agreement, "chart")):
+        for module, name in ((selection, "save"), (agreement, "chart")):
             monkeypatch.setattr(module, name, lambda *args: None)
     project = Project(tmp_path, capsys)
     yield project

@@ -4,9 +4,10 @@ import itertools
 from types import SimpleNamespace
 
 from cycdr.benchmarks.config.grids import load_grids
-from cycdr.benchmarks.run import batches, worker
-from cycdr.benchmarks.run.execution import Execution
-from cycdr.benchmarks.run.tasks import tasks
+from cycdr.benchmarks.run.planning import batches
+from cycdr.benchmarks.run.planning.tasks import tasks
+from cycdr.benchmarks.run.workers import worker
+from cycdr.benchmarks.run.workers.execution import Execution
 
 OWN = """
 import os

@@ -7,7 +7,7 @@ import pytest
 from numba.core import event
 
 from cycdr.benchmarks import Instance
-from cycdr.benchmarks.records import MethodSpec, Trial
+from cycdr.benchmarks.core.records import MethodSpec, Trial
 from cycdr.benchmarks.trial import clock, measure
 from cycdr.benchmarks.trial.job import Job
 from cycdr.solvers import Ball, Scheme, compiled

@@ -12,7 +12,8 @@ import pytest
 from distributed import Client
 
 from cycdr.benchmarks.config.grids import load_grids
-from cycdr.benchmarks.run import runner, worker
+from cycdr.benchmarks.run import command
+from cycdr.benchmarks.run.workers import worker
 
 GATED = """
 import os, time
@@ -169,7 +170,7 @@ def test_problems_files_and_time_limits_reach_the_workers(project, cluster):
     )
     [grid] = load_grids([config])
     (project.path / "radius.txt").unlink()  # so workers cannot be reading it
-    with mock.patch.object(runner, "load_grids", return_value=[grid]):
+    with mock.patch.object(command, "load_grids", return_value=[grid]):
         assert project.cycdr("run", config, "--out", "out", "--scheduler", cluster.address).status == 0
     solved, stuck = project.rows()
     assert (float(solved["distance"]), stuck["status"]) == (pytest.approx(3), "timeout")

@@ -1,7 +1,7 @@
 import pytest
 
 from cycdr.benchmarks.config.grids import load_grid, load_grids
-from cycdr.benchmarks.errors import UserError
+from cycdr.benchmarks.core.errors import UserError
 
 BASE = {"problem": "ball", "n": "5", "N": "7", "eps": "0.001", "trials": "2"}
 PLAIN = "".join(f"{key}: {value}\n" for key, value in BASE.items())

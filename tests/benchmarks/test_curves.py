@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from cycdr.benchmarks.config.grids import load_grid
-from cycdr.benchmarks.run import tasks, worker
+from cycdr.benchmarks.run.planning import tasks
+from cycdr.benchmarks.run.workers import worker
 from cycdr.benchmarks.trial import quality
 
 # Cyclic projections on two lines at an angle shrink x by cos^2 a sweep, and end on the second line.

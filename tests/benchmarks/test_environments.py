@@ -9,9 +9,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from cycdr.benchmarks import files
-from cycdr.benchmarks.run import allotment
-from cycdr.benchmarks.starter import next_command
+from cycdr.benchmarks.config.starter import next_command
+from cycdr.benchmarks.core import files
+from cycdr.benchmarks.run.planning import allotment
 from cycdr.benchmarks.store.lock import locked
 
 

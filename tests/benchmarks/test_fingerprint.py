@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from cycdr.benchmarks import fingerprint
 from cycdr.benchmarks.config.grids import load_grids
+from cycdr.benchmarks.core import fingerprint
 
 ROOT = Path(__file__).parents[2]
 
@@ -19,13 +19,13 @@ def test_which_of_cycdrs_code_makes_rows_stale(tmp_path, monkeypatch):
     for folder in ("solvers", "benchmarks"):
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__"))
     monkeypatch.setattr("cycdr.solvers.__file__", str(tmp_path / "solvers/__init__.py"))
-    monkeypatch.setattr(fingerprint, "__file__", str(tmp_path / "benchmarks/fingerprint.py"))
+    monkeypatch.setattr(fingerprint, "__file__", str(tmp_path / "benchmarks/core/fingerprint.py"))
     for file, line, stale in [
         ("solvers/operators.py", "# A comment", False),
-        ("benchmarks/reports/tables.py", "seed = 1", False),
+        ("benchmarks/reports/tables/cells.py", "seed = 1", False),
         ("solvers/sets/base.py", "seed = 1", True),
-        ("benchmarks/problems/rounds.py", "seed = 1", True),
-        ("benchmarks/run/worker.py", "seed = 1", True),
+        ("benchmarks/problems/balls_and_spheres.py", "seed = 1", True),
+        ("benchmarks/run/workers/worker.py", "seed = 1", True),
     ]:
         with (tmp_path / file).open("a") as source:
             source.write(f"\n{line}\n")
@@ -35,19 +35,13 @@ def test_which_of_cycdrs_code_makes_rows_stale(tmp_path, monkeypatch):
 
 
 def test_the_digest_covers_what_a_worker_imports():
-    script = "import sys, cycdr.benchmarks.run.worker; print(*sys.modules)"
+    script = "import sys, cycdr.benchmarks.run.workers.worker; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     imported = {name.removeprefix("cycdr.benchmarks.") for name in loaded if name.startswith("cycdr.benchmarks.")}
     covered = {name.removesuffix(".py").removesuffix("/__init__") for name in fingerprint.deciding_files()}
     left = {name for name in imported if f"benchmarks/{name.replace('.', '/')}" not in covered}
-    assert left == {
-        "errors",
-        "files",
-        "machine",
-        "run",
-        "run.activity",
-        "run.lifetime",
-    }  # none of which touches a number
+    touching_no_number = {"core.errors", "core.files", "core.machine", "run.workers.activity", "run.workers.lifetime"}
+    assert left == touching_no_number | {"core", "run", "run.planning", "run.workers"}
 
 
 def test_other_random_streams_make_rows_stale(monkeypatch):

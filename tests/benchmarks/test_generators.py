@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from cycdr.benchmarks import generators, load, plugins, replay
+from cycdr.benchmarks import load, replay
+from cycdr.benchmarks.usercode import functions, generators
 
 HEAD = "import random, numba, numpy as np, scipy.stats\n"
 DRAWING = {
@@ -31,7 +32,7 @@ def loaded(folder, text):
     for name in ("helper.py", "tools/late.py"):
         (folder / name).write_text("import numpy as np\nrng = np.random.default_rng(1)")
     (folder / "m.py").write_text(HEAD + text)
-    return plugins.load("m.py:f", plugins.collect(folder / "m.py"), {})
+    return functions.load("m.py:f", functions.collect(folder / "m.py"), {})
 
 
 def draws(function, seed):

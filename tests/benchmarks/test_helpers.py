@@ -4,8 +4,8 @@ import sys
 
 import pytest
 
-from cycdr.benchmarks import plugins
 from cycdr.benchmarks.config.grids import load_grids
+from cycdr.benchmarks.usercode import functions
 
 HERE = "import os, sys\nsys.path.insert(0, os.path.dirname(__file__))\n"
 LIB = "import os, sys\nsys.path.append(os.path.join(os.path.dirname(__file__), 'lib'))\n"
@@ -21,7 +21,7 @@ def method(project, file="m.py"):
 
 
 def value(spec):
-    return plugins.load(spec.name, spec.sources, {})(None, None)
+    return functions.load(spec.name, spec.sources, {})(None, None)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 
 from cycdr.benchmarks import instance, load
 from cycdr.benchmarks.config.grids import load_grid
-from cycdr.benchmarks.errors import UserError
+from cycdr.benchmarks.core.errors import UserError
 
 MINE = """
 from cycdr.solvers import Point

@@ -2,7 +2,7 @@
 
 import pytest
 
-from cycdr.benchmarks.run import allotment
+from cycdr.benchmarks.run.planning import allotment
 
 SIZE = 6000  # dense rows, or N blocks, take 288 MB
 ROWS = range(SIZE)

@@ -11,10 +11,10 @@ from scipy.sparse import csc_array
 
 from cycdr.benchmarks import instance
 from cycdr.benchmarks.config.grids import load_grid
-from cycdr.benchmarks.problems.mps import mps, survey
-from cycdr.benchmarks.problems.mps_program import read_program
-from cycdr.benchmarks.run import worker
-from cycdr.benchmarks.run.tasks import tasks
+from cycdr.benchmarks.problems.mps.linear_program import read_program
+from cycdr.benchmarks.problems.mps.problem import mps, survey
+from cycdr.benchmarks.run.planning.tasks import tasks
+from cycdr.benchmarks.run.workers import worker
 
 FREE = """NAME sample
 ROWS

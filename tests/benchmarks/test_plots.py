@@ -5,13 +5,12 @@ import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from cycdr.benchmarks.plots import catalogue
-from cycdr.benchmarks.plots.convergence import as_array, band
-from cycdr.benchmarks.plots.looks import looks
-from cycdr.benchmarks.records import Point
-from cycdr.benchmarks.render import canvas, scales
-from cycdr.benchmarks.render.chart import Chart, Line, Panel
-from cycdr.benchmarks.reports.sections import sections
+from cycdr.benchmarks.core.records import Point
+from cycdr.benchmarks.reports.analysis.sections import sections
+from cycdr.benchmarks.reports.plots import canvas, scales, selection
+from cycdr.benchmarks.reports.plots.chart import Chart, Line, Panel
+from cycdr.benchmarks.reports.plots.convergence import as_array, band
+from cycdr.benchmarks.reports.plots.styles import looks
 from cycdr.benchmarks.store.stored import load_results
 
 SIZES = "n: 10\nN: [3, 4, 5]\neps: 1e-4\ntrials: 3\n"
@@ -25,7 +24,7 @@ def drawings(project, config):
     project.write("grid.yaml", config)
     assert project.cycdr("run", "grid.yaml", "--out", "out").status == 0
     [stored] = load_results(project.path / "out")
-    found = catalogue.plots(sections(stored), looks(method.label for method in stored.grid.methods))
+    found = selection.plots(sections(stored), looks(method.label for method in stored.grid.methods))
     return {plot.name: plot.chart for plot in found}
 
 

@@ -12,9 +12,9 @@ from distributed import Client
 from joblib import delayed
 from joblib.externals.loky import get_reusable_executor
 
-from cycdr.benchmarks.errors import UserError
-from cycdr.benchmarks.run import cluster, guard
-from cycdr.benchmarks.run.pool import LocalPool
+from cycdr.benchmarks.core.errors import UserError
+from cycdr.benchmarks.run.workers import cluster, guard
+from cycdr.benchmarks.run.workers.pool import LocalPool
 
 
 @pytest.fixture(autouse=True)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from cycdr.benchmarks.reports.frames import judged
+from cycdr.benchmarks.reports.analysis.frames import judged
 from cycdr.benchmarks.store.stored import load_results
 
 MINE = """

@@ -1,9 +1,9 @@
 """The progress line, on a clock of the test's own."""
 
 from cycdr.benchmarks.config.grids import load_grids
-from cycdr.benchmarks.run.activity import COMPILING
+from cycdr.benchmarks.run.planning.tasks import tasks
 from cycdr.benchmarks.run.progress import Status
-from cycdr.benchmarks.run.tasks import tasks
+from cycdr.benchmarks.run.workers.activity import COMPILING
 
 COMPILES = """
 import time

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cycdr.benchmarks.render.table import Bold
-from cycdr.benchmarks.reports import statistics
-from cycdr.benchmarks.reports.ranking import Ranking, costs
-from cycdr.benchmarks.reports.sections import sections
-from cycdr.benchmarks.reports.summary import summary_table
-from cycdr.benchmarks.reports.verdicts import in_words
+from cycdr.benchmarks.reports.analysis import statistics
+from cycdr.benchmarks.reports.analysis.ranking import Ranking, costs
+from cycdr.benchmarks.reports.analysis.sections import sections
+from cycdr.benchmarks.reports.tables.summary import summary_table
+from cycdr.benchmarks.reports.tables.table import Bold
+from cycdr.benchmarks.reports.tables.verdicts import in_words
 from cycdr.benchmarks.store.stored import load_results
 
 NAMES = ["a", "b", "c"]

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from cycdr.benchmarks.machine import Machine
-from cycdr.benchmarks.records import STATUSES, STOPS, Grid, MethodSpec, Point, ProblemSpec, Row, Trial
+from cycdr.benchmarks.core.machine import Machine
+from cycdr.benchmarks.core.records import STATUSES, STOPS, Grid, MethodSpec, Point, ProblemSpec, Row, Trial
 from cycdr.benchmarks.store import rows as rows_csv
 from cycdr.benchmarks.store.stored import Setup, Stored, load_stored
 from cycdr.benchmarks.store.writer import Writer

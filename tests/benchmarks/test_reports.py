@@ -7,11 +7,12 @@ import yaml
 from markdown_it import MarkdownIt
 from playwright.sync_api import sync_playwright
 
-from cycdr.benchmarks.plots import catalogue
-from cycdr.benchmarks.render import fitting, numbers
-from cycdr.benchmarks.render.table import Table
-from cycdr.benchmarks.reports import captions, frames
-from cycdr.benchmarks.reports.sections import sections
+from cycdr.benchmarks.core import numbers
+from cycdr.benchmarks.reports.analysis import captions, frames
+from cycdr.benchmarks.reports.analysis.sections import sections
+from cycdr.benchmarks.reports.formats import fitting
+from cycdr.benchmarks.reports.plots import selection
+from cycdr.benchmarks.reports.tables.table import Table
 from cycdr.benchmarks.site.chapter import Chapter
 from cycdr.benchmarks.store.stored import load_results
 from cycdr.solvers.methods import METHODS
@@ -187,7 +188,7 @@ def test_cycdr_against_dr_has_a_summary_with_its_success_rate(project):
 
 
 def test_run_prints_the_summary_before_it_draws_and_again_when_there_is_nothing_to_do(project, monkeypatch):
-    monkeypatch.setattr(catalogue, "save", lambda *args: print("drawing"))
+    monkeypatch.setattr(selection, "save", lambda *args: print("drawing"))
     project.run(name="other")
     first = project.run("--jobs", 1, methods=["cycP", "cycDR"]).out
     [line] = re.findall(r"^cycDR +8/8 +0 .*", first, re.MULTILINE)

@@ -11,9 +11,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from cycdr.benchmarks.config.grids import load_grids
-from cycdr.benchmarks.machine import this_machine
-from cycdr.benchmarks.records import Point, Row
-from cycdr.benchmarks.run.plan import plan
+from cycdr.benchmarks.core.machine import this_machine
+from cycdr.benchmarks.core.records import Point, Row
+from cycdr.benchmarks.run.planning.plan import plan
 from cycdr.benchmarks.store.stored import Setup, load_folder
 from cycdr.benchmarks.store.writer import Writer
 

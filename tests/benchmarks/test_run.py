@@ -5,8 +5,10 @@ import sys
 
 import pytest
 
-from cycdr.benchmarks.machine import Machine
-from cycdr.benchmarks.run import allotment, compute, runner, worker
+from cycdr.benchmarks.core.machine import Machine
+from cycdr.benchmarks.run import command, compute
+from cycdr.benchmarks.run.planning import allotment
+from cycdr.benchmarks.run.workers import worker
 from cycdr.benchmarks.store.lock import locked
 
 PROJECTIONS = """
@@ -217,7 +219,7 @@ def test_a_grid_that_fits_only_with_fewer_workers_runs_with_fewer(project, monke
 
 
 def test_the_cluster_extra_is_named_when_it_is_missing(project, monkeypatch):
-    monkeypatch.setattr(runner, "find_spec", lambda name: None)
+    monkeypatch.setattr(command, "find_spec", lambda name: None)
     assert "cycdr[cluster]" in project.run("--scheduler", "127.0.0.1:1", status=2).err
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from cycdr.benchmarks.compare import ratios
-from cycdr.benchmarks.records import Trial
+from cycdr.benchmarks.core.records import Trial
 
 METHODS = """
 import time

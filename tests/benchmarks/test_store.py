@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from cycdr.benchmarks.errors import UserError
-from cycdr.benchmarks.machine import this_machine
-from cycdr.benchmarks.records import FIELDS, Point, Trial
+from cycdr.benchmarks.core.errors import UserError
+from cycdr.benchmarks.core.machine import this_machine
+from cycdr.benchmarks.core.records import FIELDS, Point, Trial
 from cycdr.benchmarks.store import rows as rows_csv
 from cycdr.benchmarks.store.stored import load_results
 

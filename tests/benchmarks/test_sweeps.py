@@ -1,7 +1,7 @@
 import pytest
 
 from cycdr.benchmarks.config.grids import load_grid
-from cycdr.benchmarks.errors import UserError
+from cycdr.benchmarks.core.errors import UserError
 
 SIZES = "n: 3\nN: 4\neps: 1e-6\ntrials: 1\n"
 OVER = """

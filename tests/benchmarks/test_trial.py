@@ -6,8 +6,8 @@ from numba.core.event import install_recorder
 from numpy.linalg import norm
 from numpy.testing import assert_allclose, assert_array_equal
 
-from cycdr.benchmarks.problems import catalogue, rounds
-from cycdr.benchmarks.records import MethodSpec, ProblemSpec, Trial
+from cycdr.benchmarks.core.records import MethodSpec, ProblemSpec, Trial
+from cycdr.benchmarks.problems import balls_and_spheres, declarations
 from cycdr.benchmarks.trial import quality
 from cycdr.benchmarks.trial.job import Job
 from cycdr.benchmarks.trial.measure import Measurement
@@ -19,7 +19,7 @@ from cycdr.solvers.methods import METHODS
 
 
 def instance(seed, problem, n, N, trial):
-    return catalogue.generate(ProblemSpec(label=problem, name=problem), "", n, N, trial, seed)
+    return declarations.generate(ProblemSpec(label=problem, name=problem), "", n, N, trial, seed)
 
 
 def generate(*identity):
@@ -51,7 +51,7 @@ def test_an_instance_depends_on_each_of_its_arguments_and_nothing_else(monkeypat
     pack, x0 = generate(*arguments)
     for index, other in enumerate([1, "sphere", 6, 8, 1]):
         assert generate(*arguments[:index], other, *arguments[index + 1 :])[1][0] != x0[0]
-    monkeypatch.setattr(rounds, "chunks", lambda N, n: (slice(i, i + 1) for i in range(N)))
+    monkeypatch.setattr(balls_and_spheres, "chunks", lambda N, n: (slice(i, i + 1) for i in range(N)))
     assert_array_equal(generate(*arguments)[0].centres, pack.centres)
 
 

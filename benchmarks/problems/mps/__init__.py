@@ -1,0 +1,1 @@
+"""Linear programs from MPS files."""

@@ -1,0 +1,33 @@
+"""The feasible region of a linear program, from an MPS file."""
+
+import copy
+import functools
+from pathlib import Path
+
+import numpy as np
+
+from cycdr.solvers import Box, Slab
+from cycdr.solvers.arrays import Array
+
+from ..instance import Survey
+from .linear_program import read_program
+
+
+def mps(path: Path, rng: np.random.Generator) -> tuple[list[Box | Slab], Array]:
+    """The box of the bounds, then a sparse slab for each row that is not empty."""
+    sets, n = _parsed(path.read_bytes())
+    return list(map(copy.copy, sets)), rng.uniform(-10, 10, n)  # a user's method may give a set new attributes
+
+
+@functools.lru_cache(maxsize=1)  # the trials of a file come one after another: see `run.tasks`
+def _parsed(content: bytes) -> tuple[list[Box | Slab], int]:
+    """The sets, and their dimension."""
+    program = read_program(content)
+    rows = zip(program.matrix, program.row_lower, program.row_upper, strict=True)
+    return [Box(program.lower, program.upper), *(Slab(*row) for row in rows)], len(program.lower)
+
+
+def survey(content: bytes) -> Survey:
+    program = read_program(content)
+    rows, columns = program.matrix.shape
+    return Survey(columns, rows + 1, program.matrix.nnz, program.notices)

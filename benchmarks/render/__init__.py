@@ -1,1 +1,0 @@
-"""Tables as Markdown, LaTeX or HTML, and a canvas for plots. Nothing here knows what a trial is."""

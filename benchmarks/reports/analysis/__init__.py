@@ -1,0 +1,1 @@
+"""Stored rows, cut into sections and turned into statistics."""

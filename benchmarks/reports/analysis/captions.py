@@ -1,0 +1,85 @@
+"""The words that go with every table and plot of a section: where its numbers came from, and what to beware of."""
+
+from ...core.numbers import count
+from ...core.records import COMPILED
+from ...store.stored import unlike_software
+from .frames import RECONSTRUCTED, outdated, uncounted
+from .sections import Section
+
+QUOTED = 3  # the most notes of rows that stand under a table
+
+
+def _partial(section: Section) -> str:
+    stored, expected = len(section.data), sum(section.trials.values()) * len(section.methods)
+    return f" Partial: {stored} of {expected} trials are stored." if stored < expected else ""
+
+
+def extent(section: Section) -> str:
+    """The cells, in words."""
+    grid, places = section.stored.grid, section.places
+    cells = f"{_values('n', grid.n)} and {_values('N', grid.N)}"
+    if section.problem.files:
+        cells = places[0][0] if len(places) == 1 else count(len(places), "file")
+    if section.problem.split:
+        cells = f"{count(len(section.problem.files), 'line')} of {cells}"
+    return f"{'Pooled over' if len(grid.cells(section.problem)) > 1 else 'For'} {cells}"
+
+
+def origin(section: Section) -> str:
+    """Where the numbers came from."""
+    stored, grid = section.stored, section.stored.grid
+    each = "line" if section.problem.split else "file" if section.problem.files else "n and N"
+    text = f"{count(grid.trials, 'trial')} for each {each}, seed {grid.seed}, at most {grid.max_iter} iterations"
+    text += f" and {grid.timeout:g} s a run." if grid.timeout else "."
+    if section.machines:
+        workers = sorted({setup.workers for setup in section.setups})
+        text += f" Timed on {' and '.join(map(stored.describe, section.machines))}"
+        if workers:
+            text += f" with {' or '.join(map(str, workers))} worker{'' if workers == [1] else 's'}"
+        for threads, rows in section.data[section.data.threads > 1].groupby("threads"):
+            text += f", and {threads} threads a solve for {', '.join(sorted(set(rows.method)))}"
+        text += f". Engine: {' and '.join(sorted(set(section.data.engine)))}. Solver code: {stored.code}."
+    return text + _partial(section)
+
+
+def warnings(section: Section) -> list[str]:
+    """What a reader of any table or plot of these rows has to know."""
+    notes = [RECONSTRUCTED] if section.protocol == "reconstructed" else []
+    notes += outdated(section.stored)
+    if slow := ", ".join(section.slow_methods):
+        notes.append(
+            f"Times come from different engines: {slow} ran on NumPy, which is far slower than compiled code. "
+            "A time is compared only with times from the same engine as the baseline's. "
+            "To compare all methods, use the projections, or set engine: numpy."
+        )
+    notes += _fallbacks(section)
+    if names := ", ".join(uncounted(section.data)):
+        notes.append(f"The projections of {names} cannot be counted, as no set's project() was called.")
+    if names := ", ".join(sorted(set(section.data.method[section.data.note == COMPILED]))):
+        notes.append(f"The times of {names} are too long, as {COMPILED}. Define helpers outside the method.")
+    if section.data.shared_s.notna().any():
+        notes.append("These runs passed a larger ε on their way, so the times for that ε are the first part of these.")
+    if len(section.machines) > 1:
+        notes.append(f"Times come from {len(section.machines)} unlike machines, and cannot be compared.")
+    if versions := unlike_software(section.setups):
+        notes.append(f"Times come from different versions of the software ({versions}), and may not be comparable.")
+    return notes
+
+
+def _fallbacks(section: Section) -> list[str]:
+    """Why methods that asked to be compiled ran on NumPy. Their rows give the cause as a note."""
+    data = section.data
+    rows = data[data.time_s.notna() & (data.engine == "numpy") & ~data.note.isin(["", COMPILED])]
+    causes = [
+        f"{', '.join(dict.fromkeys(own.method))}, in {count(len(own), 'trial')}: {cause}"
+        for cause, own in rows.groupby("note", sort=False)
+    ]
+    if len(causes) > QUOTED:
+        causes[QUOTED:] = ["Other trials ran on NumPy for other causes, which the CSV gives under note."]
+    return causes
+
+
+def _values(name: str, values: list[int]) -> str:
+    if len(values) > 4:
+        return f"{len(values)} values of {name} from {min(values)} to {max(values)}"
+    return f"{name} = {', '.join(map(str, values))}"

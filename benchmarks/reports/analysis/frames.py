@@ -1,0 +1,135 @@
+"""Stored rows as data frames, and what it means for a trial to be solved."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...core.fingerprint import library_code
+from ...core.records import ENDED, FAILED, FIELDS
+from ...store.columns import OF_ROWS
+from ...store.stored import Setup, Stored
+
+MEASURES = ["iterations", "projections", "time_s", "error", "violation", "gap", "distance"]
+MARKS = ["failed", "timed_out", "capped", "converged", "solved", "stalled"]
+FEASIBLE = 1e-8  # the violation that solves a fixed budget: the root of the least step that float64 can show
+_REALS = [column.name for column in OF_ROWS if column.type is float]
+_OWN_GOALS = ("test", "distance")  # the stops that need no point in all of the sets
+RECONSTRUCTED = (
+    "Reconstructed protocol: points are sent to a set by a map that is not the nearest-point projection. We inferred "
+    "that map from the printed numbers of arXiv:1303.1859, and have seen neither the authors' code nor the journal's "
+    "tables. It affects none of the paper's theorems."
+)
+
+
+def judged(stored: Stored) -> pd.DataFrame:
+    """The rows as they are stored, with `grid` and MARKS. `Goal.meaning` puts the rules in words."""
+    data = pd.DataFrame([row.flat() for row in stored.rows], columns=FIELDS)
+    data = data.astype(dict.fromkeys([*MEASURES, *_REALS], float)).assign(grid=stored.grid.name)
+    consistent = data.problem.isin([problem.label for problem in stored.grid.problem if problem.consistent])
+    converged, ended = data.status == "converged", data.status.isin(ENDED)
+    fixed = (data.eps == 0) & (data.stop != "test")
+    data["failed"], data["timed_out"] = data.status.isin(FAILED), data.status == "timeout"
+    data["capped"], data["converged"] = (data.status == "max_iter") & ~fixed, converged
+    data["solved"] = ended & np.select(
+        [data.stop.isin(_OWN_GOALS) & ~fixed, ~consistent, fixed, data.stop == "step"],
+        [converged, True, data.violation <= FEASIBLE, converged & (data.violation <= np.sqrt(data.eps))],
+        converged,
+    )
+    data["stalled"] = converged & ~data.solved
+    return data
+
+
+class Goal(NamedTuple):
+    """What the runs of a section were asked to reach."""
+
+    consistent: bool
+    stop: str
+    eps: float
+
+    @property
+    def fixed(self) -> bool:
+        """Whether every run makes max_iter iterations on purpose. A problem's own test has no eps, and stores 0."""
+        return self.eps == 0 and self.stop != "test"
+
+    @property
+    def budget(self) -> bool:
+        """Whether a run cannot be expected to stop before max_iter, so that it is judged by where it gets to."""
+        return self.fixed or (not self.consistent and self.stop in ("violation", "gap"))
+
+    @property
+    def solvable(self) -> bool:
+        return self.consistent or (self.stop in _OWN_GOALS and not self.fixed)
+
+    @property
+    def has_success(self) -> bool:
+        """A fixed budget on an inconsistent problem can neither be solved nor converge."""
+        return self.consistent or not self.fixed
+
+    @property
+    def success(self) -> str:
+        """The one of MARKS that reports count. Where nothing can be solved, `solved` only says that a run ended."""
+        return "solved" if self.solvable or self.fixed else "converged"
+
+    @property
+    def meaning(self) -> str:
+        """Of `success`, in words."""
+        if not self.has_success:
+            return "The problem is inconsistent, and every run makes the same number of iterations."
+        if self.fixed:
+            return "Every run makes the same number of iterations, and is solved if its violation is then at most 1e-8."
+        if self.stop == "test":
+            return "A trial is solved if its solution passes the problem's own test."
+        if not self.solvable:
+            return f"The problem is inconsistent. A run has converged if its {self.stop} fell below ε."
+        if self.stop == "step":
+            return "A trial is solved if its step fell below ε, with a violation of at most the square root of ε."
+        measure = "distance to the truth" if self.stop == "distance" else self.stop
+        return f"A trial is solved if its {measure} fell below ε."
+
+
+def frame(stored: Stored) -> pd.DataFrame:
+    """For statistics. A trial that failed or was cut short has no measures here, so that no mean can take it in."""
+    data = judged(stored)
+    data.loc[data.failed | data.timed_out, MEASURES] = np.nan
+    data.loc[data.projections == 0, "projections"] = np.nan  # the method does its own, which cannot be counted
+    if (filed := data.instance != "").any():  # a file is one cell, also where a trial failed before it was read
+        sizes = data[filed].groupby(["problem", "instance"])[["dim", "sets"]]
+        data.loc[filed, ["dim", "sets"]] = sizes.transform("max")
+    return data
+
+
+def summarise(data: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    groups = data.groupby(by)
+    parts = [
+        groups.agg(trials=("status", "size"), machines=("machine", "nunique"), iterations_std=("iterations", "std")),
+        groups[MARKS].sum(),
+        groups[MEASURES].mean().add_suffix("_mean"),
+        groups[MEASURES].max().add_suffix("_max"),
+    ]
+    return pd.concat(parts, axis=1)
+
+
+def uncounted(data: pd.DataFrame) -> list[str]:
+    """The methods that have a result with no count of projections."""
+    return sorted(set(data.method[data.projections.isna() & data.iterations.notna()]))
+
+
+def setups_behind(data: pd.DataFrame, *grids: Stored) -> list[Setup]:
+    """The conditions under which some rows of these grids were timed."""
+    used = list(data[["grid", "machine", "setup"]].drop_duplicates().itertuples(index=False))
+    own = ((stored, [(row.machine, row.setup) for row in used if row.grid == stored.grid.name]) for stored in grids)
+    return [setup for stored, rows in own for setup in stored.setups_of(rows)]
+
+
+def outdated(*grids: Stored) -> list[str]:
+    """A warning for the rows that did not come from the code that is installed."""
+    stale = [stored for stored in grids if stored.code != library_code()]
+    if not stale:
+        return []
+    names = ", ".join(stored.grid.name for stored in stale)
+    codes = ", ".join(sorted({stored.code for stored in stale}))
+    return [
+        f"Stale: {names} came from another version of the solver code or of NumPy's random numbers ({codes}; "
+        f"installed is {library_code()}). Run a grid again to recompute it."
+    ]

@@ -1,0 +1,151 @@
+"""Cutting a table into parts that fit a page. With booktabs alone, LaTeX can neither shrink nor break one."""
+
+import dataclasses
+import functools
+import math
+import re
+import textwrap
+from typing import NamedTuple
+
+from ..tables.table import Bold, Table
+
+# In points, for Computer Modern at 7 pt. The widths of letters are rounded up.
+LINE, GAP = 8.0, 6.0
+_WIDTHS = {" (),.:;-!'[]ijl/": 3.0, "0123456789†‡–cefrstz": 4.0, "mw+=%&@#MW<>≠≤≥—": 8.2}
+_WIDTH_OF = {character: points for characters, points in _WIDTHS.items() for character in characters}
+_WIDTH_OF |= {".": 2.3, ",": 2.3, " ": 2.7, "-": 2.7, "(": 3.2, ")": 3.2, "e": 3.6, "+": 6.2, "=": 6.2, "/": 4.0}
+
+
+class Page(NamedTuple):
+    width: float
+    height: float
+
+
+def width(text: str) -> float:
+    """Of its longest line. A character that TeX lacks is spelt out."""
+
+    def one(character: str) -> float:
+        return _WIDTH_OF.get(character, 40 if ord(character) > 0x3FF else 6.5 if character.isupper() else 4.7)
+
+    return max(sum(map(one, line)) for line in text.split("\n")) * (1.16 if isinstance(text, Bold) else 1)
+
+
+def parts(table: Table, page: Page) -> list[Table]:
+    """The table in one piece, if narrowing makes it fit one page. Otherwise each part repeats the key columns.
+
+    Cells that are too long are broken into lines.
+    """
+    narrow = narrowed(table, page)
+    if table.whole or total_width(narrow) <= page.width:
+        pages = _pages(narrow, page)
+        if table.whole or len(pages) == 1 or narrow is table:
+            return pages
+    table = _wrapped(table, page.width)
+    return [part for columns in _column_sets(table, page.width) for part in _pages(table.only(columns), page)]
+
+
+def narrowed(table: Table, page: Page) -> Table:
+    """The table with all of its columns, changed no more than it takes to fit the page. It may still be too wide."""
+    if total_width(table) <= page.width:
+        return table
+    table = table.abbreviated()
+    if total_width(table) <= page.width:
+        return table
+    rows = [
+        [*row[: table.keys], *(type(cell)(cell.replace(" (", "\n(")) for cell in row[table.keys :])]
+        for row in table.rows
+    ]
+    table = dataclasses.replace(table, breaks=table.breaks or list(range(1, len(rows))))  # to tell the rows apart
+    for limit in (40, 30, 24, 20, 16, 12):
+        table = dataclasses.replace(
+            table, rows=[[*(_fill(key, limit) for key in row[: table.keys]), *row[table.keys :]] for row in rows]
+        )
+        if total_width(table) <= page.width:
+            break
+    return table
+
+
+def total_width(table: Table) -> float:
+    return sum(_widths(table))
+
+
+def _fill(text: str, limit: int) -> str:
+    """A name such as cycP(omega=1.5) is broken before its bracket, and if need be after its equals sign."""
+    if len(text) <= limit:
+        return text
+    lines = []
+    for part in re.split(r"(?<=\w)(?=\()", text):
+        words = [word.replace("=", "= ", 1) if len(word) > limit else word for word in part.split(" ")]
+        lines.append(textwrap.fill(" ".join(words), limit))
+    return "\n".join(lines)
+
+
+def _widths(table: Table) -> list[float]:
+    """With its share of its group's heading, and a gap."""
+    shares = [width(group) / length for group, length in table.groups for _ in range(length)]
+    return [
+        GAP + max(share, *map(width, {heading, *(row[index] for row in table.rows)}))
+        for index, ((_, heading), share) in enumerate(zip(table.columns, shares, strict=True))
+    ]
+
+
+def _wrapped(table: Table, room: float) -> Table:
+    """So that the keys fit beside any other column."""
+    limit = 40
+    while True:
+        wrap = functools.partial(_fill, limit=limit)
+        columns = [(wrap(group), wrap(heading)) for group, heading in table.columns]
+        result = dataclasses.replace(table, columns=columns, rows=[list(map(wrap, row)) for row in table.rows])
+        widths = _widths(result)
+        widest = max([*widths[table.keys :], *(width(group) + GAP for group, _ in columns)])
+        if sum(widths[: table.keys]) + widest <= room or limit == 1:
+            return result
+        limit = limit * 3 // 4
+
+
+def _column_sets(table: Table, room: float) -> list[list[int]]:
+    """A group stays together if it can."""
+    widths, keys = _widths(table), list(range(table.keys))
+
+    def fits(columns: list[int]) -> bool:
+        return sum(widths[index] for index in columns) <= room
+
+    blocks: list[list[int]] = []
+    for index in range(table.keys, len(widths)):
+        group = table.columns[index][0]
+        if blocks and group and group == table.columns[index - 1][0] and fits([*keys, *blocks[-1], index]):
+            blocks[-1].append(index)
+        else:
+            blocks.append([index])
+    sets = [keys]
+    for block in blocks:
+        if sets[-1] == keys or fits(sets[-1] + block):
+            sets[-1] = sets[-1] + block
+        else:
+            sets.append(keys + block)
+    return sets
+
+
+def _height(cells: list[str]) -> float:
+    return LINE * (1 + max(cell.count("\n") for cell in cells))
+
+
+def _pages(table: Table, page: Page) -> list[Table]:
+    """A page ends with a block, unless that would leave half of it empty."""
+    caption = 15 * math.ceil((len(table.title) + 25) * 7 / page.width) + 15  # at 12 pt
+    notes = sum(LINE * math.ceil(width(note) / page.width) for note in [table.caption, *table.notes])
+    head = 30 + sum(_height(list(texts)) for texts in zip(*table.columns, strict=True))
+    room, breaks = page.height - caption - notes - head, set(table.breaks)
+    pages, start = [], 0
+    while start < len(table.rows):
+        end, used = start, 0.0
+        while end < len(table.rows):
+            used += _height(table.rows[end]) + (6 if end in breaks else 0)
+            if used > room and end > start:
+                end = max((row for row in breaks if (start + end) / 2 <= row <= end and row > start), default=end)
+                break
+            end += 1
+        own = [row - start for row in table.breaks if start < row < end]
+        pages.append(dataclasses.replace(table, rows=table.rows[start:end], breaks=own))
+        start = end
+    return pages

@@ -1,0 +1,1 @@
+"""Functions that draw on an Axes, and the reports' figures that are made of them."""

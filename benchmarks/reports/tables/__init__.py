@@ -1,0 +1,1 @@
+"""What each table holds, as text that is not yet in any format."""

@@ -1,0 +1,1 @@
+"""What is to do, in which batches, and on how many workers."""

@@ -1,0 +1,138 @@
+"""Which rows stay, and which trials are to do."""
+
+import contextlib
+import dataclasses
+import os
+from collections import defaultdict, deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from ...core.errors import UserError
+from ...core.fingerprint import digest, library_code
+from ...core.machine import Machine
+from ...core.records import Grid, Row, Trial
+from ...store import archive, curves
+from ...store.layout import MANIFEST
+from ...store.stored import Stored
+from .reasons import objection
+
+_Run = tuple[Any, ...]  # all that decides the row of a trial, without the labels and names under which it is listed
+
+
+@dataclass
+class Plan:
+    old: Stored | None
+    new: Stored  # the grid as configured, with the stored rows that are current
+    todo: list[Trial]
+    dropped: list[Row]  # stored rows that are stale, failed or no longer in the grid
+    renamed: int = 0  # rows that stay, under another label or another name of their file
+    restored: int = 0  # rows that come back from the archive
+
+    @property
+    def displaces(self) -> bool:
+        """Whether the rows that leave are those of another config with this name."""
+        return bool(self.dropped and self.old and self.old.config_file not in ([], self.new.config_file))
+
+
+def plan(grid: Grid, old: Stored | None, folder: Path, fresh: bool, ours: list[Machine]) -> Plan:
+    """`ours` are the machines that will run the trials."""
+    if old is None and (path := folder / f"{grid.name}.csv").exists():
+        raise UserError(
+            f"{path} has no {grid.name}{MANIFEST} beside it, so its rows cannot be trusted: "
+            "restore the manifest, move the file away, or choose another --out"
+        )
+    if grid.curves and not (old and old.grid.curves) and (path := curves.path(folder, grid.name)).exists():
+        raise UserError(f"{path} is not from this grid's last run: move the file away, or choose another --out")
+    new = Stored(grid, library_code(), started=f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S.%fZ}")
+    new.config_file = _config_file(grid, folder, old)
+    if old is None or fresh:
+        return Plan(old, new, list(grid), old.rows if old else [])
+    new.started = old.started or new.started
+    intake = _Intake(new)
+    left = intake.take(old, old.rows)
+    renamed = len({row.key for row in new.rows} - {row.key for row in old.rows})
+    current = len(new.rows)
+    # Whatever was archived before the last --fresh has another `started`.
+    for earlier in archive.search(folder, grid.name, lambda it: it.started == new.started and intake.wants(it.grid)):
+        intake.take(earlier, [row for row in earlier.rows if earlier.machines.get(row.machine) in ours])
+    return Plan(old, new, list(intake.missing), left, renamed, len(new.rows) - current)
+
+
+def _config_file(grid: Grid, folder: Path, old: Stored | None) -> list[str]:
+    """A config is still the same one if it has its path, or if it has moved together with its results."""
+    assert grid.path is not None
+    paths = [str(grid.path.resolve())]
+    with contextlib.suppress(ValueError):  # they are on two drives
+        paths.append(os.path.relpath(paths[0], folder.resolve()))
+    digests = [digest(path) for path in paths]
+    return old.config_file if old and set(digests) & set(old.config_file) else digests
+
+
+class _Intake:
+    """Fills a grid with rows that were stored. No measurement is taken twice, though several files may hold it."""
+
+    def __init__(self, stored: Stored) -> None:
+        self._stored = stored
+        self._runs = _runs(stored.grid)
+        self.missing = dict(self._runs)
+        self._taken: set[tuple[_Run, float | None]] = set()  # from earlier sources
+
+    def wants(self, grid: Grid) -> bool:
+        """Whether `grid` has a run that is missing. Most in a long archive fail the first, quick test."""
+        labels = {trial.method for trial in self.missing}
+        codes = {method.code for method in self._stored.grid.methods if method.label in labels}
+        if codes.isdisjoint(method.code for method in grid.methods):
+            return False
+        return not set(self.missing.values()).isdisjoint(_runs(grid).values())
+
+    def take(self, source: Stored, rows: list[Row]) -> list[Row]:
+        """Take what is missing from `rows`, first under their own names and then under others. Return the rest."""
+        rest = [row for row in rows if not (row.key in self.missing and self._accept(row, row.key))]
+        if rest and self.missing:
+            theirs, names = _runs(source.grid), defaultdict[_Run, deque[Trial]](deque)
+            for trial, run in self.missing.items():
+                names[run].append(trial)
+            rest, candidates = [], rest
+            for row in candidates:
+                if row.key in theirs and (trials := names[theirs[row.key]]) and self._accept(row, trials[0]):
+                    trials.popleft()
+                else:
+                    rest.append(row)
+        stored = self._stored
+        self._taken = {(self._runs[row.key], row.time_s) for row in stored.rows}
+        used = {(row.machine, row.setup) for row in stored.rows}
+        stored.setups += [setup for setup in source.setups_of(used) if setup not in stored.setups]
+        machines = {name for name, _ in used} - set(stored.machines)
+        stored.machines |= {name: machine for name, machine in source.machines.items() if name in machines}
+        return rest
+
+    def _accept(self, row: Row, trial: Trial) -> bool:
+        if objection(row, self._stored.grid) or (self._runs[trial], row.time_s) in self._taken:
+            return False
+        del self.missing[trial]
+        self._stored.rows.append(row._replace(identity=trial._replace(dim=row.identity.dim, sets=row.identity.sets)))
+        return True
+
+
+def _runs(grid: Grid) -> dict[Trial, _Run]:
+    problems = {problem.label: problem for problem in grid.problem}
+    return {t: (t.code, t.protocol, t.stop, t.eps, t.max_iter, problems[t.problem].case(t)) for t in grid}
+
+
+def refuse_other_machines(folder: Path, grids: Iterable[Stored], ours: list[Machine], cluster: bool) -> None:
+    """A folder holds the times of one machine, or of a cluster, whose workers may change."""
+    for stored in grids:
+        workers = {setup.machine for setup in stored.setups if setup.backend == "dask"} if cluster else set()
+        for name in sorted({row.machine for row in stored.rows} - workers):
+            theirs = stored.machines.get(name)
+            if theirs in ours:
+                continue
+            renamed = theirs and not cluster and dataclasses.replace(ours[0], name=name) == theirs
+            raise UserError(
+                f"{folder} holds rows from another machine, {stored.describe(name)}, and this is {ours[0]}: "
+                f"choose another --out{f', or pass --machine {name!r} if it is the same one' if renamed else ''}. "
+                "`cycdr compare` sets two folders side by side"
+            )

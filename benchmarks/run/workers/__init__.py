@@ -1,0 +1,1 @@
+"""Pools of processes, clusters, and the time limit."""

@@ -1,0 +1,70 @@
+"""Getting every task done by a pool, also when workers die."""
+
+import contextlib
+import itertools
+import warnings
+from collections.abc import Generator, Iterator
+from typing import Any
+
+from joblib import delayed
+
+from ...core.errors import UserError
+from ...core.records import Row
+from ..planning.batches import Queue
+from ..planning.tasks import Task
+from .pool import Pool
+from .worker import DIED, Done, Worker, perform
+
+Result = tuple[Worker, list[tuple[Task, list[Row]]]]  # of one batch
+
+
+class Execution:
+    """Every task's rows, as they come. After a worker dies, the batches that were under way are tried alone."""
+
+    def __init__(self, pool: Pool, tasks: list[Task], machine: str | None) -> None:
+        self._pool, self._queue, self._terms = pool, Queue(tasks), pool.terms._replace(machine=machine)
+        self._sent: dict[int, list[Task]] = {}
+        self._numbers = itertools.count()
+
+    def results(self) -> Generator[Result, None, None]:
+        warnings.filterwarnings("ignore", r".*tasks .*(cancelled|not used)", UserWarning)  # on an interruption
+        while self._queue:
+            try:
+                with contextlib.closing(self._pool.map(self._calls())) as results:
+                    for number, worker, done in results:
+                        yield self._settle(self._sent.pop(number), worker, done)
+            except self._pool.died:
+                while self._sent:
+                    yield from self._alone(self._sent.pop(min(self._sent)))
+
+    def _calls(self) -> Iterator[Any]:
+        while self._queue:
+            batch = self._sent[number := next(self._numbers)] = self._queue.take()
+            yield delayed(perform)(number, batch, self._terms)
+
+    def _settle(self, batch: list[Task], worker: Worker, done: list[Done]) -> Result:
+        finished = list(zip(batch, done, strict=False))
+        for task, outcome in finished:
+            self._queue.learn(task, outcome.seconds)
+        self._queue.give_back(batch[len(done) :])
+        return worker, [(task, outcome.rows) for task, outcome in finished]
+
+    def _alone(self, batch: list[Task]) -> Iterator[Result]:
+        """If the batch kills its worker with nothing else under way, find the trials that are to blame."""
+        if outcome := self._attempt(batch):
+            yield self._settle(batch, *outcome)
+        elif len(parts := [part for task in batch for part in task.apart()]) > 1:
+            for part in parts:
+                yield from self._alone([part])
+        elif idle := self._attempt([]):
+            worker, [job] = idle[0], parts[0].jobs
+            yield worker, [(parts[0], [job.without_result(job.trials[0], "error", worker.machine.name, DIED)])]
+        else:
+            raise UserError("workers die even with nothing to do: check the free memory and the installation")
+
+    def _attempt(self, batch: list[Task]) -> tuple[Worker, list[Done]] | None:
+        try:
+            [(_, worker, done)] = self._pool.map([delayed(perform)(0, batch, self._terms)], alone=True)
+        except self._pool.died:
+            return None
+        return worker, done
