@@ -1,9 +1,120 @@
+import csv
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
+import yaml
 from hypothesis import settings
+
+from cycdr.benchmarks.cli import main
+from cycdr.benchmarks.published import agreement
+from cycdr.benchmarks.reports.plots import selection
 
 settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
 settings.load_profile("seeded")
+
+TINY = {"problem": "sphere", "n": [6, 9], "N": [2, 4], "eps": 1e-3, "trials": 2}
+
+
+class Project:
+    """A user's working folder, with results in `out`."""
+
+    def __init__(self, path, capsys):
+        self.path, self.capsys, self.processes = path, capsys, []
+
+    def config(self, name="grid", **keys):
+        (self.path / f"{name}.yaml").write_text(yaml.safe_dump(TINY | keys), encoding="utf-8")
+        return f"{name}.yaml"
+
+    def write(self, name, text):
+        (self.path / name).parent.mkdir(parents=True, exist_ok=True)
+        (self.path / name).write_text(text, encoding="utf-8")
+
+    def cycdr(self, *args):
+        self.capsys.readouterr()
+        status = main([str(arg) for arg in args])
+        return SimpleNamespace(status=status, **self.capsys.readouterr()._asdict())
+
+    def run(self, *args, name="grid", out="out", status=0, **keys):
+        result = self.cycdr("run", self.config(name, **keys), "--out", out, "--jobs", 2, *args)
+        assert result.status == status, result.err
+        return result
+
+    def spawn(self, *args, program="cycdr", **options):
+        """A real process, in a process group of its own."""
+        command = [Path(sys.executable).with_name(program), *map(str, args)]
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
+        self.processes.append(subprocess.Popen(command, text=True, start_new_session=True, **options))
+        return self.processes[-1]
+
+    def rows(self, out="out", name="grid", without=()):
+        path = self.path / out / f"{name}.csv"
+        lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
+        return [{k: v for k, v in row.items() if k not in without} for row in csv.DictReader(lines)]
+
+    def numbers(self, out="out", name="grid"):
+        return self.rows(out, name, without=("time_s", "shared_s", "machine", "setup"))
+
+    def edit(self, change, out="out", name="grid"):
+        """Rewrite the CSV with `change(row)` merged into each row. A change of None drops the row."""
+        rows = self.rows(out, name)
+        with (self.path / out / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
+            writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+            writer.writeheader()
+            writer.writerows(row | new for row in rows if (new := change(row)) is not None)
+
+    @staticmethod
+    def wait_for(condition, seconds=90):
+        deadline = time.monotonic() + seconds
+        while not condition():
+            assert time.monotonic() < deadline, "gave up waiting"
+            time.sleep(0.02)
+
+
+@pytest.fixture
+def project(tmp_path, capsys, monkeypatch, request):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("CYCDR_MACHINE", raising=False)
+    if not request.node.get_closest_marker("plots"):  # they take most of a small run's time
+        for module, name in ((selection, "save"), (agreement, "chart")):
+            monkeypatch.setattr(module, name, lambda *args: None)
+    project = Project(tmp_path, capsys)
+    yield project
+    for process in project.processes:
+        if process.poll() is None:
+            os.killpg(process.pid, 9)
+        process.communicate()
+
+
+@pytest.fixture
+def tool():
+    def find(*names):
+        if path := next(filter(None, map(shutil.which, names)), None):
+            return path
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+
+    return find
+
+
+@pytest.fixture
+def compile_latex(tool):
+    """Compiles a document, checks that everything fits its page, and returns its text."""
+
+    def compile(path):
+        command = [tool("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", path.name]
+        done = subprocess.run(command, cwd=path.parent, capture_output=True, text=True, errors="replace")
+        assert done.returncode == 0, done.stdout[-2000:]
+        assert "Overfull" not in done.stdout
+        assert "too large" not in done.stdout
+        return subprocess.check_output([tool("pdftotext"), "-layout", path.with_suffix(".pdf"), "-"], text=True)
+
+    return compile
 
 
 @pytest.fixture

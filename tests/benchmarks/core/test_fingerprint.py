@@ -11,7 +11,7 @@ import pytest
 from cycdr.benchmarks.config.grids import load_grids
 from cycdr.benchmarks.core import fingerprint
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 def test_which_of_cycdrs_code_makes_rows_stale(tmp_path, monkeypatch):

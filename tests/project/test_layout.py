@@ -2,7 +2,7 @@ import ast
 from pathlib import Path
 
 ROOMS = ["core", "usercode", "problems", "trial", "store", "config", "reports", "published", "site", "compare", "run"]
-BENCHMARKS = Path(__file__).parents[1] / "benchmarks"
+BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 
 
 def test_imports_point_down():

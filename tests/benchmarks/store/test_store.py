@@ -15,7 +15,7 @@ from cycdr.benchmarks.store import rows as rows_csv
 from cycdr.benchmarks.store.stored import load_results
 
 # Never regenerate these folders: each stands for the results that users of its format have stored.
-FORMAT_1 = Path(__file__).parent / "fixtures/format1"
+FORMAT_1 = Path(__file__).parents[1] / "fixtures/format1"
 RAW = (FORMAT_1 / "kept.csv").read_text(encoding="utf-8")
 
 

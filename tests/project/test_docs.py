@@ -9,7 +9,7 @@ from cycdr.benchmarks import load
 from cycdr.benchmarks.cli import main
 from cycdr.benchmarks.reports.plots import selection
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
