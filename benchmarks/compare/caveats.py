@@ -9,7 +9,7 @@ from .ratios import BRIEF_SECONDS, WIDE_MARGIN, Pair
 SCATTER = 1.25
 
 
-def findings(pair: Pair) -> list[str]:
+def caveats(pair: Pair) -> list[str]:
     a, b = (side.conditions(rows) for side, rows in zip((pair.base, pair.other), pair.own_rows, strict=True))
     shared = [key for key in a if key in b]
     lines = [f"Differs in {key}: {a[key]} -> {b[key]}" for key in shared if a[key] != b[key]]

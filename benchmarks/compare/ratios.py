@@ -11,7 +11,7 @@ import pandas as pd
 from ..core.records import Trial
 from ..published.borwein_tam import comparable
 from ..reports.analysis.statistics import geometric_mean
-from .timings import Side
+from .timings import Timings
 
 GROUP = ["grid", "protocol", "method"]
 PLACE = ["problem", "instance", "stop", "eps", "dim", "sets"]
@@ -26,8 +26,8 @@ BRIEF_SECONDS = 60.0
 class Pair:
     """`other` against `base`. A ratio above 1 means that `other` is slower."""
 
-    base: Side
-    other: Side
+    base: Timings
+    other: Timings
     rows: pd.DataFrame  # one for each trial on both sides; the columns of `other` end in _b
     failed: int
 
@@ -64,7 +64,7 @@ def _seconds(rows: pd.DataFrame) -> float:
     return float(rows.time_s.sum() - counted.shared_s.sum())
 
 
-def match(base: Side, other: Side) -> Pair:
+def match(base: Timings, other: Timings) -> Pair:
     has_paper = not (base.grids and other.grids)
     key = ["protocol", "method", *PLACE, "max_iter", *([] if has_paper else ["seed", "trial"])]
     a, b = (side.data.assign(row=side.data.index) for side in (base, other))

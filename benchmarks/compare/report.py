@@ -17,10 +17,10 @@ from ..reports.formats.markdown import markdown, md
 from ..reports.tables.table import Table
 from ..store import rawcsv
 from ..store.layout import MANIFEST, TABLES
-from .caveats import findings
+from .caveats import caveats
 from .plot import draw_ratios
 from .ratios import GROUP, Pair, by_cell, by_group, estimate, match
-from .timings import PAPER, load_sides
+from .timings import PAPER, load_timings
 
 
 def compare(names: Sequence[str], out: Path) -> str:
@@ -33,7 +33,7 @@ def compare(names: Sequence[str], out: Path) -> str:
     all_groups: list[pd.DataFrame] = []
     for pair in pairs:
         cells, groups = by_cell(pair), by_group(pair)
-        lines = findings(pair)
+        lines = caveats(pair)
         summary, detail = _summary_table(pair, groups), _cell_table(pair, cells)
         body = tabulate(summary.rows, [h for _, h in summary.columns], disable_numparse=True, colalign=summary.align)
         printed.append(
@@ -73,7 +73,7 @@ def _write_tabulars(tables: list[Table], folder: Path) -> None:
 
 
 def _pairs(names: Sequence[str]) -> list[Pair]:
-    first, *rest = load_sides(names)
+    first, *rest = load_timings(names)
     pairs = []
     for name, sides in zip(names[1:], rest, strict=True):
         found = [pair for pair in itertools.starmap(match, itertools.product(first, sides)) if len(pair.rows)]

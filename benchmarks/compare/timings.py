@@ -15,7 +15,7 @@ PAPER = "paper"
 
 
 @dataclass
-class Side:
+class Timings:
     """The rows that one machine timed in one folder, or the published means."""
 
     label: str
@@ -46,7 +46,7 @@ def _listed(values: Iterable[str]) -> str:
     return " and ".join(sorted(set(values))) or "unknown"
 
 
-def load_sides(names: Sequence[str]) -> list[list[Side]]:
+def load_timings(names: Sequence[str]) -> list[list[Timings]]:
     """For each name, a side for each machine, so that no mean mixes machines."""
     # The shortest ending of the paths that tells them apart, which also keeps home folders out of reports.
     paths = [(PAPER,) if name == PAPER else Path(name).resolve().parts for name in names]
@@ -56,14 +56,14 @@ def load_sides(names: Sequence[str]) -> list[list[Side]]:
     return [_load(name, label) for name, label in zip(names, labels, strict=True)]
 
 
-def _load(name: str, label: str) -> list[Side]:
+def _load(name: str, label: str) -> list[Timings]:
     if name == PAPER:
         data = published().rename(columns={"iterations_mean": "iterations", "time_s_mean": "time_s"})
         fixed = {"protocol": "reconstructed", "max_iter": MAX_ITER, "stop": "step", "instance": ""}
-        return [Side(label, data.assign(grid="table" + data.table.astype(str), **fixed), [])]
+        return [Timings(label, data.assign(grid="table" + data.table.astype(str), **fixed), [])]
     grids = load_results(Path(name))
     data = pd.concat([frame(stored) for stored in grids], ignore_index=True)
     if data.empty:
         raise UserError(f"{name} holds no rows yet")
     machines = data.groupby("machine")
-    return [Side(f"{label}: {machine}" if len(machines) > 1 else label, rows, grids) for machine, rows in machines]
+    return [Timings(f"{label}: {machine}" if len(machines) > 1 else label, rows, grids) for machine, rows in machines]

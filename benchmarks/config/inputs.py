@@ -11,7 +11,7 @@ from pathlib import Path
 from ..core.errors import notice
 from ..core.fingerprint import digest
 from ..core.text import UNREADABLE, decode, reading_order
-from ..problems.instance import Survey
+from ..problems.mps.problem import Survey
 
 
 @dataclass

@@ -14,8 +14,8 @@ import numpy as np
 from ..core.records import Entry, ProblemSpec
 from ..usercode import functions, generators
 from . import balls_and_spheres, families
-from .instance import Instance, Survey, checked_instance
-from .mps import problem
+from .instance import Instance, checked_instance
+from .mps.problem import Survey, mps, survey
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ FAMILIES = {
     "localisation": Family(
         families.localisation, has_truth=True, consistent=lambda parameters: not parameters.get("noise")
     ),
-    "mps": Family(problem.mps, arrays=lambda n: 0, survey=problem.survey),
+    "mps": Family(mps, arrays=lambda n: 0, survey=survey),
 }
 PROBLEMS = {name: declared.function for name, declared in FAMILIES.items() if declared.function}
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -22,15 +22,6 @@ class Instance:
     x0: Array
     truth: Array | None = None
     test: Callable[[Array], bool] | None = None
-
-
-class Survey(NamedTuple):
-    """What a built-in problem finds in a file, before any trial."""
-
-    n: int
-    N: int
-    entries: int  # of its sets' sparse rows
-    notices: list[str]  # on what is read otherwise than it is written
 
 
 def checked_instance(returned: Any) -> Instance:

@@ -16,7 +16,7 @@ from .clock import Timed
 MARKS = 50  # the most points in a curve
 
 
-class Tracer:
+class CurveRecorder:
     """Takes a point at log-spaced iterations."""
 
     def __init__(self, run: Timed, instance: Instance, max_iter: int) -> None:

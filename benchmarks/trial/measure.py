@@ -122,8 +122,8 @@ class Measurement:
     def _first_run(self) -> Iterator[_Ending]:
         run = Timed(started := self._ready.start(), self._ready.seconds)
         audits = [self._ready.audit(started)] if self._ready.audit else []
-        tracer = curve.Tracer(run, self._instance, self._trial.max_iter) if self._job.curves else None
-        observers: list[Observer] = [*audits, tracer] if tracer else [*audits]
+        recorder = curve.CurveRecorder(run, self._instance, self._trial.max_iter) if self._job.curves else None
+        observers: list[Observer] = [*audits, recorder] if recorder else [*audits]
         # Checks inside a kernel would count towards a time limit.
         driver = Driver(run, self._trial.max_iter, self._setting.rule(), observers, watch=not self._job.timeout)
         limit = self._job.timeout or math.inf
@@ -138,7 +138,7 @@ class Measurement:
             status = "timeout" if run.seconds > limit else str(driver.status(trial.eps))
             found = {} if status == "non_finite" else scores(driver.iterations)
             row = self._row(trial, status, driver.iterations, run.projections, found)
-            ending = _Ending(row._replace(curve=tracer.curve(row)) if tracer else row)
+            ending = _Ending(row._replace(curve=recorder.curve(row)) if recorder else row)
             ending.note(run)
             yield ending
 

@@ -25,7 +25,7 @@ _VALUELESS_BOUNDS = {
 _SIDES = {"LO": ["lower"], "LI": ["lower"], "UP": ["upper"], "UI": ["upper"], "FX": ["lower", "upper"]}
 
 
-class Program(NamedTuple):
+class LinearProgram(NamedTuple):
     """lower <= x <= upper, and row_lower <= matrix @ x <= row_upper. No row of the matrix is empty."""
 
     matrix: "csr_array"
@@ -41,7 +41,7 @@ class _Fault(NamedTuple):
     cause: str
 
 
-def read_program(data: bytes) -> Program:
+def read_program(data: bytes) -> LinearProgram:
     """A file is in the fixed format if every line keeps to its columns and makes sense there. Else it is free."""
     notices: list[str] = []
     lines = cards.cards(cards.unpacked(data), notices)
@@ -186,7 +186,7 @@ class _Reader:
         if (earlier := self.given[key].setdefault(name, value)) != value:
             raise ValueError(f"{conflict}, {earlier:g} and {value:g}: solvers differ on which counts, so delete one")
 
-    def program(self) -> Program:
+    def program(self) -> LinearProgram:
         from scipy.sparse import csr_array  # slow to import, and few commands need it
 
         if not self.columns:
@@ -207,7 +207,7 @@ class _Reader:
         used = np.diff(matrix.indptr) > 0
         limits = np.array([self._row_bounds(name, not use) for name, use in zip(names, used, strict=True)])
         row_lower, row_upper = limits.reshape(-1, 2)[used].T
-        return Program(matrix[used], row_lower, row_upper, bounds[:, 0], bounds[:, 1], self.notices)
+        return LinearProgram(matrix[used], row_lower, row_upper, bounds[:, 0], bounds[:, 1], self.notices)
 
     def _column_bounds(self, name: str) -> tuple[float, float]:
         lower, upper = self.given["lower"].get(name), self.given["upper"].get(name)

@@ -3,14 +3,23 @@
 import copy
 import functools
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from cycdr.solvers import Box, Slab
 from cycdr.solvers.arrays import Array
 
-from ..instance import Survey
 from .linear_program import read_program
+
+
+class Survey(NamedTuple):
+    """What a built-in problem finds in a file, before any trial."""
+
+    n: int
+    N: int
+    entries: int  # of its sets' sparse rows
+    notices: list[str]  # on what is read otherwise than it is written
 
 
 def mps(path: Path, rng: np.random.Generator) -> tuple[list[Box | Slab], Array]:
