@@ -13,8 +13,6 @@ import yaml
 from hypothesis import settings
 
 from cycdr.benchmarks.cli import main
-from cycdr.benchmarks.published import agreement
-from cycdr.benchmarks.reports.plots import selection
 
 settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -82,8 +80,7 @@ def project(tmp_path, capsys, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("CYCDR_MACHINE", raising=False)
     if not request.node.get_closest_marker("plots"):  # they take most of a small run's time
-        for module, name in ((selection, "save"), (agreement, "chart")):
-            monkeypatch.setattr(module, name, lambda *args: None)
+        monkeypatch.setattr("cycdr.benchmarks.site.writing.draw_all", lambda *args: None)
     project = Project(tmp_path, capsys)
     yield project
     for process in project.processes:

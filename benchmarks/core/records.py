@@ -15,6 +15,7 @@ ENDED = ("converged", "max_iter")
 FAILED = ("error", "non_finite")
 STATUSES = (*ENDED, "timeout", *FAILED)
 COMPILED = "numba compiles in every run: that time is left out, but setting it up is not"  # a row's note
+UNMADE = "the problem failed: "  # how the note of a row starts if its instance could not be made
 MAX_ROWS = 2_000_000  # for one command
 
 Sources = dict[str, tuple[str, str]]  # a user's files as (path, text): see sources.py

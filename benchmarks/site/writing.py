@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 
 from joblib import delayed
 
@@ -41,10 +42,15 @@ class Site:
                     for kind, table in part.tables.items():
                         replace(folder / TABLES / name / f"{part.section.slug}-{kind}.tex", bare_tabular(table))
                 drawings += selection.drawings(plots[name], folder / PLOTS / name)
-        if not (helpers and helpers(drawings)):
-            for draw, args, _ in drawings:
-                draw(*args)
+        draw_all(drawings, helpers)
         replace(folder / WRAPPER, latex_document([chapter.tables for chapter in chapters]))
         if verification.findings:
             replace(folder / VERIFICATION, verification.markdown())
         replace(folder / PAGE, page(folder, chapters, plots, verification))
+
+
+def draw_all(drawings: list[Any], helpers: Helpers | None) -> None:
+    """Make joblib's delayed calls on the helpers, or else in this process."""
+    if not (helpers and helpers(drawings)):
+        for draw, args, _ in drawings:
+            draw(*args)

@@ -7,7 +7,6 @@ import pytest
 import cycdr.solvers
 from cycdr.benchmarks import load
 from cycdr.benchmarks.cli import main
-from cycdr.benchmarks.reports.plots import selection
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -43,7 +42,7 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "yaml")], ids=lambda page: page.name)
 def test_the_config_examples_run(page, folder, monkeypatch):
-    monkeypatch.setattr(selection, "save", lambda *args: None)  # the plots take most of the time
+    monkeypatch.setattr("cycdr.benchmarks.site.writing.draw_all", lambda *args: None)  # plots take most of the time
     for number, block in enumerate(blocks(page, "yaml")):
         Path(f"grid{number}.yaml").write_text(block, encoding="utf-8")
     assert main(["run", *map(str, folder.glob("*.yaml")), "--out", "results/mine", "--jobs", "1"]) == 0

@@ -15,7 +15,7 @@ from cycdr.solvers.methods import METHODS
 from ...core.errors import UserError
 from ...core.fingerprint import library_code
 from ...core.machine import Machine, software, this_machine
-from ...core.records import Row
+from ...core.records import UNMADE, Row
 from ...problems.declarations import generate
 from ...problems.instance import Instance
 from ...trial.job import Job
@@ -133,7 +133,7 @@ def _measure(task: Task, machine: str, board: str, pulse: Pulse) -> list[Row]:
 def _rows(task: Task, job: Job, instance: Callable[[], Instance], machine: str, pulse: Pulse) -> list[Row]:
     rows: list[Row] = []
     size: dict[str, Any] = {}
-    culprit, hint = "the problem failed: ", task.problem.hint
+    culprit, hint = UNMADE, task.problem.hint
     try:
         with _thread_pools(len(sys.modules)).limit(limits=1):
             case = instance()

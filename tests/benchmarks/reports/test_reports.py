@@ -11,7 +11,6 @@ from cycdr.benchmarks.core import numbers
 from cycdr.benchmarks.reports.analysis import captions, frames
 from cycdr.benchmarks.reports.analysis.sections import sections
 from cycdr.benchmarks.reports.formats import fitting
-from cycdr.benchmarks.reports.plots import selection
 from cycdr.benchmarks.reports.tables.table import Table
 from cycdr.benchmarks.site.chapter import Chapter
 from cycdr.benchmarks.store.stored import load_results
@@ -188,7 +187,7 @@ def test_cycdr_against_dr_has_a_summary_with_its_success_rate(project):
 
 
 def test_run_prints_the_summary_before_it_draws_and_again_when_there_is_nothing_to_do(project, monkeypatch):
-    monkeypatch.setattr(selection, "save", lambda *args: print("drawing"))
+    monkeypatch.setattr("cycdr.benchmarks.site.writing.draw_all", lambda *args: print("drawing"))
     project.run(name="other")
     first = project.run("--jobs", 1, methods=["cycP", "cycDR"]).out
     [line] = re.findall(r"^cycDR +8/8 +0 .*", first, re.MULTILINE)
