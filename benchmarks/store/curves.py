@@ -15,24 +15,12 @@ def path(folder: Path, grid: str) -> Path:
     return folder / CURVES / f"{grid}.csv"
 
 
-class Encoder:
-    """Turns curves into lines, and keeps those: a run writes each curve twice, and floats are slow to format."""
+def lines(rows: Iterable[Row]) -> str:
+    return rawcsv.lines((*row.identity, *point) for row in rows for point in row.curve)
 
-    def __init__(self) -> None:
-        self._known: dict[Trial, str] = {}
 
-    def lines(self, rows: Iterable[Row]) -> str:
-        return "".join(self._known.get(row.identity) or self._new(row) for row in rows)
-
-    def file(self, rows: Iterable[Row]) -> bytes:
-        return (rawcsv.header(OF_CURVES) + self.lines(rows)).encode()
-
-    def _new(self, row: Row) -> str:
-        """A point holds only numbers, which need no quotes."""
-        identity = rawcsv.lines([row.identity]).removesuffix("\n")
-        points = (",".join(["" if value is None else str(value) for value in point]) for point in row.curve)
-        text = self._known[row.identity] = "".join(f"{identity},{point}\n" for point in points)
-        return text
+def encode(rows: Iterable[Row]) -> bytes:
+    return (rawcsv.header(OF_CURVES) + lines(rows)).encode()
 
 
 def attach(rows: list[Row], data: bytes, name: str, problems: Iterable[str]) -> list[Row]:

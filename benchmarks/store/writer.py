@@ -21,7 +21,6 @@ class Writer:
         self._csv = folder / f"{new.grid.name}.csv"
         self._manifest = folder / f"{new.grid.name}{MANIFEST}"
         self._curves = curves.path(folder, new.grid.name)
-        self._encoder = curves.Encoder()
         if old is None:
             self._save_manifest()  # first, since a CSV without one is taken for somebody else's file
             self._save_rows()
@@ -32,7 +31,7 @@ class Writer:
         arriving = [row for row in new.rows if row.flat() not in before]
         new.rows = [row for row in new.rows if row.flat() in before]
         same_rows = len(new.rows) == len(old.rows) and old.raw == encode(old.rows) and old.version == new.version
-        same_curves = old.raw_curves == (self._encoder.file(new.rows) if new.grid.curves else b"")
+        same_curves = old.raw_curves == (curves.encode(new.rows) if new.grid.curves else b"")
         if (old.raw and not same_rows) or (old.raw_curves and not same_curves):
             self.archived = archive.put(folder, old)
         if not same_rows:
@@ -57,7 +56,7 @@ class Writer:
 
     def _append(self, rows: list[Row]) -> None:
         if self.stored.grid.curves:
-            append(self._curves, self._encoder.lines(rows))  # first, so that no row is without its curve
+            append(self._curves, curves.lines(rows))  # first, so that no row is without its curve
         append(self._csv, lines(rows))
         self.stored.rows += rows
 
@@ -72,7 +71,7 @@ class Writer:
     def _save_curves(self) -> None:
         if self.stored.grid.curves:
             self._curves.parent.mkdir(exist_ok=True)
-            replace(self._curves, self._encoder.file(self.stored.rows), durable=True)
+            replace(self._curves, curves.encode(self.stored.rows), durable=True)
 
     def _save_rows(self) -> None:
         replace(self._csv, encode(self.stored.rows), durable=True)
