@@ -6,6 +6,7 @@ import json
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..core.files import replace
 from ..core.fingerprint import digest, library_code
@@ -24,7 +25,9 @@ from ..store.layout import (
     WRAPPER,
 )
 from ..store.stored import Stored
-from .loading import Helpers, prepared, without_collection
+
+if TYPE_CHECKING:
+    from .writing import Helpers
 
 _ROOMS = ("core", "reports", "published", "site")  # whose code shapes the reports
 
@@ -52,7 +55,11 @@ def withdraw(folder: Path, name: str) -> None:
 
 
 def refresh(
-    folder: Path, grids: list[Stored], helpers: Helpers | None = None, force: bool = False, shown: Collection[str] = ()
+    folder: Path,
+    grids: list[Stored],
+    helpers: "Helpers | None" = None,
+    force: bool = False,
+    shown: Collection[str] = (),
 ) -> None:
     """Write the reports that are missing or out of date, or all of them. `helpers` may draw the plots.
 
@@ -76,14 +83,12 @@ def refresh(
         *(path for name in stale for path in _own_files(folder, name)),
     ]:
         path.unlink(missing_ok=True)
-    with prepared(helpers) as ready_helpers:
-        with without_collection():
-            from .writing import Site
+    from .writing import Site  # only now, since a rerun with nothing to do needs neither pandas nor matplotlib
 
-        site = Site(folder, grids, known_looks)
-        summaries = {chapter.name: chapter.summaries for chapter in site.chapters}
-        _show(grids, shown, summaries)
-        site.write(stale, ready_helpers)
+    site = Site(folder, grids, known_looks)
+    summaries = {chapter.name: chapter.summaries for chapter in site.chapters}
+    _show(grids, shown, summaries)
+    site.write(stale, helpers)
     replace(folder / STAMPS, json.dumps(dataclasses.asdict(written(summaries))))
 
 

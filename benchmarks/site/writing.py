@@ -1,6 +1,6 @@
 """Writing a folder's tables, plots and page."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +17,10 @@ from ..reports.plots.styles import Looks
 from ..store.layout import AGREEMENT, PAGE, PLOTS, TABLES, VERIFICATION, WRAPPER
 from ..store.stored import Stored
 from .chapter import Chapter
-from .loading import Helpers
 from .page import page
+
+# Makes joblib's delayed calls on workers, and says whether it did.
+Helpers = Callable[[list[Any]], bool]
 
 
 class Site:
