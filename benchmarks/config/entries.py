@@ -14,7 +14,8 @@ from ..core.fingerprint import digest, source_code
 from ..core.records import Entry
 from ..usercode import functions
 from . import values
-from .nodes import SWEEP, ConfigError, mapping, tag
+from .formulas import check_formula
+from .nodes import MATH, SWEEP, ConfigError, mapping, tag
 
 Spec = TypeVar("Spec", bound=Entry)
 
@@ -46,6 +47,9 @@ def read_entries(
     except ValueError as error:
         raise ConfigError(node, str(error)) from None
     stem, shown = (values.text(fields["label"], "label"), swept) if "label" in fields else (plain.label, list(given))
+    if "label" in fields and tag(fields["label"]) == MATH:
+        check_formula(stem, fields["label"])
+        plain = dataclasses.replace(plain, math=stem)
     entries = []
     for chosen in itertools.product(*choices):
         parameters = dict(zip(given, chosen, strict=True))

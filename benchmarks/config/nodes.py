@@ -17,8 +17,8 @@ from ..core.text import UNREADABLE, decode
 MAX_BYTES = 2**20
 MAX_NODES = 100_000
 
-SWEEP = "!sweep"
-_TAGS = {SWEEP, "str", "int", "float", "bool", "null", "seq", "map", "merge", "timestamp", "value"}
+SWEEP, MATH = "!sweep", "!math"
+_TAGS = {SWEEP, MATH, "str", "int", "float", "bool", "null", "seq", "map", "merge", "timestamp", "value"}
 
 
 class ConfigError(Exception):
@@ -85,7 +85,7 @@ def _inspect(root: Node) -> set[Node]:
                 node, f"with its aliases expanded, the config is past the limit of {MAX_NODES:,} values or 50 levels"
             )
         if tag(node) not in _TAGS:
-            raise ConfigError(node, f"the tag {tag(node)} is not supported: the only one is {SWEEP}")
+            raise ConfigError(node, f"the tag {tag(node)} is not supported: the only tags are {SWEEP} and {MATH}")
         if tag(node) == SWEEP and not isinstance(node, SequenceNode):
             raise ConfigError(node, f"{SWEEP} takes a list, as in {SWEEP} [1.0, 1.5]")
         if isinstance(node, ScalarNode):

@@ -10,7 +10,7 @@ from typing import Any
 
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
-from .nodes import SWEEP, ConfigError, mapping, tag
+from .nodes import MATH, SWEEP, ConfigError, mapping, tag
 
 _TRUE, _FALSE = ("true", "yes", "on"), ("false", "no", "off")
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
@@ -25,7 +25,13 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f" (did you mean {folded[close[0]]!r}?)" if close else ""
 
 
+def _refuse_math(node: Node, key: str) -> None:
+    if tag(node) == MATH and not (key == "label" and isinstance(node, ScalarNode)):
+        raise ConfigError(node, f"{key}: {MATH} is only for the text of a label, as in label: {MATH} 'T_1'")
+
+
 def text(node: Node, key: str) -> str:
+    _refuse_math(node, key)
     if not isinstance(node, ScalarNode):
         raise ConfigError(node, f"{key} needs a single value here, not a list or a mapping")
     if not node.value.strip():
@@ -99,6 +105,7 @@ def limit(node: Node, key: str) -> float | None:
 
 def items(node: Node, key: str) -> list[Node]:
     """The members of a list, or a lone value as a list of one."""
+    _refuse_math(node, key)
     if not isinstance(node, SequenceNode):
         return [node]
     if not node.value:
@@ -129,6 +136,7 @@ def _refuse_split_numbers(node: SequenceNode, key: str) -> None:
 
 def plain(node: Node, key: str) -> Any:
     """A parameter, of any type that JSON has. Numbers are read as everywhere else."""
+    _refuse_math(node, f"the parameter {key}")
     if tag(node) == SWEEP:
         raise ConfigError(node, f"{key}: {SWEEP} must stand before the whole value of a parameter, not inside it")
     if isinstance(node, SequenceNode):

@@ -107,6 +107,7 @@ class Entry:
     """A method or a problem, as a grid uses it. The fields that do not compare travel to workers and are not stored."""
 
     label: str
+    math: str = ""  # the start of the label, if that was given as !math
     name: str  # a built-in name, or file.py:function
     parameters: dict[str, Any] = field(default_factory=dict)
     code: str = ""
@@ -141,6 +142,10 @@ class ProblemSpec(Entry):
     def origin(self, instance: str) -> str:
         """What the random numbers of a file or a line depend on. Other files and lines do not change it."""
         return self.files[instance] if self.split else instance.rpartition("/")[2]
+
+    def file_of(self, instance: str) -> str:
+        """The file that holds an instance: puzzles.txt for the line puzzles.txt:7."""
+        return instance.rpartition(":")[0] if self.split else instance
 
     def case(self, trial: Trial) -> tuple[Any, ...]:
         """What seeds a method's own random numbers in this trial. No label enters it."""

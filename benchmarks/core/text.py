@@ -27,11 +27,16 @@ def reading_order(name: str) -> tuple[bool, str]:
     return not name.startswith("table"), re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
 
 
+def slug(name: str) -> str:
+    """`name` in letters that any file system and TeX can take. It may be empty, or equal to that of another name."""
+    return re.sub(r"[^a-z0-9.]+", "-", name.lower()).strip("-.")[:60]
+
+
 def slugs(names: Iterable[str]) -> dict[str, str]:
-    """For each name, one of its own that any file system and TeX can take."""
-    plain = {name: re.sub(r"[^a-z0-9.]+", "-", name.lower()).strip("-.")[:60] for name in names}
+    """A different slug for each name. Slugs that are empty or equal get the name's place as a number."""
+    plain = {name: slug(name) for name in names}
     uses = Counter(plain.values())
     return {
-        name: slug if slug and uses[slug] == 1 else f"{slug}_{number}"
-        for number, (name, slug) in enumerate(plain.items(), 1)
+        name: word if word and uses[word] == 1 else f"{word}_{number}"
+        for number, (name, word) in enumerate(plain.items(), 1)
     }

@@ -16,8 +16,9 @@ from ..core.text import decode, reading_order
 from . import curves
 from . import rows as rows_csv
 from .layout import MANIFEST
+from .names import Names, before_format_4, given
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ class Stored:
     version: int = FORMAT_VERSION  # of the files that were read
     started: str = ""  # when the grid's first run began, or its last with --fresh
     config_file: list[str] = field(default_factory=list)  # digests of its path, which may hold a user's name
+    names: Names = field(default_factory=dict)
 
     def manifest(self) -> str:
         config = {key: value for key, value in vars(self.grid).items() if key not in ("name", "path")}
@@ -67,6 +69,7 @@ class Stored:
             "started": self.started,
             "config_file": self.config_file,
             "config": config,
+            "names": self.names,
             "machines": [dataclasses.asdict(machine) for machine in self.machines.values()],
             "setups": [{"id": setup.id} | dataclasses.asdict(setup) for setup in self.setups],
         }
@@ -156,8 +159,9 @@ def read_manifest(folder: Path, name: str) -> Stored:
         machines = {machine["name"]: Machine(**machine) for machine in content["machines"]}
         setups = [Setup(**{key: setup[key] for key in setup if key != "id"}) for setup in content["setups"]]
         history = {key: content[key] for key in ("started", "config_file")} if version >= 3 else {}
-        return Stored(grid, content["code"], machines, setups, version=version, **history)
-    except (ValueError, KeyError, TypeError, OverflowError) as error:
+        words = given(grid, content["names"]) if version >= 4 else before_format_4(grid)
+        return Stored(grid, content["code"], machines, setups, version=version, names=words, **history)
+    except (ValueError, KeyError, TypeError, AttributeError, OverflowError) as error:
         raise UserError(
             f"{path} is damaged ({type(error).__name__}: {error}): restore it, or move it and {name}.csv away"
         ) from None

@@ -6,7 +6,7 @@ from pathlib import Path
 from ..core.files import append, replace
 from ..core.machine import Machine
 from ..core.records import Row
-from . import archive, curves
+from . import archive, curves, names
 from .layout import MANIFEST
 from .rows import encode, lines
 from .stored import Setup, Stored
@@ -16,7 +16,7 @@ class Writer:
     """Takes a grid from what was stored (`old`) to the rows that stay (`new`), then adds to them."""
 
     def __init__(self, folder: Path, old: Stored | None, new: Stored) -> None:
-        self.stored = new
+        self.stored, new.names = new, names.given(new.grid, old.names if old else {})
         self.archived: Path | None = None
         self._csv = folder / f"{new.grid.name}.csv"
         self._manifest = folder / f"{new.grid.name}{MANIFEST}"
