@@ -7,6 +7,7 @@ import re
 import textwrap
 from typing import NamedTuple
 
+from ...core.mathematics import converted, has_formula, marked
 from ..tables.table import Bold, Table
 
 # In points, for Computer Modern at 7 pt. The widths of letters are rounded up.
@@ -14,6 +15,7 @@ LINE, GAP = 8.0, 6.0
 _WIDTHS = {" (),.:;-!'[]ijl/": 3.0, "0123456789†‡–cefrstz": 4.0, "mw+=%&@#MW<>≠≤≥—": 8.2}
 _WIDTH_OF = {character: points for characters, points in _WIDTHS.items() for character in characters}
 _WIDTH_OF |= {".": 2.3, ",": 2.3, " ": 2.7, "-": 2.7, "(": 3.2, ")": 3.2, "e": 3.6, "+": 6.2, "=": 6.2, "/": 4.0}
+_OPERATORS = str.maketrans(dict.fromkeys("+-=<>", "=/"))
 
 
 class Page(NamedTuple):
@@ -22,12 +24,23 @@ class Page(NamedTuple):
 
 
 def width(text: str) -> float:
-    """Of its longest line. A character that TeX lacks is spelt out."""
+    """The width of the longest line of `text`. A character that TeX lacks is spelt out."""
 
     def one(character: str) -> float:
         return _WIDTH_OF.get(character, 40 if ord(character) > 0x3FF else 6.5 if character.isupper() else 4.7)
 
-    return max(sum(map(one, line)) for line in text.split("\n")) * (1.16 if isinstance(text, Bold) else 1)
+    return max(sum(map(one, line)) for line in _as_set(text).split("\n")) * (1.16 if isinstance(text, Bold) else 1)
+
+
+def _as_set(text: str) -> str:
+    """Letters that are about as wide as `text`. In a formula, a command is a wide letter and an operator has spaces."""
+
+    def letters(source: str) -> str:
+        return re.sub(
+            r"[{}_^ ]", "", re.sub(r"\\[A-Za-z]+", "W", re.sub(r"\\(math|text|oper|left|right)[a-z]*", "", source))
+        ).translate(_OPERATORS)
+
+    return converted(text, str, letters)
 
 
 def parts(table: Table, page: Page) -> list[Table]:
@@ -70,9 +83,13 @@ def total_width(table: Table) -> float:
 
 
 def _fill(text: str, limit: int) -> str:
-    """A name such as cycP(omega=1.5) is broken before its bracket, and if need be after its equals sign."""
+    """Break `text` into lines: cycP(omega=1.5) before its bracket, and if need be after its equals sign."""
     if len(text) <= limit:
         return text
+    if has_formula(text):  # a formula stays in one line
+        return converted(
+            text, lambda words: words and f"\n{_fill(words, limit)}\n", lambda source: marked(source, source)
+        ).strip("\n")
     lines = []
     for part in re.split(r"(?<=\w)(?=\()", text):
         words = [word.replace("=", "= ", 1) if len(word) > limit else word for word in part.split(" ")]
@@ -81,7 +98,7 @@ def _fill(text: str, limit: int) -> str:
 
 
 def _widths(table: Table) -> list[float]:
-    """With its share of its group's heading, and a gap."""
+    """The width of each column, with its share of its group's heading, and a gap."""
     shares = [width(group) / length for group, length in table.groups for _ in range(length)]
     return [
         GAP + max(share, *map(width, {heading, *(row[index] for row in table.rows)}))
@@ -90,7 +107,7 @@ def _widths(table: Table) -> list[float]:
 
 
 def _wrapped(table: Table, room: float) -> Table:
-    """So that the keys fit beside any other column."""
+    """The table with its cells broken into lines, so that the keys fit beside any other column."""
     limit = 40
     while True:
         wrap = functools.partial(_fill, limit=limit)
@@ -104,7 +121,7 @@ def _wrapped(table: Table, room: float) -> Table:
 
 
 def _column_sets(table: Table, room: float) -> list[list[int]]:
-    """A group stays together if it can."""
+    """The columns of each part. A group stays together if it can."""
     widths, keys = _widths(table), list(range(table.keys))
 
     def fits(columns: list[int]) -> bool:
@@ -131,7 +148,7 @@ def _height(cells: list[str]) -> float:
 
 
 def _pages(table: Table, page: Page) -> list[Table]:
-    """A page ends with a block, unless that would leave half of it empty."""
+    """Cut the rows into pages. A page ends with a block of rows, unless that would leave half of it empty."""
     caption = 15 * math.ceil((len(table.title) + 25) * 7 / page.width) + 15  # at 12 pt
     notes = sum(LINE * math.ceil(width(note) / page.width) for note in [table.caption, *table.notes])
     head = 30 + sum(_height(list(texts)) for texts in zip(*table.columns, strict=True))

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from tabulate import DataRow, TableFormat, tabulate
 
+from ...core.mathematics import has_formula
 from ..tables.table import Bold, Table
 from .fitting import GAP, LINE, Page, narrowed, parts, total_width
 from .tex import tex
 
 _BODY = TableFormat(None, None, None, None, DataRow("", "&", r"\\"), DataRow("", "&", r"\\"), 1, None)
-_NEEDS = r"% Needs \usepackage{booktabs}."
 _JOURNAL = Page(358, 545)  # the width of amsart, and the height of a 12 pt article
 _A4 = Page(490, 735)  # within the margins of `latex_document`
 
@@ -27,20 +27,42 @@ _TYPES = _Type(7, 1.0, GAP), _Type(7, 1.0, 4.0), _Type(6, 0.92, 4.0), _Type(5, 0
 
 
 def latex(tables: list[Table], page: Page = _JOURNAL) -> str:
-    """Floats for \\input."""
+    """Floats for \\input. They are starred, so that they span both columns of a page that has two."""
     floats = [_float(part, number, page) for table in tables for number, part in enumerate(parts(table, page), 1)]
     # LaTeX can hold only so many floats that it has not placed.
-    return f"{_NEEDS}\n" + "".join(
+    return f"{_needs(tables)}\n" + "".join(
         text + ("\\clearpage\n" if number % 12 == 0 else "") for number, text in enumerate(floats, 1)
     )
 
 
+def _packages(tables: list[Table]) -> str:
+    texts = (text for table in tables for row in ([table.title], table.headings, *table.rows) for text in row)
+    return r"\usepackage{booktabs,amsmath,amssymb}" if any(map(has_formula, texts)) else r"\usepackage{booktabs}"
+
+
+def _needs(tables: list[Table]) -> str:
+    return f"% Needs {_packages(tables)}."
+
+
 def bare_tabular(table: Table) -> str:
-    """The whole table in one piece, for an author's own float and caption. Its words come along as comments."""
+    """The whole table in one piece, for an author's own float and caption. Its words come along as comments.
+
+    It takes the author's type size. Only TeX knows that size and the width of the line, so TeX tries the smaller ones.
+    """
     words = [f"{table.title}. {table.caption}", *table.notes]
     fitted = narrowed(table, _JOURNAL) if table.whole else table
     comments = [f"% {line}" for text in words for line in textwrap.wrap(tex(text), 118)]
-    return "\n".join([_NEEDS, *comments, *_tabular(fitted)]) + "%\n"
+    return "\n".join(
+        [
+            _needs([table]),
+            *comments,
+            r"\begingroup\def\cycdrtabular{%",
+            "\n".join(_tabular(fitted)) + "}% While that is wider than the line, take smaller type:",
+            r"\def\cycdrfit#1#2{\sbox0{\cycdrtabular}\ifdim\wd0>\linewidth\fontsize{#1}{8}\selectfont\tabcolsep=#2pt\fi}%",
+            "".join(rf"\cycdrfit{{{kind.size}}}{{{kind.gap / 2}}}" for kind in _TYPES) + "%",
+            "\\cycdrtabular\\endgroup%\n",
+        ]
+    )
 
 
 def _cell(text: str, side: str) -> str:
@@ -96,23 +118,23 @@ def _float(table: Table, part: int, page: Page) -> str:
     labels = "".join(_label(label, part) for label in (table.label, table.former_label) if label)
     return "\n".join(
         [
-            r"\begin{table}[htbp]\sloppy",
+            r"\begin{table*}[htbp]\sloppy",
             rf"\caption{{{tex(title)}.}}{labels}",
             rf"\smallskip\centering{_type(table, page)}",
             *_tabular(table),
             r"\par\smallskip\raggedright",
             *[tex(note) + r"\par" for note in [table.caption, *table.notes]],
-            "\\end{table}\n",
+            "\\end{table*}\n",
         ]
     )
 
 
 def latex_document(groups: list[list[Table]]) -> str:
-    """With the tables at the full width of A4. Each group starts a page."""
+    """A whole document, with the tables at the full width of A4. Each group starts a page."""
     preamble = [
         r"\documentclass{article}",
         r"\usepackage[a4paper,margin=18mm]{geometry}",
-        r"\usepackage{booktabs}",
+        _packages([table for tables in groups for table in tables]),
         r"\usepackage[labelformat=empty,skip=4pt]{caption}",  # LaTeX's table numbers are not the paper's
         r"\begin{document}",
     ]

@@ -5,22 +5,28 @@ import textwrap
 
 from tabulate import tabulate
 
+from ...core.mathematics import as_source
 from ..tables.table import Bold, Table
 
 WIDTH = 120
 
 
 def plain(table: Table) -> str:
-    first, *notes = (textwrap.fill(text, WIDTH) for text in (f"{table.title}. {table.caption}", *table.notes))
+    first, *notes = (_filled(text) for text in (f"{table.title}. {table.caption}", *table.notes))
     return "\n".join([first, *_lines(table), *notes])
 
 
+def _filled(text: str) -> str:
+    return textwrap.fill(as_source(text), WIDTH)
+
+
 def _lines(table: Table) -> list[str]:
-    """A group stands above each of its headings, which keeps the columns narrow."""
+    """The lines of the table itself. A group stands above each of its headings, which keeps the columns narrow."""
     head = [texts for texts in zip(*table.columns, strict=True) if any(texts)]
     rows = [[f"*{cell}" if isinstance(cell, Bold) else cell for cell in row] for row in table.rows]
+    cells = [list(map(as_source, row)) for row in (*head, *rows)]
     # Headings that tabulate knows of would get two more spaces each.
-    rule, *lines, _ = tabulate([*head, *rows], disable_numparse=True, colalign=table.align).split("\n")
+    rule, *lines, _ = tabulate(cells, disable_numparse=True, colalign=table.align).split("\n")
     return [*lines[: len(head)], rule, *lines[len(head) :]]
 
 
@@ -30,4 +36,4 @@ def plain_tables(tables: list[Table]) -> str:
         tables = [table.abbreviated() for table in tables]
     common = [note for table in tables[:1] for note in table.notes if all(note in other.notes for other in tables)]
     own = [dataclasses.replace(table, notes=[note for note in table.notes if note not in common]) for table in tables]
-    return "\n\n".join([*map(plain, own), "\n".join(textwrap.fill(note, WIDTH) for note in common)]).rstrip()
+    return "\n\n".join([*map(plain, own), "\n".join(_filled(note) for note in common)]).rstrip()

@@ -2,9 +2,11 @@
 
 import unicodedata
 
+from ...core.mathematics import converted
 from ..tables.table import CAPPED, MIXED
 
 _GREEK = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma sigma tau"
+_CAPITALS = ("Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega")
 _TEX = (
     {c: "\\" + c for c in "&%$#_{}"}
     | {c: f"{{{c}}}" for c in "[]*"}  # after \\, these would be read as its options
@@ -20,6 +22,10 @@ _TEX = (
         "–": "--",
         "—": "---",
     }
+    | {
+        unicodedata.lookup(f"GREEK CAPITAL LETTER {name.replace('Lambda', 'Lamda')}"): f"$\\{name}$"
+        for name in _CAPITALS
+    }
     | {c: c for c in "ßæÆøØœŒłŁ"}
     | {
         chr(ord("α") + i): f"$\\{name}$" if name != "o" else name
@@ -27,17 +33,32 @@ _TEX = (
     }
 )
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030b\u030c\u0327", "`'^~\"rHvc", strict=True))
+_SHIFTS = {"<sub>": "textsubscript", "<super>": "textsuperscript"}
 
 
 def tex(text: str) -> str:
-    """Text that pdflatex sets with no package. A character that it lacks becomes its code point."""
+    """Text that pdflatex sets with no package. A character that pdflatex lacks becomes its code point."""
+    return converted(text, _words, "${}$".format)
 
-    def escape(character: str) -> str:
-        if character in _TEX or character.isascii():
-            return _TEX.get(character, character)
-        base, *marks = list(unicodedata.normalize("NFD", character))
-        if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-            return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
-        return f"(U+{ord(character):04X})"
 
-    return "".join(map(escape, unicodedata.normalize("NFC", text.replace("--", "-\0-")))).replace("\0", "{}")
+def lacking(text: str) -> set[str]:
+    """The characters of `text` that pdflatex cannot set."""
+    return {character for character in unicodedata.normalize("NFC", text) if _spelt(character) is None}
+
+
+def _words(text: str) -> str:
+    characters = unicodedata.normalize("NFC", text.replace("--", "-\0-"))
+    return "".join(_spelt(each) or f"(U+{ord(each):04X})" for each in characters).replace("\0", "{}")
+
+
+def _spelt(character: str) -> str | None:
+    if character in _TEX or character.isascii():
+        return _TEX.get(character, character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
+    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    shift, plain = (
+        _SHIFTS.get(unicodedata.decomposition(character).partition(" ")[0]),
+        unicodedata.normalize("NFKC", character),
+    )
+    return f"\\{shift}{{{plain}}}" if shift and plain.isascii() else None
