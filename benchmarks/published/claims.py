@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..reports.analysis.frames import setups_behind
-from ..reports.analysis.ranking import MARGINS
+from ..reports.analysis.order import MARGINS
 from ..reports.tables.table import Table
 from ..store.stored import Stored, unlike_software
 from .borwein_tam import CELL, MAX_ITER, ROUNDING, published

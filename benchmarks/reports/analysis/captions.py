@@ -1,22 +1,23 @@
 """The words that go with every table and plot of a section: where its numbers came from, and what to beware of."""
 
 from ...core.numbers import count
-from ...core.records import COMPILED
+from ...core.records import COMPILED, UNMADE
 from ...store.stored import unlike_software
-from .frames import RECONSTRUCTED, outdated, uncounted
+from .frames import INSTANCE, RECONSTRUCTED, outdated, uncounted
 from .sections import Section
 
 QUOTED = 3  # the most notes of rows that stand under a table
 
 
 def _partial(section: Section) -> str:
-    stored, expected = len(section.data), sum(section.trials.values()) * len(section.methods)
+    stored = len(section.data) + len(section.unmade)
+    expected = (section.pooled_trials or sum(section.trials.values())) * len(section.methods)
     return f" Partial: {stored} of {expected} trials are stored." if stored < expected else ""
 
 
 def extent(section: Section) -> str:
     """The cells, in words."""
-    grid, places = section.stored.grid, section.places
+    grid, places = section.grid, section.places
     cells = f"{_values('n', grid.n)} and {_values('N', grid.N)}"
     if section.problem.files:
         cells = places[0][0] if len(places) == 1 else count(len(places), "file")
@@ -27,7 +28,7 @@ def extent(section: Section) -> str:
 
 def origin(section: Section) -> str:
     """Where the numbers came from."""
-    stored, grid = section.stored, section.stored.grid
+    stored, grid = section.stored, section.grid
     each = "line" if section.problem.split else "file" if section.problem.files else "n and N"
     text = f"{count(grid.trials, 'trial')} for each {each}, seed {grid.seed}, at most {grid.max_iter} iterations"
     text += f" and {grid.timeout:g} s a run." if grid.timeout else "."
@@ -40,6 +41,35 @@ def origin(section: Section) -> str:
             text += f", and {threads} threads a solve for {', '.join(sorted(set(rows.method)))}"
         text += f". Engine: {' and '.join(sorted(set(section.data.engine)))}. Solver code: {stored.code}."
     return text + _partial(section)
+
+
+def failures(section: Section) -> list[str]:
+    """Notes on the instances that could not be made, and on the methods whose trials failed."""
+    notes = unmade(section)
+    failed = list(section.data[section.data.failed].groupby("method"))
+    for method, own in failed[:QUOTED]:
+        cause = own.note.iloc[0] or own.status.iloc[0]
+        notes.append(f"{method}: {count(len(own), 'trial')} failed. The first failure: {cause}")
+    if more := len(failed[QUOTED:]):
+        notes.append(f"Trials of {count(more, 'more method')} failed too: the CSV's column note says why.")
+    return notes
+
+
+def unmade(section: Section) -> list[str]:
+    """A note on the instances that could not be made, if there are any."""
+    if section.unmade.empty:
+        return []
+    lost = section.unmade[section.unmade.note.str.startswith(UNMADE)].drop_duplicates(INSTANCE)
+    label = "{0.problem}, " if section.pooled_trials else ""
+    names = [
+        f"{label.format(row)}{row.instance or f'n = {row.dim}, N = {row.sets}'}, trial {row.trial}"
+        for row in lost[:QUOTED].itertuples()
+    ]
+    more = f"; and {len(lost) - QUOTED} more" if len(lost) > QUOTED else ""
+    return [
+        f"Left out for every method: {count(len(lost), 'instance')} that the problem could not make "
+        f"({'; '.join(names)}{more}). The first cause: {lost.note.iloc[0].removeprefix(UNMADE)}"
+    ]
 
 
 def warnings(section: Section) -> list[str]:

@@ -1,17 +1,22 @@
 """Stored rows as data frames, and what it means for a trial to be solved."""
 
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...core.fingerprint import library_code
-from ...core.records import ENDED, FAILED, FIELDS
+from ...core.records import ENDED, FAILED, FIELDS, UNMADE, Point
 from ...store.columns import OF_ROWS
 from ...store.stored import Setup, Stored
 
 MEASURES = ["iterations", "projections", "time_s", "error", "violation", "gap", "distance"]
 MARKS = ["failed", "timed_out", "capped", "converged", "solved", "stalled"]
+INSTANCE = ["problem", "instance", "dim", "sets", "seed", "trial"]  # the columns that tell instances apart
+WORK = {"projections": "projections", "time_s": "time"}  # the fair measures of work, with their names in prose
+COUNTED = ("iterations", *WORK)  # all measures that grow as a run goes on
 FEASIBLE = 1e-8  # the violation that solves a fixed budget: the root of the least step that float64 can show
 _REALS = [column.name for column in OF_ROWS if column.type is float]
 _OWN_GOALS = ("test", "distance")  # the stops that need no point in all of the sets
@@ -68,12 +73,16 @@ class Goal(NamedTuple):
 
     @property
     def success(self) -> str:
-        """The one of MARKS that reports count. Where nothing can be solved, `solved` only says that a run ended."""
+        """The mark that reports count. Where nothing can be solved, `solved` only says that a run ended."""
         return "solved" if self.solvable or self.fixed else "converged"
+
+    def shares(self, rows: Mapping[str, pd.DataFrame]) -> dict[str, float]:
+        """For each method, the share of its rows that are a success."""
+        return {method: own[self.success].to_numpy().sum() / max(len(own), 1) for method, own in rows.items()}
 
     @property
     def meaning(self) -> str:
-        """Of `success`, in words."""
+        """What counts as a success, in words."""
         if not self.has_success:
             return "The problem is inconsistent, and every run makes the same number of iterations."
         if self.fixed:
@@ -89,14 +98,41 @@ class Goal(NamedTuple):
 
 
 def frame(stored: Stored) -> pd.DataFrame:
-    """For statistics. A trial that failed or was cut short has no measures here, so that no mean can take it in."""
-    data = judged(stored)
-    data.loc[data.failed | data.timed_out, MEASURES] = np.nan
+    """The rows, ready for statistics."""
+    return for_statistics(judged(stored))
+
+
+def for_statistics(data: pd.DataFrame) -> pd.DataFrame:
+    """A copy in which a trial that failed or timed out has no measures, so that no mean can take it in."""
+    data = data.copy()
+    data.loc[~data.status.isin(ENDED), MEASURES] = np.nan
     data.loc[data.projections == 0, "projections"] = np.nan  # the method does its own, which cannot be counted
     if (filed := data.instance != "").any():  # a file is one cell, also where a trial failed before it was read
         sizes = data[filed].groupby(["problem", "instance"])[["dim", "sets"]]
         data.loc[filed, ["dim", "sets"]] = sizes.transform("max")
     return data
+
+
+def with_points(rows: pd.DataFrame, curves: Iterable[Sequence[Point]]) -> pd.DataFrame:
+    """A line for each point of each row's curve. The point's measures take the place of the row's."""
+    curves = list(curves)
+    points = pd.DataFrame(list(itertools.chain(*curves)), columns=Point._fields)
+    lines = rows.iloc[np.repeat(np.arange(len(rows)), list(map(len, curves)))].reset_index(drop=True)
+    return lines.assign(**points.astype(dict.fromkeys(Point._fields[1:], float)))
+
+
+def is_unmade(data: pd.DataFrame) -> np.ndarray:
+    """For each row, whether its problem failed to make its instance, for this method or for another."""
+    failed = ((data.status == "error") & data.note.astype(str).str.startswith(UNMADE)).to_numpy()
+    if not failed.any():
+        return failed
+    instances = data.groupby(["grid", *INSTANCE]).ngroup().to_numpy()
+    return np.isin(instances, instances[failed])
+
+
+def reached(data: pd.DataFrame) -> pd.Series:
+    """Whether a run's work is all that it needed. On an inconsistent problem, a solved run may be cut short."""
+    return data.solved & (data.status == "converged")
 
 
 def summarise(data: pd.DataFrame, by: list[str]) -> pd.DataFrame:

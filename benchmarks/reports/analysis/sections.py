@@ -3,33 +3,51 @@
 import functools
 import itertools
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from ...core.mathematics import as_source, marked
 from ...core.numbers import count, tolerance
-from ...core.records import ProblemSpec
-from ...core.text import slugs
+from ...core.records import Entry, Grid, ProblemSpec
 from ...problems.declarations import family
+from ...store import names
 from ...store.stored import Setup, Stored
-from .frames import Goal, frame, setups_behind, summarise
+from .frames import Goal, frame, is_unmade, setups_behind, summarise
 
 CELL = ["file", "dim", "sets"]
+MOST_CELLS = 12  # that get plots and tables of their own
 
 Place = tuple[str, int, int]  # the values of CELL
+T = TypeVar("T")
+Spec = TypeVar("Spec", bound=Entry)
+
+
+class Cell(NamedTuple):
+    place: Place
+    slug: str  # for a file's name
+    words: str  # for a title
 
 
 @dataclass(eq=False)
 class Section:
-    """The rows of one table. A cell is one n and N, or one file, with all of its lines if it is split."""
+    """The rows of one table. A cell is one n and N, or one file, with all of its lines if it is split.
+
+    In `grid`, `problem` and the rows, the labels that are mathematics are marked: see `core.mathematics`.
+    """
 
     stored: Stored
+    grid: Grid
     protocol: str
     problem: ProblemSpec
     eps: float
     data: pd.DataFrame
+    unmade: pd.DataFrame  # the rows of the instances that could not be made, which are not in `data`
     names_protocol: bool
+    pooled_trials: int = 0  # how many trials a method should have, if the rows are gathered from several sections
 
     @functools.cached_property
     def cells(self) -> pd.DataFrame:
@@ -38,10 +56,10 @@ class Section:
     @functools.cached_property
     def trials(self) -> dict[Place, int]:
         """For each cell in order, as `cells` is indexed, the number of trials that a method should have."""
-        grid = self.stored.grid
+        grid = self.grid
         sizes = {file: (file, n, N) for file, n, N in self.data[CELL].drop_duplicates().itertuples(index=False) if file}
         if self.problem.split:
-            lines = Counter(map(_file_of, self.problem.files))
+            lines = Counter(map(self.problem.file_of, self.problem.files))
             return {(file, 0, 0): number * grid.trials for file, number in lines.items()}
         return {sizes.get(cell[0], cell): grid.trials for cell in grid.cells(self.problem)}
 
@@ -49,20 +67,37 @@ class Section:
     def places(self) -> list[Place]:
         return list(self.trials)
 
-    def at(self, place: Place) -> pd.DataFrame:
-        """The rows of one cell."""
-        data, (file, n, N) = self.data, place
+    @property
+    def shown_cells(self) -> list[Cell]:
+        """The cells that get plots and tables of their own."""
+        places, files = self.places, self.stored.names.get(names.files_of(self.problem.name), {})
+        sample = f" ({MOST_CELLS} of the {len(places)} cells are shown)" if len(places) > MOST_CELLS else ""
+        return [
+            Cell((file, n, N), files.get(file, f"n{n}-N{N}"), (file or f"n = {n}, N = {N}") + sample)
+            for file, n, N in spread(places, MOST_CELLS)
+        ]
+
+    def at(self, place: Place, data: pd.DataFrame | None = None) -> pd.DataFrame:
+        """The rows of one cell, among `data` or else among the section's own."""
+        data, (file, n, N) = self.data if data is None else data, place
         return data[data.file == file] if file else data[(data.dim == n) & (data.sets == N)]
 
-    @property
+    @functools.cached_property
     def methods(self) -> list[str]:
-        return [method.label for method in self.stored.grid.methods]
+        return [method.label for method in self.grid.methods]
 
     @functools.cached_property
     def of_method(self) -> dict[str, pd.DataFrame]:
-        """The rows of each method."""
-        groups = dict(iter(self.data.groupby("method")))
-        return {method: groups.get(method, self.data[:0]) for method in self.methods}
+        return by_method(self.data, self.methods)
+
+    @functools.cached_property
+    def shares(self) -> dict[str, float]:
+        return self.goal.shares(self.of_method)
+
+    @functools.cached_property
+    def size(self) -> int:
+        """The number of instances that have a row."""
+        return int(self.instances.max(initial=-1)) + 1
 
     @functools.cached_property
     def instances(self) -> np.ndarray:
@@ -70,8 +105,8 @@ class Section:
         return self.data.groupby(["instance", "dim", "sets", "trial"]).ngroup().to_numpy()
 
     def by_instance(self, values: pd.Series) -> dict[str, np.ndarray]:
-        """From a value for each row to an array for each method, with NaN where a row is not stored."""
-        table = np.full((len(self.methods), self.instances.max(initial=-1) + 1), np.nan)
+        """Turn a value for each row into an array for each method, with NaN where a row is not stored."""
+        table = np.full((len(self.methods), self.size), np.nan)
         table[pd.Index(self.methods).get_indexer(self.data.method), self.instances] = values
         return dict(zip(self.methods, table, strict=True))
 
@@ -84,18 +119,18 @@ class Section:
 
     @property
     def qualities(self) -> list[str]:
-        """Those to show: the distance also says something where it does not decide."""
+        """The measures of quality to show. The distance also says something where it does not decide."""
         known = ["distance"] if self.data.distance.notna().any() else []
         return list(dict.fromkeys([self.quality, *known]))
 
     @property
     def goal(self) -> Goal:
-        return Goal(self.problem.consistent, self.stored.grid.stop, self.eps)
+        return Goal(self.problem.consistent, self.grid.stop, self.eps)
 
     @property
     def slug(self) -> str:
-        """For names of files."""
-        own = slugs([problem.label for problem in self.stored.grid.problem])[self.problem.label]
+        """How the names of the section's files start."""
+        own = self.stored.names["problems"][as_source(self.problem.label)]
         return f"{self.protocol}-{own}-{self.stop_slug}"
 
     @property
@@ -106,9 +141,9 @@ class Section:
     def conditions(self) -> str:
         """The stopping rule, and the protocol where it matters."""
         stop, eps = self.goal.stop, f"ε = {tolerance(self.eps)}"
-        rule = {"step": eps, "test": "until its test passes"}.get(stop, f"{stop} below {eps}")
+        rule = {"step": eps, "test": "stopped when the solution passes its test"}.get(stop, f"{stop} below {eps}")
         if self.goal.fixed:
-            rule = count(self.stored.grid.max_iter, "iteration")
+            rule = count(self.grid.max_iter, "iteration")
         return f"{rule}, {self.protocol} protocol" if self.names_protocol else rule
 
     @property
@@ -118,7 +153,7 @@ class Section:
 
     @property
     def title(self) -> str:
-        return f"{self.stored.grid.name}: {self.subject}"
+        return f"{self.grid.name}: {self.subject}"
 
     @property
     def machines(self) -> list[str]:
@@ -133,29 +168,52 @@ class Section:
         """The engines behind each method's times."""
         return {method: set(own.engine[own.time_s.notna()]) for method, own in self.of_method.items()}
 
-    @property
+    @functools.cached_property
     def slow_methods(self) -> list[str]:
-        """Those that ran on NumPy, if any runs were compiled."""
+        """The methods that ran on NumPy, if any runs were compiled."""
         compiled = any("numba" in engines for engines in self.engines.values())
         return [method for method, engines in self.engines.items() if compiled and "numpy" in engines]
 
+    @functools.cached_property
+    def timed_like_the_baseline(self) -> np.ndarray:
+        """Whether each row has the engine and the machine of the baseline's row on its instance."""
+        conditions = self.data.groupby(["engine", "machine"]).ngroup()
+        return conditions.to_numpy() == self.by_instance(conditions)[self.methods[0]][self.instances]
 
-def _file_of(line: str) -> str:
-    """puzzles.txt, for puzzles.txt:7."""
-    return line.rpartition(":")[0]
+
+def by_method(data: pd.DataFrame, methods: list[str]) -> dict[str, pd.DataFrame]:
+    groups = dict(iter(data.groupby("method")))
+    return {method: groups[method] if method in groups else data[:0] for method in methods}
+
+
+def spread(items: Sequence[T], most: int) -> list[T]:
+    """At most so many of the items, evenly spread, with the first and the last."""
+    return [items[index] for index in np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)]
 
 
 def sections(stored: Stored, in_paper: bool = False) -> list[Section]:
     """`in_paper` says that the grid shares a cell with the published tables. Protocols mean nothing elsewhere."""
-    grid, data = stored.grid, frame(stored)
-    lines = data.problem.isin([problem.label for problem in grid.problem if problem.split])
-    data["file"] = data.instance.mask(lines, data.instance[lines].map(_file_of))
-    data.loc[lines, ["dim", "sets"]] = 0  # the lines of a file may differ in size
+    data = frame(stored)
+    grid = replace(stored.grid, problem=_marked(stored.grid.problem), methods=_marked(stored.grid.methods))
+    for column, entries in (("problem", grid.problem), ("method", grid.methods)):
+        data[column] = data[column].map({as_source(entry.label): entry.label for entry in entries})
+    problems = {problem.label: problem for problem in grid.problem}
+    data["file"] = [problems[label].file_of(name) for label, name in zip(data.problem, data.instance, strict=True)]
+    unmade = is_unmade(data)
+    data.loc[data.file != data.instance, ["dim", "sets"]] = 0  # the lines of a file may differ in size
     if grid.curves:
         data["curve"] = pd.Series([row.curve for row in stored.rows], dtype=object)
-    groups = dict(iter(data.groupby(["protocol", "problem", "eps"])))
-    named = in_paper or "reconstructed" in grid.protocol
+    made, lost = (dict(iter(rows.groupby(["protocol", "problem", "eps"]))) for rows in (data[~unmade], data[unmade]))
+    named, empty = in_paper or "reconstructed" in grid.protocol, data[:0]
     return [
-        Section(stored, protocol, problem, eps, groups.get((protocol, problem.label, eps), data[:0]), named)
-        for protocol, problem, eps in itertools.product(grid.protocol, grid.problem, grid.eps)
+        Section(stored, grid, protocol, problems[label], eps, made.get(key, empty), lost.get(key, empty), named)
+        for key in itertools.product(grid.protocol, problems, grid.eps)
+        for protocol, label, eps in [key]
+    ]
+
+
+def _marked(entries: list[Spec]) -> list[Spec]:
+    return [
+        replace(e, label=marked(e.label, e.math), swept={key: marked(label, e.math) for key, label in e.swept.items()})
+        for e in entries
     ]

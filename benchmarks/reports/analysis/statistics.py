@@ -1,10 +1,9 @@
-"""The statistics behind ratios, places, quartiles and profiles."""
+"""The statistics behind ratios, medians and profiles."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
@@ -22,9 +21,14 @@ class Ratio(NamedTuple):
     def interval(self) -> str:
         return "–" if math.isnan(self.low) else f"{significant(self.low)} to {significant(self.high)}"
 
+    @property
+    def with_interval(self) -> str:
+        bounds = "" if math.isnan(self.low) else f" ({significant(self.low)}–{significant(self.high)})"
+        return significant(self.mean) + bounds
+
 
 def geometric_mean(logarithms: ArrayLike) -> Ratio:
-    """With Student's interval on the logarithms."""
+    """The geometric mean of the numbers with these logarithms, with Student's interval on the logarithms."""
     logs = np.asarray(logarithms, float)
     half = (
         special.stdtrit(len(logs) - 1, 0.975) * logs.std(ddof=1) / math.sqrt(len(logs)) if len(logs) > 1 else math.nan
@@ -33,28 +37,30 @@ def geometric_mean(logarithms: ArrayLike) -> Ratio:
 
 
 def clearly_more(wins: int, losses: int) -> bool:
-    """The one-sided sign test, at 5%."""
+    """Whether the wins pass the one-sided sign test at 5%."""
     return wins > losses and bool(special.bdtr(losses, wins + losses, 0.5) < 0.05)
 
 
 def quartiles(values: ArrayLike) -> np.ndarray:
-    """The lower one, the median and the upper one, along the first axis. Values may be infinite."""
+    """The lower quartile, the median and the upper quartile, along the first axis. Values may be infinite."""
     found = np.quantile(np.minimum(values, 1e300), [0.25, 0.5, 0.75], axis=0)
     return np.where(found > 1e290, np.inf, found)
 
 
+def median(values: ArrayLike) -> float:
+    """The median, in which NaN counts as the worst value. That of no values is infinite."""
+    found = np.sort(np.nan_to_num(np.asarray(values, float), nan=np.inf, posinf=np.inf))
+    return float(found[(len(found) - 1) // 2] / 2 + found[len(found) // 2] / 2) if len(found) else math.inf
+
+
+def is_lower_bound(work: ArrayLike, unfinished: ArrayLike) -> bool:
+    """Whether the median of `work` would be larger if the unfinished runs had gone on."""
+    spent = np.nan_to_num(np.asarray(work, float), nan=np.inf, posinf=np.inf)
+    return bool((spent[np.asarray(unfinished, bool)] <= np.sort(spent)[len(spent) // 2]).any())
+
+
 def root_mean_square(values: ArrayLike) -> float:
-    """Of the finite values. NaN if there are none."""
+    """The root mean square of the finite values, or NaN if there are none."""
     finite = np.asarray(values, float)
     finite = finite[np.isfinite(finite)]
     return math.hypot(*finite) / math.sqrt(len(finite)) if len(finite) else math.nan
-
-
-def profile(costs: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """Dolan and Moré's ratios to the best method, sorted, on the instances that all methods with a cost share.
-
-    A missing cost is NaN. An unsolved instance has an infinite cost, and an infinite ratio.
-    """
-    cost = pd.DataFrame(costs).dropna(axis=1, how="all").dropna()
-    ratios = cost.div(cost.min(axis=1), axis=0).where(np.isfinite(cost), np.inf)
-    return {method: np.sort(ratios[method].to_numpy()) for method in cost.columns if len(cost)}

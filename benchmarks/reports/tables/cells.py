@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...core.numbers import count, notation, scientific
+from ...core.numbers import notation, scientific
 from ...core.records import PAPER_METHODS
 from ...problems.declarations import family
 from ..analysis import captions
@@ -50,7 +50,7 @@ def time_format(cells: pd.DataFrame) -> Format:
 
 
 def entry(cell: dict[str, Any] | None, measure: str, trials: int, times: Format = scientific) -> str:
-    """`mean (max)`, with the marks that say what went into it. `trials` is how many there should be.
+    """The text `mean (max)`, with the marks that say what went into it. `trials` is how many there should be.
 
     A single trial gives just its value.
     """
@@ -76,33 +76,18 @@ def entry(cell: dict[str, Any] | None, measure: str, trials: int, times: Format 
 def _notes(section: Section) -> list[str]:
     data, notes = section.data, [_ERRORS[section.protocol]] if _has_the_papers_error(section) else []
     if data.capped.any():
-        notes.append(
-            f"{CAPPED} Some trials hit the cap of {section.stored.grid.max_iter} iterations. The means include them."
-        )
+        notes.append(f"{CAPPED} Some trials hit the cap of {section.grid.max_iter} iterations. The means include them.")
     if data.stalled.any():
         notes.append("A trial stalled if its step fell below ε while its violation was above the square root of ε.")
     if data.timed_out.any() or data.failed.any():
         notes.append("Trials that failed or timed out count as unsolved, and no mean or maximum includes them.")
     if (section.cells.machines > 1).any():
         notes.append(f"{MIXED} This mean mixes the times of unlike machines.")
-    return notes + failure_notes(section) + captions.warnings(section)
-
-
-def failure_notes(section: Section) -> list[str]:
-    data, notes = section.data, []
-    failures = list(data[data.failed].groupby("method"))
-    for method, failed in failures[: captions.QUOTED]:
-        notes.append(
-            f"{method}: {count(len(failed), 'trial')} failed. The first failure: "
-            f"{failed.note.iloc[0] or failed.status.iloc[0]}"
-        )
-    if more := len(failures[captions.QUOTED :]):
-        notes.append(f"Trials of {count(more, 'more method')} failed too: the CSV's column note says why.")
-    return notes
+    return notes + captions.failures(section) + captions.warnings(section)
 
 
 def _has_the_papers_error(section: Section) -> bool:
-    """The paper's error is for its own experiment. Elsewhere the true measures say more."""
+    """Whether this is the paper's own experiment. Elsewhere the true measures say more than its error."""
     return family(section.problem).in_paper and section.goal.stop == "step" and not section.goal.fixed
 
 
@@ -128,7 +113,7 @@ def _naming(section: Section) -> tuple[list[tuple[str, str]], Callable[[str, int
 
 
 def _side_by_side(section: Section) -> Table:
-    grid, cells, (columns, name) = section.stored.grid, section.cells.to_dict("index"), _naming(section)
+    grid, cells, (columns, name) = section.grid, section.cells.to_dict("index"), _naming(section)
     counts = ["iterations"] if set(section.methods) <= set(PAPER_METHODS) else ["iterations", "projections"]
     pairs = list(itertools.product(_measures(section, counts), section.methods))
     times, keys, rows = time_format(section.cells), len(columns), []
@@ -143,7 +128,7 @@ def _side_by_side(section: Section) -> Table:
 
 
 def _listed(section: Section) -> Table:
-    grid, cells, (columns, name) = section.stored.grid, section.cells.to_dict("index"), _naming(section)
+    grid, cells, (columns, name) = section.grid, section.cells.to_dict("index"), _naming(section)
     measures = _measures(section, ["iterations", "projections"])
     marks = [section.goal.success] if section.goal.has_success else []
     times, keys, rows = time_format(section.cells), len(columns) + 1, []

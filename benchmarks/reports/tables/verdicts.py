@@ -1,20 +1,59 @@
-"""A section's ranking in a few sentences."""
+"""The order of a section's methods, in words."""
 
-from ...core.numbers import count, listed, significant
-from ..analysis.ranking import WORK, Ranking
+from ...core.numbers import count, listed, tolerance
+from ..analysis.frames import WORK
+from ..analysis.order import MARGINS, Order, floor
 from ..analysis.sections import Section
-from .summary import cap_decides
 
 
-def in_words(ranking: Ranking) -> str:
-    section = ranking.section
-    if section.data.empty:
-        return "No trial is stored yet."
-    sentences = _successes(section)
-    for measure in ranking.standings:
-        if ranking.best(measure) and (measure != "violation" or section.goal.budget):
-            sentences.append(_leaders(ranking, measure))
-    return " ".join(sentences + cap_decides(ranking))
+def in_words(order: Order) -> str:
+    """What the page says of a section."""
+    if order.section.data.empty:
+        return "No trial is stored yet." if order.section.unmade.empty else "No instance could be made."
+    return " ".join(_successes(order.section) + on_the_order(order))
+
+
+def on_the_order(order: Order) -> list[str]:
+    """A sentence on the first method, and one on the methods whose rank depends on max_iter, if there are any."""
+    section = order.section
+    methods = [method for method in order.methods if len(section.of_method[method])]
+    if len(methods) < 2:
+        return []
+    capped = [method for method in methods if section.of_method[method].capped.any()]
+    whose = f"{capped[0]}'s rank" if len(capped) == 1 else f"The ranks of {listed(capped, 'method')}"
+    return [_lead(order, *methods[:2]), *[f"{whose} may change if you raise max_iter."] * bool(capped)]
+
+
+def _lead(order: Order, first: str, second: str) -> str:
+    section, goal = order.section, order.section.goal
+    if goal.solvable and not goal.budget and not section.shares[first]:
+        return "No method is ahead, as none solved an instance."
+    if section.shares[first] > section.shares[second]:
+        own, other = (section.of_method[method][goal.success] for method in (first, second))
+        reason = f"it {'solves' if goal.success == 'solved' else 'converges on'} {own.sum()} of {len(own)} instances"
+        return _sentence(first, second, order.solves_clearly_more(first, second), f"{reason}, against {other.sum()}")
+    measure, paired = order.measure, order.paired(order.measure, second, first)
+    what, margin = WORK.get(measure, measure), MARGINS[measure]
+    if paired is None:
+        return f"{first} comes first, but no instance compares its {what} with that of {second}."
+    both = section.data[section.data.method.isin([first, second])]
+    if measure not in WORK and (both[measure] < floor(section, measure)).all():
+        least = tolerance(floor(section, measure))
+        return f"{first} comes first, but is not clearly ahead of {second}: both end with a {what} below {least}."
+    ratio, share = (
+        paired.ratio,
+        f" on {paired.instances} of {section.size} instances" * (paired.instances < section.size),
+    )
+    reason = f"{second} {'needs' if measure in WORK else 'ends with'} {ratio.with_interval} times its {what}{share}"
+    if 1 / margin <= ratio.low and ratio.high <= margin:
+        return f"{first} comes first, but is level with {second}: {reason}."
+    return _sentence(first, second, order.costs_clearly_less(first, second), reason)
+
+
+def _sentence(first: str, second: str, clear: bool, reason: str) -> str:
+    if clear:
+        return f"{first} comes first, and is clearly ahead of {second}: {reason}."
+    return f"{first} comes first, but this sample cannot tell whether it is ahead of {second}: {reason}."
 
 
 def _successes(section: Section) -> list[str]:
@@ -29,27 +68,3 @@ def _successes(section: Section) -> list[str]:
         return [*sentences, f"{good.sum()} of {count(len(good), 'trial')} {did.replace('was', 'were')}."]
     scores = (f"{method} {own[goal.success].sum()} of {len(own)}" for method, own in section.of_method.items())
     return [*sentences, f"Trials {goal.success}: {', '.join(scores)}."]
-
-
-def _criterion(section: Section, measure: str) -> str:
-    if measure != "time_s" or not section.slow_methods:
-        return WORK.get(measure, measure)
-    engines = set(section.of_method[section.methods[0]].engine)
-    if len(engines) > 1:
-        return "time among the runs on the baseline's engine"
-    return f"time among the {'methods on NumPy' if engines == {'numpy'} else 'compiled methods'}"
-
-
-def _leaders(ranking: Ranking, measure: str) -> str:
-    standing, best, criterion = ranking.standings[measure], ranking.best(measure), _criterion(ranking.section, measure)
-    others = [method for method in ranking.in_order(measure) if standing[method].place and method not in best]
-    if len(best) > 1 and not others:
-        return f"By {criterion}, no method is clearly best."
-    if len(best) > 1:
-        return f"Tied for best by {criterion}: {listed(best, 'method')}."
-    text, what = f"Best by {criterion}: {best[0]}", WORK.get(measure, measure)
-    if best != [ranking.baseline] and (ratio := standing[best[0]].ratio):
-        return f"{text}, with {significant(ratio.mean)} times the {what} of {ranking.baseline}."
-    if others and (ratio := standing[others[0]].ratio):
-        return f"{text}. Next is {others[0]}, with {significant(ratio.mean)} times the {what}."
-    return f"{text}."
