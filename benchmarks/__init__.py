@@ -6,11 +6,22 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .api import instance, load
     from .problems.instance import Instance
+    from .reports.plots.curves import plot_curves
+    from .reports.plots.profiles import plot_profile
+    from .reports.plots.sweeps import plot_sweep
     from .run.replay import replay
 
-__all__ = ["Instance", "instance", "load", "replay"]
+__all__ = ["Instance", "instance", "load", "plot_curves", "plot_profile", "plot_sweep", "replay"]
 
-_HOMES = {"Instance": ".problems.instance", "instance": ".api", "load": ".api", "replay": ".run.replay"}
+_HOMES = {
+    "Instance": ".problems.instance",
+    "instance": ".api",
+    "load": ".api",
+    "plot_curves": ".reports.plots.curves",
+    "plot_profile": ".reports.plots.profiles",
+    "plot_sweep": ".reports.plots.sweeps",
+    "replay": ".run.replay",
+}
 
 
 def __getattr__(name: str) -> Any:

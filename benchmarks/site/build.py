@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from ..core.files import replace
 from ..core.fingerprint import digest, library_code
-from ..reports.plots.styles import Looks, looks
+from ..reports.plots.styles import Styles, styles_of
 from ..store import curves
 from ..store.layout import (
     AGREEMENT,
@@ -37,7 +37,7 @@ class _Written:
     """What the reports were last made from, and what came of it."""
 
     stamps: dict[str, str] = field(default_factory=dict)  # by grid, a digest of its sources and of its reports
-    summaries: dict[str, str] = field(default_factory=dict)  # likewise
+    summaries: dict[str, str] = field(default_factory=dict)  # by grid, the text for a terminal
     shared: list[str] = field(default_factory=list)  # the files that belong to no grid
 
     @classmethod
@@ -65,8 +65,8 @@ def refresh(
 
     The summaries of the grids named in `shown` are printed first.
     """
-    known_looks = looks(method.label for stored in grids for method in stored.grid.methods)
-    sources = {stored.grid.name: _sources(folder, stored, known_looks) for stored in grids}
+    styles = styles_of(method.label for stored in grids for method in stored.grid.methods)
+    sources = {stored.grid.name: _sources(folder, stored, styles) for stored in grids}
 
     def written(summaries: dict[str, str]) -> _Written:
         stamps = {name: _digest(source, _own_files(folder, name)) for name, source in sources.items()}
@@ -85,7 +85,7 @@ def refresh(
         path.unlink(missing_ok=True)
     from .writing import Site  # only now, since a rerun with nothing to do needs neither pandas nor matplotlib
 
-    site = Site(folder, grids, known_looks)
+    site = Site(folder, grids, styles)
     summaries = {chapter.name: chapter.summaries for chapter in site.chapters}
     _show(grids, shown, summaries)
     site.write(stale, helpers)
@@ -93,7 +93,7 @@ def refresh(
 
 
 def _show(grids: list[Stored], shown: Collection[str], summaries: dict[str, str]) -> None:
-    """When several of the paper's tables are run together, `cycdr verify` sums them up far more briefly."""
+    """Print the summaries, except where several of the paper's tables ran together: `cycdr verify` sums those up."""
     for grid in (stored.grid for stored in grids):
         if grid.name in shown and summaries[grid.name] and not (len(shown) > 1 and "reconstructed" in grid.protocol):
             print(f"\n{summaries[grid.name]}\n")
@@ -110,12 +110,12 @@ def _shared_files(folder: Path) -> list[Path]:
     return [folder / name for name in (PAGE, VERIFICATION, WRAPPER, *plots)]
 
 
-def _sources(folder: Path, stored: Stored, known_looks: Looks) -> str:
+def _sources(folder: Path, stored: Stored, styles: Styles) -> str:
     """A digest of a grid's results, and of the code and the colours that report them."""
     name, here = stored.grid.name, Path(__file__).parents[1]
     paths = [folder / f"{name}.csv", folder / f"{name}{MANIFEST}", curves.path(folder, name)]
     paths += sorted(path for room in _ROOMS for path in (here / room).rglob("*.*") if path.suffix != ".pyc")
-    return _digest(digest(library_code(), [known_looks[method.label] for method in stored.grid.methods]), paths)
+    return _digest(digest(library_code(), [styles[method.label] for method in stored.grid.methods]), paths)
 
 
 def _digest(text: str, paths: list[Path]) -> str:

@@ -6,14 +6,16 @@ from typing import Any
 
 from joblib import delayed
 
+from ..core.errors import notice
 from ..core.files import replace
 from ..published import agreement
 from ..published.verify import Verification
 from ..reports.formats.latex import bare_tabular, latex, latex_document
 from ..reports.formats.markdown import markdown, md
-from ..reports.plots import selection
-from ..reports.plots.chart import save
-from ..reports.plots.styles import Looks
+from ..reports.formats.tex import lacking
+from ..reports.plots import fonts, selection
+from ..reports.plots.sheets import save
+from ..reports.plots.styles import Styles
 from ..store.layout import AGREEMENT, PAGE, PLOTS, TABLES, VERIFICATION, WRAPPER
 from ..store.stored import Stored
 from .chapter import Chapter
@@ -24,31 +26,46 @@ Helpers = Callable[[list[Any]], bool]
 
 
 class Site:
-    def __init__(self, folder: Path, grids: list[Stored], looks: Looks) -> None:
-        self._folder, self._looks = folder.resolve(), looks
+    def __init__(self, folder: Path, grids: list[Stored], styles: Styles) -> None:
+        self._folder, self._styles = folder.resolve(), styles
         self._verification = Verification(grids)
         self.chapters = [Chapter(stored, stored.grid.name in self._verification.grids_in_paper) for stored in grids]
 
     def write(self, stale: Collection[str], helpers: Helpers | None) -> None:
-        """The files of the `stale` grids, and those that all grids share."""
+        """Write the files of the `stale` grids, and those that all grids share."""
         folder, verification, chapters = self._folder, self._verification, self.chapters
-        plots = {chapter.name: selection.plots(chapter.sections, self._looks) for chapter in chapters}
-        chart = agreement.chart(verification.cells)
-        drawings = [delayed(save)(chart, folder / PLOTS / AGREEMENT, agreement.TITLE)] if chart else []
+        sheet = agreement.sheet(verification.cells)
+        drawings = [delayed(save)(sheet, folder / PLOTS / AGREEMENT, agreement.TITLE)] if sheet else []
         for chapter in chapters:
-            if (name := chapter.name) in stale:
-                replace(folder / f"{name}.md", "\n".join([f"# {md(name)}\n", *map(markdown, chapter.tables)]))
-                replace(folder / f"{name}.tex", latex(chapter.tables))
-                (folder / TABLES / name).mkdir(parents=True, exist_ok=True)
-                for part in chapter.parts:
-                    for kind, table in part.tables.items():
-                        replace(folder / TABLES / name / f"{part.section.slug}-{kind}.tex", bare_tabular(table))
-                drawings += selection.drawings(plots[name], folder / PLOTS / name)
+            if chapter.name in stale:
+                self._write_tables(chapter)
+                drawings += self._drawings(chapter)
         draw_all(drawings, helpers)
-        replace(folder / WRAPPER, latex_document([chapter.tables for chapter in chapters]))
+        replace(folder / WRAPPER, latex_document([list(chapter.tables.values()) for chapter in chapters]))
         if verification.findings:
             replace(folder / VERIFICATION, verification.markdown())
-        replace(folder / PAGE, page(folder, chapters, plots, verification))
+        replace(folder / PAGE, page(folder, chapters, verification))
+
+    def _write_tables(self, chapter: Chapter) -> None:
+        folder, name, tables = self._folder, chapter.name, list(chapter.tables.values())
+        replace(folder / f"{name}.md", "\n".join([f"# {md(name)}\n", *map(markdown, tables)]))
+        replace(folder / f"{name}.tex", latex(tables))
+        (folder / TABLES / name).mkdir(parents=True, exist_ok=True)
+        for file, table in chapter.tables.items():
+            replace(folder / TABLES / name / f"{file}.tex", bare_tabular(table))
+        if letters := " ".join(sorted(lacking("".join(chapter.typed)))):
+            notice(f"{name}: pdflatex cannot set {letters}, so the LaTeX tables give their code points")
+
+    def _drawings(self, chapter: Chapter) -> list[Any]:
+        """A delayed call for each plot that has something to show."""
+        families = fonts.families_for(chapter.name, chapter.typed)
+        plots = [
+            *map(selection.of_sweep, chapter.sweeps),
+            *(p for s in chapter.sections for p in selection.of_section(s)),
+        ]
+        folder = self._folder / PLOTS / chapter.name
+        sheets = ((plot, plot.sheet(self._styles)) for plot in plots)
+        return [delayed(save)(sheet, folder / plot.name, plot.title, families) for plot, sheet in sheets if sheet]
 
 
 def draw_all(drawings: list[Any], helpers: Helpers | None) -> None:

@@ -1,45 +1,55 @@
-"""Dolan and Moré's performance profiles."""
+"""plot_profile: Dolan and Moré's performance profiles."""
+
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 
-from ...core.numbers import count
-from ..analysis.ranking import WORK, costs
-from ..analysis.sections import Section
-from ..analysis.statistics import profile
-from . import parts, scales
-from .chart import Chart, Line, Panel
-from .styles import Looks
+from ...core.mathematics import as_source
+from ..analysis.frames import COUNTED, INSTANCE, WORK, for_statistics, reached, uncounted
+from . import axes
 
 
-def profiles(section: Section, looks: Looks) -> Chart | None:
-    if section.goal.budget:
-        return None
-    found = {name: ratios for measure, name in WORK.items() if (ratios := profile(costs(section, measure)))}
-    if len(found.get("time", ())) == 1 < len(section.methods):  # the baseline is alone on its engine
-        del found["time"]
+def plot_profile(
+    rows: pd.DataFrame,
+    by: str = "projections",
+    ax: Axes | None = None,
+    *,
+    legend: bool = True,
+    styles: Mapping[str, Mapping[str, Any]] | None = None,
+) -> Axes:
+    """Draw a line for each method: the share of the instances that it solves within a factor of the best method's work.
+
+    `rows` is from load(folder), and `by` is iterations, projections or time_s. Only the instances on which all methods
+    ran count. `styles` may give a method's line properties, such as its colour.
+    """
+    if by not in COUNTED:
+        raise ValueError(f"by must be one of {', '.join(COUNTED)}, not {by!r}")
+    found = ratios(for_statistics(axes.checked_rows(rows, by)), by)
     if not found:
-        return None
-    caption = (
-        f"After Dolan and Moré: the share of the instances on which a method {section.goal.success} "
-        f"{'the problem ' * section.goal.solvable}with at most a given factor of the work of the best method. "
-        f"{section.goal.meaning}"
-    )
-    for name, ratios in found.items():
-        caption += f" The plot of {name} has {count(len(next(iter(ratios.values()))), 'instance')}"
-        missing = [method for method in section.methods if method not in ratios]
-        caption += f", and leaves out {', '.join(missing)}." if missing else "."
-    panels = [_panel(section, name, ratios, looks) for name, ratios in found.items()]
-    return Chart(panels, 2, caption, parts.legend(section, looks))
+        raise ValueError(f"no instance has a count of {by} for every method")
+    ax, lines = axes.chosen(ax), []
+    end = max(values[np.isfinite(values)].max(initial=2) for values in found.values()) ** 1.05
+    for method, values in found.items():
+        steps = np.unique([*values[np.isfinite(values)], *np.geomspace(1, end, 60)])  # markers stand on the even ones
+        style = {"label": axes.words(method), "drawstyle": "steps-post", **(styles or {}).get(as_source(method), {})}
+        lines += ax.plot(steps, np.searchsorted(values, steps, "right") / len(values), **style)
+    ax.set(xscale="log", xlim=(1, end), xlabel=f"factor of the best method's {WORK.get(by, by)}")
+    axes.set_round_ticks(ax.xaxis, 5)
+    ax.set(ylim=(-0.04, 1.04), ylabel="share solved within that factor")
+    if legend:
+        axes.add_legend(ax, lines)
+    return ax
 
 
-def _panel(section: Section, name: str, ratios: dict[str, np.ndarray], looks: Looks) -> Panel:
-    worst = max(values[np.isfinite(values)].max(initial=2) for values in ratios.values())
-    across = scales.logarithmic(f"factor of the best method's {name}", [1, worst])
-    lines = []
-    for method, values in ratios.items():
-        # The even steps are for the markers to stand on.
-        steps = np.unique([*values[np.isfinite(values)], *np.geomspace(1, across.limits[1], 60)])
-        shares = np.searchsorted(values, steps, "right") / len(values)
-        lines.append(Line(steps, shares, looks[method] | {"marker": "", "drawstyle": "steps-post"}))
-        lines.append(Line(steps, shares, looks[method] | {"linestyle": ""} | parts.staggered(section, method, steps)))
-    return Panel(across, scales.share(f"share {section.goal.success} within that factor"), lines)
+def ratios(rows: pd.DataFrame, by: str) -> dict[str, np.ndarray]:
+    """For each method, its sorted ratios to the best method. The ratio of an unsolved instance is infinite."""
+    if by == "projections":
+        rows = rows[~rows.method.isin(uncounted(rows))]
+    task = [*INSTANCE, "stop", "eps", "max_iter"]
+    rows = rows.assign(cost=rows[by].where(reached(rows), np.inf)).drop_duplicates([*task, "method"])
+    cost = rows.pivot(index=task, columns="method", values="cost").dropna()
+    found = cost.div(cost.min(axis=1), axis=0).where(np.isfinite(cost), np.inf)
+    return {method: np.sort(found[method].to_numpy()) for method in rows.method.unique() if len(cost)}

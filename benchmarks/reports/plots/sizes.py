@@ -1,73 +1,96 @@
-"""Work against the size of the problem."""
+"""The reports' figures of work against the size of the problem."""
 
+import functools
 import itertools
+import math
 import textwrap
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
 
-from ..analysis.sections import Section
-from . import parts, scales
-from .chart import Chart, Line, Look, Panel
-from .styles import DASHES, Looks
+from ...core.mathematics import as_source, has_formula
+from ..analysis.frames import COUNTED
+from ..analysis.sections import Section, spread
+from . import axes
+from .figures import GREY, MEDIANS, legend, rows_of, shown_methods
+from .sheets import Sheet
+from .styles import DASHES, Style, Styles
+from .sweeps import plot_sweep
 
-_MEASURES = ("iterations", "projections", "time_s")
-_CAPPED: Look = {"color": "black", "marker": "|", "markersize": 10, "markeredgewidth": 0.7, "linestyle": ""}
-_CROSS: Look = {"color": "white", "marker": "X", "markeredgecolor": "black", "markeredgewidth": 0.4, "linestyle": ""}
-_MOST_MAPS = 24
-
-
-def scaling(section: Section, looks: Looks) -> Chart:
-    """Two methods share their panels, with a dash for each n. More get a row of panels for each n."""
-    cells = section.cells.dropna(subset="time_s_mean").reset_index()
-    dims = sorted(set(cells.dim))
-    shown = parts.spread(dims, len(DASHES))
-    shared = len(section.methods) <= 2 and len(shown) > 1
-    entries = parts.legend(section, looks)
-    if shared:
-        entries = [(label, look | {"linestyle": ""}) for label, look in entries]
-        entries += [(f"n = {n}", {"color": parts.GREY, "linestyle": d}) for n, d in zip(shown, DASHES, strict=False)]
-    if cells.capped.any():
-        entries.append(("a trial hit the cap", _CAPPED))
-    across = scales.at_values("N", section.stored.grid.N)
-
-    def panel(group: list[int], measure: str) -> Panel:
-        means, own, lines = f"{measure}_mean", cells[cells.dim.isin(group)], []
-        for (method, n), line in own.groupby(["method", "dim"]):
-            dash = {"linestyle": DASHES[group.index(n)], "markersize": 3.5, "linewidth": 1} if shared else {}
-            lines.append(Line(line.sets.to_numpy(), line[means].to_numpy(), looks[method] | dash))
-        capped = own[own.capped > 0]
-        lines.append(Line(capped.sets.to_numpy(), capped[means].to_numpy(), _CAPPED))
-        upwards = scales.logarithmic(parts.label(measure), cells[means])
-        return Panel(across, upwards, lines, title="" if shared else f"n = {group[0]}")
-
-    caption = "Each point is a mean over the trials, including those that hit the cap."
-    if shown != dims:
-        caption += f" {len(shown)} of the {len(dims)} values of n are shown."
-    groups = [shown] if shared else [[n] for n in shown]
-    return Chart(list(itertools.starmap(panel, itertools.product(groups, _MEASURES))), 3, caption, entries)
+_CROSS: Style = {"color": "white", "marker": "X", "markeredgecolor": "black", "markeredgewidth": 0.4, "linestyle": ""}
 
 
-def hardness(section: Section, looks: Looks) -> Chart:
-    grid, cells, methods = section.stored.grid, section.cells.droplevel("file"), section.methods[:_MOST_MAPS]
-    most, success = 13 if len(methods) <= 2 else 8, section.goal.success
-    across = scales.categories("N", list(map(str, grid.N)), most, slant=60 if len(grid.N) > 5 else 0)
-    upwards = scales.categories("n", list(map(str, grid.n)), most)
+def against(section: Section, size: str, styles: Styles) -> Sheet:
+    """Work against dim or sets. Each value of the other size gets a dash, or a row if there are over two methods."""
+    (methods, sample), other = shown_methods(section), "sets" if size == "dim" else "dim"
+    rows = rows_of(section.data, methods)
+    values = sorted(set(rows[other]))
+    shown = {f"{axes.name(other)} = {value}": rows[rows[other] == value] for value in spread(values, len(DASHES))}
+    entries, own = legend(section, methods, styles), {as_source(m): styles[as_source(m)] for m in methods}
+    if len(methods) <= 2 and len(shown) > 1:
+        entries = [(label, style | {"linestyle": ""}) for label, style in entries]
+        entries += [(name, {"color": GREY, "linestyle": dash}) for name, dash in zip(shown, DASHES, strict=False)]
+        groups = [shown]
+    else:
+        groups = [{name: part} for name, part in shown.items()]
+    caption = MEDIANS + sample
+    if len(shown) < len(values):
+        caption += f" {len(shown)} of the {len(values)} values of {axes.name(other)} are shown."
+    panels = [
+        functools.partial(_work, group, size, measure, own) for group, measure in itertools.product(groups, COUNTED)
+    ]
+    return Sheet(panels, 3, caption, entries)
 
-    def panel(method: str) -> Panel:
-        own = cells.reindex(pd.MultiIndex.from_product([grid.n, grid.N, [method]]))
-        means, unsolved = (
-            np.reshape(v.to_numpy(), (len(grid.n), -1)) for v in (own.iterations_mean, own[success] < own.trials)
-        )
-        rows, columns = np.nonzero(unsolved)
-        title = textwrap.fill(method, 24, max_lines=2, placeholder="...")
-        return Panel(across, upwards, [Line(columns, rows, _CROSS)], title=title, cells=means)
 
+def _work(parts: dict[str, pd.DataFrame], size: str, measure: str, styles: Styles, ax: Axes) -> None:
+    for rows, dash in zip(parts.values(), DASHES, strict=False):
+        changes = {"markersize": 3.5, "linewidth": 1} | ({"linestyle": dash} if len(parts) > 1 else {})
+        plot_sweep(rows, size, measure, ax, legend=False, styles={m: style | changes for m, style in styles.items()})
+    ticks = _apart(sorted({value for rows in parts.values() for value in rows[size]}))
+    room = max(1.1, (ticks[-1] / ticks[0]) ** 0.05)
+    ax.set_xlim(ticks[0] / room, ticks[-1] * room)
+    ax.set_xscale("log")  # a power of the size is then a straight line
+    ax.set_xticks(ticks, list(map(str, ticks)))
+    if len(parts) == 1:
+        ax.set_title(next(iter(parts)))
+
+
+def _apart(values: list[int]) -> list[int]:
+    """The first and the last value, and those between them that have room on a logarithmic axis."""
+    ticks, factor = values[:1], (values[-1] / values[0]) ** 0.25
+    for value in values[1:-1]:
+        if ticks[-1] * factor <= value <= values[-1] / factor:
+            ticks.append(value)
+    return ticks + values[1:][-1:]
+
+
+def hardness(section: Section, styles: Styles) -> Sheet:
+    """A map for each method, with a colour for each n and N."""
+    grid, cells, success = section.grid, section.cells.droplevel("file"), section.goal.success
+    methods, sample = shown_methods(section)
+    columns, panels = 2 if len(methods) in (1, 2, 4) else 3, []
+    for method in methods:
+        own = cells.reindex(pd.MultiIndex.from_product([grid.n, grid.N, [method]])).droplevel(2)
+        means, unsolved = own.iterations_mean.unstack(), (own[success] < own.trials).unstack()
+        panels.append(functools.partial(_map, method, means, unsolved, max(grid.max_iter, 2), 26 // columns))
     caption = (
         f"The colour gives the mean iterations, and a grey cell has no result. A cross marks a cell where not every "
-        f"trial {'was solved' if success == 'solved' else success}. {section.goal.meaning}"
+        f"trial {'was solved' if success == 'solved' else success}. {section.goal.meaning}{sample}"
     )
-    if methods != section.methods:
-        caption += f" The first {len(methods)} methods are shown."
-    colours = scales.logarithmic("mean iterations", [1, max(grid.max_iter, 2)])
-    return Chart(list(map(panel, methods)), 2 if len(methods) in (2, 4) else 3, caption, colours=colours)
+    return Sheet(panels, columns, caption, colour_bar="mean iterations")
+
+
+def _map(method: str, means: pd.DataFrame, unsolved: pd.DataFrame, most: int, ticks: int, ax: Axes) -> None:
+    colours = colormaps["magma_r"].with_extremes(bad="#cccccc")
+    edges = (np.arange(count + 1) - 0.5 for count in means.shape[::-1])
+    ax.pcolormesh(*edges, means.to_numpy(), cmap=colours, norm=LogNorm(1, most), edgecolors="face", linewidth=0.3)
+    ax.plot(*np.nonzero(unsolved.to_numpy())[::-1], **_CROSS)
+    for axis, values in ((ax.xaxis, means.columns), (ax.yaxis, means.index)):
+        step = math.ceil(len(values) / ticks)
+        axis.set_ticks(range(0, len(values), step), values[::step])
+    ax.tick_params("x", labelrotation=90 if sum(len(f"{N} ") for N in means.columns) > 2 * ticks else 0)
+    title = method if has_formula(method) else textwrap.fill(method, 3 * ticks)
+    ax.set(xlabel="N", ylabel="n", title=axes.words(title))

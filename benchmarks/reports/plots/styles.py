@@ -1,12 +1,11 @@
-"""The colour and marker of each method. matplotlib is not needed to know them."""
+"""The colour and marker of each method in the reports. matplotlib is not needed to know them."""
 
 import itertools
 from collections.abc import Iterable
 from typing import Any
 
-from cycdr.solvers.methods import DECLARED
-
-Looks = dict[str, dict[str, Any]]
+Style = dict[str, Any]  # the properties of one of matplotlib's lines
+Styles = dict[str, Style]  # by label
 
 # The first six are Okabe and Ito's, which colour-blind readers can tell apart.
 COLOURS = [
@@ -15,18 +14,23 @@ COLOURS = [
 ]
 _MARKERS = "osD^v<>Pp*Xhd"
 DASHES = ["-", "--", "-.", ":"]
+# These methods take the first styles, in every folder. All other methods take their turn after them.
+_CONSTANT = (
+    *("cycDR", "DR", "cycP", "avgP", "CRM", "avgDR", "dykstra", "anchoredDR"),
+    *("andersonP", "CDRlambda", "rsetsDR", "malitskyTam"),
+)
 
 
-def looks(methods: Iterable[str]) -> Looks:
-    """A built-in method always has the same one. The others take theirs in turn, so pass all of a folder's."""
-    listed, fixed = dict.fromkeys(methods), {name: declared.look for name, declared in DECLARED.items()}
-    taken = {fixed[method] for method in listed if method in fixed}
-    free = (index for index in itertools.count(len(fixed)) if index % len(COLOURS) not in taken)
-    indices = fixed | {method: next(free) for method in listed if method not in fixed}
-    return {method: _look(index) for method, index in indices.items()}
+def styles_of(methods: Iterable[str]) -> Styles:
+    """A style for each method. Most methods take theirs in turn, so pass all those of a folder."""
+    listed, constant = dict.fromkeys(methods), {name: index for index, name in enumerate(_CONSTANT)}
+    taken = {constant[method] for method in listed if method in constant}
+    free = (index for index in itertools.count(len(constant)) if index % len(COLOURS) not in taken)
+    indices = constant | {method: next(free) for method in listed if method not in constant}
+    return {method: _style(index) for method, index in indices.items()}
 
 
-def _look(index: int) -> dict[str, Any]:
+def _style(index: int) -> Style:
     """Dashes and hollow markers let a line show through another."""
-    line = {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)], "linewidth": 1.2}
-    return line | {"marker": _MARKERS[index % len(_MARKERS)], "markersize": 5, "fillstyle": "none"}
+    line = {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
+    return line | {"marker": _MARKERS[index % len(_MARKERS)], "fillstyle": "none"}

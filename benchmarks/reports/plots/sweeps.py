@@ -1,133 +1,151 @@
-"""Results against a swept parameter."""
+"""plot_sweep: medians and quartiles against a parameter or a size."""
 
-from typing import Any, NamedTuple
+import itertools
+import math
+import re
+import textwrap
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
 
+import matplotlib
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.category import StrCategoryConverter
+from matplotlib.collections import LineCollection
+from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
-from ..analysis.frames import MARKS
-from ..analysis.ranking import ROUNDING, WORK, reached
-from ..analysis.sections import Place, Section
-from ..analysis.statistics import quartiles
-from . import parts, scales
-from .chart import Chart, Line, Look, Panel, most_ticks
-from .styles import DASHES, Looks
+from ...core.mathematics import as_source, converted, has_formula, marked
+from ..analysis.frames import COUNTED, for_statistics, reached
+from ..analysis.statistics import is_lower_bound, quartiles
+from . import axes
 
-
-class _Point(NamedTuple):
-    value: Any  # of the parameter
-    rows: pd.DataFrame
-    look: Look
-
-
-class _Series(NamedTuple):
-    label: str
-    look: Look
-    points: list[_Point]
-    level: bool = False  # it does not depend on the parameter
+_WIDE = 30  # numbers that span more than this factor get a logarithmic axis
+_CROSS: dict[str, Any] = {"marker": "x", "color": "black", "linewidths": 0.7, "zorder": 3}
+_CROSS_MEANS = "includes unsolved runs"
 
 
-def of_methods(section: Section, parameter: str, place: Place, looks: Looks) -> Chart:
-    """The methods that are not part of the sweep are level lines."""
-    rows = section.at(place)
-    lines: dict[tuple[str, str], _Series] = {}
-    for method in section.stored.grid.methods:
-        own, look = rows[rows.method == method.label], looks[method.label]
-        if series := method.swept.get(parameter):
-            label = parts.name(section, method.label).replace(method.label, f"{series}, by {parameter}")
-            dash = DASHES[sum(not line.level for line in lines.values()) % len(DASHES)]
-            grey = {"color": parts.GREY, "linewidth": 1, "linestyle": dash}
-            line = lines.setdefault((method.name, series), _Series(label, grey, []))
-            line.points.append(_Point(method.parameters[parameter], own, look))
-        elif not method.swept:
-            lines["", method.label] = _Series(parts.name(section, method.label), look, [_Point(None, own, look)], True)
-    return _draw([section], parameter, list(lines.values()))
+def plot_sweep(
+    rows: pd.DataFrame,
+    x: str,
+    y: str = "iterations",
+    ax: Axes | None = None,
+    *,
+    legend: bool = True,
+    styles: Mapping[str, Mapping[str, Any]] | None = None,
+) -> Axes:
+    """Draw a line for each method: the median of `y` at each value of `x`, with a bar between the quartiles.
+
+    `rows` is from load(folder), and `x` is any of its columns. Methods that differ only in `x` share a line, and a
+    method without `x` is a level line. A cross marks a median of work that unsolved runs make too small. With
+    y="solved" the line is a share. `styles` may give a line's properties, such as its colour, under its label.
+    """
+    rows = for_statistics(axes.checked_rows(rows, x, y))
+    if not pd.api.types.is_numeric_dtype(rows[y]) or (rows[y] < 0).any():
+        raise ValueError(f"y must be a measure such as iterations, time_s or solved, not {y!r}")
+    if rows[x].isna().all():
+        raise ValueError(f"no row has a value of {x}")
+    ax, lines, is_share = axes.chosen(ax), [], rows[y].dtype == bool
+    values = rows[x].dropna().tolist()
+    numeric = all(isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value) for value in values)
+    rows["position"] = rows[x].astype(float) if numeric else _categories(ax, rows[x])
+    rows["unfinished"] = (y in COUNTED) & ~reached(rows) & ((rows.eps > 0) | (rows.stop == "test"))
+    series = rows.method.map({method: _without(x, method) for method in rows.method.unique()})
+    found = {label: _summaries(own, y) for label, own in rows.groupby(series, sort=False)}
+    drawn = np.concatenate([own[["low", "middle", "high"]].to_numpy(float).ravel() for own in found.values()])
+    floor = None if is_share or drawn.all() else axes.floor_for(drawn)
+    if not is_share:
+        axes.set_logarithmic(ax, np.maximum(drawn, floor or 0))
+    for label, own in found.items():
+        style = {"label": axes.words(label), "marker": "o", **(styles or {}).get(as_source(label), {})}
+        own[["low", "middle", "high"]] = own[["low", "middle", "high"]].clip(lower=floor)
+        lines += _line(ax, own[np.isfinite(own.middle)], style if numeric else style | {"linestyle": ""})
+    if numeric:
+        _scale(ax, np.unique(rows.position.dropna()))
+    ax.set_xlabel(axes.name(x))
+    if is_share:
+        ax.set(ylim=(-0.04, 1.04), ylabel=f"share {y}")
+    else:
+        ax.set_ylabel(axes.floored_name(y, floor))
+    if legend:
+        axes.add_legend(ax, lines)
+    return ax
 
 
-def of_problems(sections: list[Section], parameter: str, place: Place, looks: Looks) -> Chart:
-    lines = []
-    for method in sections[0].methods:
-        points = []
-        for section in sections:
-            rows = section.at(place)
-            points.append(_Point(section.problem.parameters[parameter], rows[rows.method == method], looks[method]))
-        lines.append(_Series(parts.name(sections[0], method), looks[method], points))
-    return _draw(sections, parameter, lines)
+def _without(column: str, label: str) -> str:
+    """A method's label without the parameter of this column: cycP for cycP(omega=1.5)."""
+    setting = rf"""{re.escape(column.removeprefix("method_"))}=('[^']*'|"[^"]*"|\[.*?\]+|\{{.*?\}}+|[^,()]*)"""
+    pattern = rf"\({setting}\)$|(?<=\(){setting}, |, {setting}(?=[,)])"
+    return converted(label, lambda text: re.sub(pattern, "", text, count=1), lambda source: marked(source, source))
 
 
-def _measures(sections: list[Section], rows: pd.DataFrame) -> list[str]:
-    goals = {section.goal for section in sections}
-    measures = [] if all(goal.budget for goal in goals) else [*WORK]
-    if rows.distance.notna().any():
-        measures.append("distance")
-    elif not all(goal.consistent for goal in goals):
-        measures.append("gap")
-    elif not measures:
-        measures.append("violation")
-    success = sections[0].goal.success
-    return [*measures, success] if len(goals) == 1 and not rows[success].all() else measures
+def _summaries(rows: pd.DataFrame, y: str) -> pd.DataFrame:
+    """The quartiles at each position, or of all rows if they have no position. A failed run counts as the worst."""
+    values = np.nan_to_num(rows[y].to_numpy(float, na_value=np.nan), nan=np.inf, posinf=np.inf)
+    groups = rows.groupby("position").indices or {math.nan: np.arange(len(rows))}
+    unfinished, found = rows.unfinished.to_numpy(), []
+    for position, own in sorted(groups.items()):
+        levels = [values[own].mean()] * 3 if rows[y].dtype == bool else quartiles(values[own])
+        found.append((position, *levels, is_lower_bound(values[own], unfinished[own])))
+    return pd.DataFrame(found, columns=["position", "low", "middle", "high", "unfinished"])
 
 
-def _summary(rows: pd.DataFrame, measure: str) -> np.ndarray:
-    """Low, middle and high. NaN if there is no middle."""
-    if rows.empty:
-        return np.full(3, np.nan)
-    if measure in MARKS:
-        return np.full(3, rows[measure].mean())
-    values = rows[measure].to_numpy()
-    values = np.where(reached(rows), values, np.inf) if measure in WORK else np.maximum(values, ROUNDING)
-    found = quartiles(np.nan_to_num(values, nan=np.inf, posinf=np.inf))
-    return found if np.isfinite(found[1]) else np.full(3, np.nan)
+def _line(ax: Axes, points: pd.DataFrame, style: dict[str, Any]) -> list[Line2D]:
+    transform = ax.transData
+    if points.position.isna().any():  # a level line, from one side of the Axes to the other
+        transform, points = ax.get_yaxis_transform(), points.assign(position=0.5)
+        style = style | {"linestyle": style.get("linestyle") or "-", "markevery": [1, 4, 7], "transform": transform}
+        lines = ax.plot(np.linspace(0, 1, 9), np.repeat(points.middle, 9), **style)
+    else:
+        style = {"markevery": 1 + len(points) // 40} | style
+        lines = ax.plot(points.position, points.middle, **style)
+        bars = [[(x, low), (x, min(high, 1e300))] for x, low, high in points[["position", "low", "high"]].to_numpy()]
+        width = 0.7 * lines[0].get_linewidth()
+        ax.add_collection(LineCollection(bars, colors=lines[0].get_color(), linewidths=width), autolim=False)
+    if len(crossed := points[points.unfinished]):
+        label = None if _CROSS_MEANS in ax.get_legend_handles_labels()[1] else _CROSS_MEANS
+        ax.scatter(crossed.position, crossed.middle, **_CROSS, label=label, transform=transform)
+    return lines
 
 
-def _draw(sections: list[Section], parameter: str, series: list[_Series]) -> Chart:
-    measures = _measures(sections, pd.concat([point.rows for own in series for point in own.points]))
-    columns = 3 if len(measures) == 3 else 2
-    values = [point.value for own in series if not own.level for point in own.points]
-    across, position = _axis(parameter, values, most_ticks(columns))
-    panels = [_panel(series, measure, across, position) for measure in measures]
-    caption = "Each point is the median over the trials, with a bar between the quartiles."
-    if any(own.level for own in series):
-        caption += f" The level lines are the methods that do not sweep {parameter}."
-    if "projections" in measures:
-        caption += (
-            " A trial that is unsolved or hits the cap counts as infinite work, so a point is missing where that is "
-            "so for half of the trials."
-        )
-    caption = " ".join([caption, *dict.fromkeys(section.goal.meaning for section in sections)])
-    return Chart(panels, columns, caption, [(own.label, own.look) for own in series])
+def _scale(ax: Axes, values: np.ndarray) -> None:
+    positive = values[values > 0]
+    if values[0] < 0 or not len(positive) or positive[-1] <= _WIDE * positive[0]:
+        if (values == values.round()).all():
+            ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    elif values[0] > 0:
+        ax.set_xscale("log")
+    else:
+        ax.set_xscale("symlog", linthresh=10.0 ** math.floor(math.log10(positive[0])))
 
 
-def _panel(series: list[_Series], measure: str, across: scales.Scale, position: dict[str, float]) -> Panel:
-    lines, shown = [], []
-    for number, (_, look, points, level) in enumerate(series):
-        points = points if level else sorted(points, key=lambda point: position[repr(point.value)])
-        found = np.array([_summary(point.rows, measure) for point in points])
-        if level:
-            everywhere = (np.geomspace if across.log else np.linspace)(*across.limits, 41)
-            lines.append(
-                Line(everywhere, np.full(41, found[0, 1]), look | {"markevery": slice(2 + number % 10, 39, 13)})
-            )
-            shown.append(found[0, 1])
-            continue
-        xs = [position[repr(point.value)] for point in points]
-        lines.append(Line(xs, found[:, 1], look | {"marker": ""}))
-        for x, point, (low, median, high) in zip(xs, points, found, strict=True):
-            bar = {"linestyle": "-", "linewidth": 0.8, "markevery": [1]}
-            lines.append(Line([x] * 3, [low, median, min(high, 1e100)], point.look | bar))
-        shown += [*found.flat]
-    upwards = scales.share(f"share {measure}") if measure in MARKS else scales.logarithmic(parts.label(measure), shown)
-    return Panel(across, upwards, lines)
+def _categories(ax: Axes, values: pd.Series) -> pd.Series:
+    """Give each value a tick, with a label that has room. Return the position of each row."""
+    texts = values.astype(object).dropna().map(str).to_numpy(object)
+    ax.xaxis.update_units(texts)  # matplotlib remembers the positions, also for a later plot on this Axes
+    known = StrCategoryConverter.axisinfo(ax.xaxis.get_units(), ax.xaxis)
+    names = known.majfmt.format_ticks(known.majloc())
+    size = FontProperties(size=matplotlib.rcParams["xtick.labelsize"]).get_size_in_points()
+    room = ax.bbox.width / ax.figure.dpi * 72 / len(names) / size  # between two ticks, in units of the type size
+    level = [_lines(name, max(1, int(room / 0.62))) for name in names]
+    fits = all(len(lines) <= 4 and all(len(as_source(line)) * 0.62 < room for line in lines) for lines in level)
+    wrapped = level if fits else [_in_few_lines(name, max(1, int(room / 1.4))) for name in names]
+    step = math.ceil(1.4 / room)
+    labels = [axes.words("\n".join(lines)) for lines in wrapped]
+    ax.set_xticks(range(0, len(names), step), labels[::step], rotation=0 if fits else 90)
+    ax.set_xlim(-0.5, len(names) - 0.5)
+    return pd.Series(ax.xaxis.convert_units(texts), values.dropna().index)
 
 
-def _axis(parameter: str, values: list[Any], most: int) -> tuple[scales.Scale, dict[str, float]]:
-    """The x axis, and where each value lies on it, by its repr."""
-    numbers = all(type(value) in (int, float) and np.isfinite(value) for value in values)
-    if numbers and min(values) == 0 and 30 * min(filter(None, values), default=1) < max(values):
-        numbers, values = False, sorted(values)  # neither a linear nor a log axis could show them all
-    if not numbers:
-        names = {repr(value): f"{value!s:.16}" for value in values}
-        scale = scales.categories(parameter, list(names.values()), 2 * most, slant=20)
-        return scale, {key: index for index, key in enumerate(names)}
-    kind = scales.logarithmic if 0 < 30 * min(values) < max(values) else scales.linear
-    return kind(parameter, values, most), {repr(value): value for value in values}
+def _lines(text: str, width: int) -> list[str]:
+    return [text] if has_formula(text) else textwrap.wrap(text, width, break_long_words=False)
+
+
+def _in_few_lines(text: str, most: int) -> list[str]:
+    """`text` in at most so many lines, which are as short as they can be."""
+    return next(
+        lines for width in itertools.count(max(12, len(text) // most)) if len(lines := _lines(text, width)) <= most
+    )

@@ -1,17 +1,16 @@
 import dataclasses
 import html
 import re
+import subprocess
+import unicodedata
 
 import pytest
 import yaml
 from markdown_it import MarkdownIt
 from playwright.sync_api import sync_playwright
 
-from cycdr.benchmarks.core import numbers
 from cycdr.benchmarks.reports.analysis import captions, frames
 from cycdr.benchmarks.reports.analysis.sections import sections
-from cycdr.benchmarks.reports.formats import fitting
-from cycdr.benchmarks.reports.tables.table import Table
 from cycdr.benchmarks.site.chapter import Chapter
 from cycdr.benchmarks.store.stored import load_results
 from cycdr.solvers.methods import METHODS
@@ -30,22 +29,6 @@ def rendered(path):
         for table in page.split("<table>")[1:]
     ]
     return tables, page
-
-
-@pytest.mark.parametrize(
-    ("value", "text"),
-    [
-        (1.2345e-5, "1.23e-05"),
-        (0.001, "0.00100"),
-        (0.09996, "0.100"),
-        (12, "12.0"),
-        (725.9, "726"),
-        (99.96, "100"),
-        (1084, "1080"),
-    ],
-)
-def test_times_keep_three_digits(value, text):
-    assert numbers.significant(value) == text
 
 
 def test_a_cell_is_the_mean_and_max_of_its_good_trials_with_its_marks(project):
@@ -103,8 +86,8 @@ def test_long_and_wide_tables_fit_their_pages(project, compile_latex):
         assert "summary (continued)" not in (project.path / f"out/{name}.tex").read_text(encoding="utf-8")
     assert not re.search(r"Table \d+:", text)
     body = "".join(rf"\input{{{name}}}\clearpage" for name in ("long", "wide", "wordy", "two"))
-    for style in ("article", "amsart"):
-        start = rf"\documentclass[12pt]{{{style}}}\usepackage{{booktabs}}\begin{{document}}"
+    for style in ("[12pt]{article}", "[12pt]{amsart}", "[twocolumn]{article}"):
+        start = rf"\documentclass{style}\usepackage{{booktabs}}\begin{{document}}"
         project.write(
             "out/own.tex", start + r"See \ref{tab:long-reconstructed-sphere-1e-3}." + body + r"\end{document}"
         )
@@ -148,7 +131,9 @@ def test_chosen_names_stay_plain_text_and_the_page_works_offline(project, tool, 
 
 
 @pytest.mark.plots
-@pytest.mark.parametrize("change", [{}, None, {"status": "error"}, {"status": "max_iter"}])
+@pytest.mark.parametrize(
+    "change", [{}, None, {"status": "error"}, {"status": "max_iter"}], ids=["solved", "no rows", "failed", "capped"]
+)
 def test_reports_take_one_cell_no_rows_or_no_success(project, change):
     project.run(n=1, N=1, trials=1, max_iter=1, methods=["cycDR", "DR", "CRM"], curves=True)
     project.edit(lambda row: change)
@@ -159,7 +144,7 @@ def test_reports_take_one_cell_no_rows_or_no_success(project, change):
 
 
 @pytest.mark.plots
-@pytest.mark.parametrize("others", [[], ["cycP"], ["cycP", "DR"]])
+@pytest.mark.parametrize("others", [[], ["cycP"], ["cycP", "DR"]], ids=["alone", "two", "three"])
 def test_a_stall_is_marked_and_uncounted_projections_win_nothing(project, others):
     source = (
         "def idle(sets, x0): return Scheme(x0, lambda x: x)\ndef cheat(sets, x0): return Scheme(x0, lambda x: 0 * x)"
@@ -212,7 +197,7 @@ def test_captions_say_when_their_times_come_from_two_versions_of_numba(project):
     stored.setups.append(newer)
     assert captions.warnings(sections(stored)[0]) == []  # no row is from the second setup
     stored.rows[0] = stored.rows[0]._replace(setup=newer.id)
-    for table in Chapter(stored).tables:
+    for table in Chapter(stored).tables.values():
         assert f"(numba {setup.software['numba']} and 99.0)" in " ".join(table.notes)
 
 
@@ -242,9 +227,13 @@ def run_lines(project, files, **keys):
 def test_the_lines_of_a_file_give_one_summary_and_a_test_is_no_fixed_budget(project):
     [summary], page = run_lines(project, {"a.txt": range(1, 41)}, stop="test", curves=True)
     # The line with power k takes k sweeps, so 30 of the 40 are solved within the cap.
-    assert {row[0]: row[1:4] for row in summary}["cycP"] == ["60/80", "20", "20.5"]
+    assert {row[0]: [re.sub("<.*?>", "", cell) for cell in row[1:4]] for row in summary}["cycP"] == [
+        "60/80",
+        "20",
+        "20.5",
+    ]
     assert "40 lines of a.txt" in page and "passes the problem's own test" in page
-    assert (project.path / "out/grid.tex").read_text(encoding="utf-8").count(r"\begin{table}") == 1
+    assert (project.path / "out/grid.tex").read_text(encoding="utf-8").count(r"\begin{table*}") == 1
     plots = sorted(path.name for path in project.path.glob("out/plots/grid/*.pdf"))
     assert plots == ["stated-halving-test-a.txt-curves.pdf", "stated-halving-test-profile.pdf"]
     for path in [project.path / "out/grid.md", *project.path.glob("out/plots/grid/*.txt")]:
@@ -273,9 +262,7 @@ def test_each_table_is_also_a_bare_tabular_that_goes_with_its_section(project, c
     project.run(eps=1e-3, methods=["cycP", {"name": "cycP", "omega": 1.5, "label": "50% more"}])
     names = sorted(path.name for path in project.path.glob("out/tables/grid/*"))
     assert names == ["mine.tex", "stated-sphere-1e-3-cells.tex", "stated-sphere-1e-3-summary.tex"]
-    own = (
-        r"\begin{table}\scriptsize\tabcolsep=3pt\caption{Mine}\input{tables/grid/stated-sphere-1e-3-summary}\end{table}"
-    )
+    own = r"\begin{table}\caption{Mine}\input{tables/grid/stated-sphere-1e-3-summary}\end{table}"
     project.write(
         "out/own.tex", r"\documentclass{amsart}\usepackage{booktabs}\begin{document}" + own + r"\end{document}"
     )
@@ -288,7 +275,7 @@ def test_a_small_study_has_one_float_for_each_table(project):
     methods = [{"name": "cycP", "omega": 1 + k / 10, "label": f"overshoot(factor=1.{k})"} for k in range(5)]
     project.run(methods=methods, n=20, N=[50, 200], stop="violation", eps=1e-6)
     text = (project.path / "out/grid.tex").read_text(encoding="utf-8")
-    assert text.count(r"\begin{table}") == 2 and r"\label{tab:grid-stated-sphere-1e-6-ranking}" in text
+    assert text.count(r"\begin{table*}") == 2 and r"\label{tab:grid-stated-sphere-1e-6-ranking}" in text
 
 
 @pytest.mark.parametrize("noise", [0, 1])
@@ -298,6 +285,32 @@ def test_no_table_calls_a_fixed_budget_on_an_inconsistent_problem_solved(project
     assert ["Solved" in table[0] for table in tables] == [not noise] * 2
 
 
-def test_a_long_name_is_broken_between_its_words():
-    table = Table("", "", [("", "Method"), ("", "x")], [["cycP(order='shuffled')", "1"]], [], keys=1)
-    assert fitting.narrowed(table, fitting.Page(60, 500)).rows[0][0] == "cycP\n(order=\n'shuffled')"
+@pytest.mark.plots
+def test_mathematics_and_the_table_of_a_sweep_reach_every_format(project, compile_latex, tool):
+    project.write(
+        "grid.yaml",
+        "problem: {name: localisation, noise: !sweep [0.5, 1], label: !math '\\mathbb{R}^2'}\nn: 2\nN: 4\neps: 1e-3\n"
+        "trials: 2\nengine: numpy\nmethods: [{name: cycP, label: !math 'T_\\lambda'}, avgP]",
+    )
+    assert r"T_\lambda  " in project.cycdr("run", "grid.yaml", "--out", "out").out
+    out, name = project.path / "out", "stated-mathbb-r-2-by-noise-1e-3-n2-N4-sweep"
+    assert r"| $T_\lambda$ iterations" in re.sub(" +", " ", (out / "grid.md").read_text(encoding="utf-8"))
+    assert ">T_\\lambda</th>" in (out / "index.html").read_text(encoding="utf-8")
+    assert rf"\label{{tab:grid-{name}}}" in (out / "grid.tex").read_text(encoding="utf-8")
+    assert r"{$T_\lambda$}" in (out / f"tables/grid/{name}.tex").read_text(encoding="utf-8")
+    plot = subprocess.check_output([tool("pdftotext"), out / f"plots/grid/{name}.pdf", "-"], text=True)
+    for text in (compile_latex(out / "all-tables.tex"), plot):
+        assert "λ" in unicodedata.normalize("NFKC", text) and "lambda" not in text
+    assert project.cycdr("compare", "out", "out", "--out", "cmp").status == 0
+    assert "λ" in compile_latex(project.path / "cmp/compare-document.tex")
+    for path in [*out.rglob("*.*"), *project.path.glob("cmp/*.*")]:
+        assert path.suffix in (".pdf", ".png") or b"\x02" not in path.read_bytes(), path
+
+
+def test_an_instance_that_cannot_be_made_fails_the_command_but_no_method(project):
+    project.write("p.py", HALVING)
+    project.write("a.txt", "1 1\nnonsense\n3 1\n")
+    problem = {"name": "p.py:halving", "files": "a.txt", "split": "lines"}
+    said = project.run(problem=problem, stop="distance", eps=2, trials=1, methods="cycP", engine="numpy", status=1)
+    assert re.search(r"^cycP +2/2 +0 +2 ", said.out, re.MULTILINE) and "(a.txt:2, trial 0)" in said.out
+    assert "1 trial failed" in said.err

@@ -1,0 +1,119 @@
+"""What plot_curves, plot_sweep and plot_profile share: checking a frame, and the words on an Axes."""
+
+import math
+import warnings
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator
+from numpy.typing import ArrayLike
+
+from ...core.mathematics import converted, marked
+from ...core.numbers import tolerance
+from ...core.records import Trial
+from ..analysis.frames import MEASURES, is_unmade
+
+_NEEDED = (*Trial._fields, *MEASURES, "grid", "engine", "machine", "status", "note", "solved")
+_NAMES = {"time_s": "time (s)", "distance": "distance to the truth", "dim": "n", "sets": "N"}
+
+
+class UnlikeTimes(UserWarning):
+    """A plot sets times side by side that cannot be compared."""
+
+
+def checked(data: pd.DataFrame, *shown: str) -> pd.DataFrame:
+    """The lines of a frame from `load` that can be plotted, with their mathematics marked. `shown` are the axes."""
+    if not isinstance(data, pd.DataFrame):
+        raise TypeError(f"expected a frame from load(), not a {type(data).__name__}")
+    if missing := [name for name in (*shown, *_NEEDED) if name not in data]:
+        raise ValueError(f"the frame has no column {missing[0]!r}. Its columns are {', '.join(map(str, data))}")
+    if data.protocol.nunique() > 1 and "protocol" not in shown:
+        raise ValueError("""the frame has rows of both protocols: choose one, as in .query("protocol == 'stated'")""")
+    data = data[~is_unmade(data)].reset_index(drop=True)
+    if data.empty:
+        raise ValueError("the frame has no trial to plot")
+    if "time_s" in shown and (unlike := [name for name in ("engine", "machine") if data[name].nunique() > 1]):
+        warnings.warn(f"these times come from more than one {unlike[0]}, and cannot be compared", UnlikeTimes, 3)
+    for kind in ("method", "problem"):
+        if f"{kind}_math" in data:
+            data[kind] = list(map(marked, map(str, data[kind]), map(str, data[f"{kind}_math"].fillna(""))))
+    return data
+
+
+def checked_rows(data: pd.DataFrame, *shown: str) -> pd.DataFrame:
+    """Like `checked`, for a plot in which each trial must count once."""
+    rows = checked(data, *shown)
+    if "iteration" in rows and rows.duplicated(["grid", *Trial._fields]).any():
+        raise ValueError("this plot needs the rows of load(folder), not the points of load(folder, curves=True)")
+    return rows
+
+
+def chosen(ax: Axes | None) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot  # only now, since it starts a back end
+
+    return pyplot.gca()
+
+
+def words(label: str) -> str:
+    """`label` for matplotlib, which takes the text between two dollar signs for mathematics."""
+    return converted(label, lambda text: text.replace("$", r"\$"), "${}$".format)
+
+
+def name(column: str) -> str:
+    return _NAMES.get(column, words(column))
+
+
+def floor_for(values: ArrayLike) -> float:
+    """Where a logarithmic axis shows 0: a power of ten that is well below all positive values."""
+    found = np.asarray(values, float)
+    least = found[found > 0].min(initial=math.inf)
+    return 10.0 ** max(math.floor(math.log10(least)) - 1, -307) if least < math.inf else 1e-16
+
+
+def set_logarithmic(ax: Axes, values: ArrayLike) -> None:
+    """Make the y axis logarithmic, with room for `values`. matplotlib gives none to values that are nearly equal."""
+    ax.set_yscale("log")
+    shown = np.asarray(values, float)
+    if len(shown := shown[np.isfinite(shown)]):
+        room = 1.1 if shown.max() < 1.2 * shown.min() else 1
+        ax.update_datalim([(1, shown.min() / room), (1, shown.max() * room)], updatex=False)
+
+
+def floored_name(column: str, floor: float | None) -> str:
+    """The label of a logarithmic axis. It states the `floor` at which a value of 0 is drawn."""
+    return name(column) + (f"\n(0 is drawn at {power(floor)})" if floor else "")
+
+
+def power(value: float) -> str:
+    """A number such as 1e-9, without the digits that rounding has added."""
+    return tolerance(float(f"{value:.6g}"))
+
+
+def set_round_ticks(axis: Axis, most: int = 7) -> None:
+    """Give a logarithmic axis a few round ticks, also where it spans less than a factor of ten."""
+    low, high = sorted(axis.get_view_interval())
+    decades = math.log10(high) - math.log10(low)
+    if decades < 0.7:
+        axis.set_major_locator(MaxNLocator(most - 1, steps=[1, 2, 5, 10]))
+    elif decades > 30:
+        powers = MaxNLocator(most - 1, steps=[1, 2, 5, 10]).tick_values(math.log10(low), math.log10(high))
+        axis.set_major_locator(FixedLocator([10.0**k for k in powers if abs(k) < 308]))
+    else:
+        digits = (1, 2, 5) if 3 * decades <= most else (1, 3) if 2 * decades <= most else (1,)
+        axis.set_major_locator(LogLocator(subs=digits, numticks=most if digits == (1,) else 99))
+    axis.set_minor_locator(NullLocator())
+    plain = low > 0.005 and high < 100_000
+    axis.set_major_formatter(lambda value, _: f"{value:.6g}" if plain else power(value))
+
+
+def add_legend(ax: Axes, own: Iterable[object]) -> None:
+    """matplotlib would leave out those of our `own` lines whose label starts with an underscore."""
+    handles, _ = ax.get_legend_handles_labels()
+    handles += [line for line in ax.lines if line in own and line not in handles]
+    if handles:
+        ax.legend(handles=handles)

@@ -1,0 +1,100 @@
+"""plot_curves: the median and the quartiles of the runs' curves."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ...core.mathematics import as_source
+from ...core.records import Trial
+from ..analysis.sections import spread
+from ..analysis.statistics import quartiles
+from . import axes
+
+_ACROSS, _UPWARDS = ("iteration", "projections", "time_s"), ("violation", "distance")
+_MOST_POINTS = 200  # of a line
+
+Run = tuple[np.ndarray, np.ndarray]  # its x and y. They are empty if it failed
+
+
+def plot_curves(
+    points: pd.DataFrame,
+    x: str = "iteration",
+    y: str = "violation",
+    ax: Axes | None = None,
+    *,
+    legend: bool = True,
+    styles: Mapping[str, Mapping[str, Any]] | None = None,
+) -> Axes:
+    """Draw a line for each method: the median of its runs, in a band between the quartiles.
+
+    `points` is from load(folder, curves=True). `x` is iteration, projections or time_s, on a linear axis. `y` is
+    violation or distance, on a logarithmic axis. `styles` may give a method's line properties, such as its colour.
+    """
+    if x not in _ACROSS or y not in _UPWARDS:
+        raise ValueError(
+            f"x must be one of {', '.join(_ACROSS)} and y one of {', '.join(_UPWARDS)}, not {x!r} and {y!r}"
+        )
+    if isinstance(points, pd.DataFrame) and "iteration" not in points:
+        raise ValueError("plot_curves needs the points of load(folder, curves=True), not the rows of load(folder)")
+    points = axes.checked(points, x, y)
+    if points[y].isna().all():
+        raise ValueError(f"no point has a {y}: the problem must return its truth")
+    ax, floor, lines = axes.chosen(ax), axes.floor_for(points[y]), []
+    found = {method: band for method, own in points.groupby("method", sort=False) if (band := _band(own, x, y, floor))}
+    axes.set_logarithmic(ax, [value for _, levels in found.values() for value in levels.flat])
+    for method, (grid, (low, median, high)) in found.items():
+        style: dict[str, Any] = {"label": axes.words(method), **(styles or {}).get(as_source(method), {})}
+        if len(grid) == 1:  # a line would not show
+            style |= {"marker": style.get("marker", "o"), "markevery": None}
+        lines += ax.plot(grid, median, **style)
+        ax.fill_between(grid, low, high, color=lines[-1].get_color(), alpha=0.15, linewidth=0)
+    ax.set_xlabel(axes.name(x))
+    ax.set_ylabel(axes.floored_name(y, floor if (points[y] == 0).any() else None))
+    if legend:
+        axes.add_legend(ax, lines)
+    return ax
+
+
+def _band(points: pd.DataFrame, x: str, y: str, floor: float) -> tuple[np.ndarray, np.ndarray] | None:
+    """The part of one method's `quartiles_along` that has something to show."""
+    runs = _runs(points, x, y, floor)
+    if not any(len(xs) for xs, _ in runs):
+        return None
+    grid, levels = quartiles_along(runs)
+    seen = np.isfinite(levels[1])
+    if (points.stop == y).all():  # past its first point below eps, the median is of runs that have stopped
+        seen[1:] &= levels[1, :-1] >= points.eps.min()
+    return grid[seen], levels[:, seen]
+
+
+def _runs(points: pd.DataFrame, x: str, y: str, floor: float) -> list[Run]:
+    """A line without an iteration stands for a run that failed."""
+    runs = []
+    values = points[["iteration", x, y]].to_numpy(float)
+    for lines in points.groupby(["grid", *Trial._fields]).indices.values():
+        iterations, xs, ys = values[lines[np.argsort(values[lines, 0])]].T
+        if np.isnan(iterations).all():
+            runs.append((xs[:0], ys[:0]))
+        elif xs.all() and not np.isnan(ys).any():  # projections may be uncounted, and a truth unknown
+            runs.append((xs, np.maximum(ys, floor)))
+    return runs
+
+
+def quartiles_along(runs: list[Run]) -> tuple[np.ndarray, np.ndarray]:
+    """Values of x up to where the median run ends, and the quartiles of y there.
+
+    Every run counts everywhere, or only the slow runs would be left at the end. So a run that has ended keeps its last
+    value, and a run that has no value yet, or that failed, is worse than all others. Once more than half of the runs
+    have ended, the median would only stand still.
+    """
+    good = [(xs, ys) for xs, ys in runs if len(xs)]
+    end = sorted(xs[-1] for xs, _ in good)[min(len(runs) // 2, len(good) - 1)]
+    start = min(end, np.quantile([xs[0] for xs, _ in good], 0.75, method="higher"))  # sooner, the band has no top
+    grid = np.unique(np.concatenate([xs for xs, _ in good]))
+    grid = np.array(spread(list(grid[(start <= grid) & (grid <= end)]), _MOST_POINTS))
+    # Between two of its points, a run is taken to converge linearly.
+    values = [np.exp(np.interp(grid, xs, np.log(ys), left=np.inf)) for xs, ys in good]
+    return grid, quartiles(values + [np.full(len(grid), np.inf)] * (len(runs) - len(good)))

@@ -1,0 +1,184 @@
+"""The reports' figures of curves, profiles and sweeps. Each is a sheet of panels that a plot_ function draws."""
+
+import functools
+import itertools
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ...core.mathematics import as_source
+from ...core.numbers import count, listed
+from ..analysis.frames import WORK, with_points
+from ..analysis.sections import Place, Section, spread
+from ..analysis.sweeps import Sweep
+from . import axes
+from .curves import plot_curves
+from .profiles import plot_profile, ratios
+from .sheets import Sheet
+from .styles import Style, Styles
+from .sweeps import plot_sweep
+
+GREY = "#555555"
+MOST_METHODS = 24  # in one figure
+MEDIANS = (
+    "Each point is the median over the trials, with a bar between the quartiles. A run that failed counts as the worst."
+)
+
+
+def shown_methods(section: Section) -> tuple[list[str], str]:
+    """The methods that a figure has room for, and a sentence if those are not all. Long sweeps are thinned first."""
+    if len(section.methods) <= MOST_METHODS:
+        return section.methods, ""
+    single = [method.label for method in section.grid.methods if not method.swept][: MOST_METHODS // 2]
+    others = [method for method in section.methods if method not in single]
+    kept = {*single, *spread(others, MOST_METHODS - len(single))}
+    return [m for m in section.methods if m in kept], f" {len(kept)} of the {len(section.methods)} methods are shown."
+
+
+def legend(section: Section, methods: list[str], styles: Styles) -> list[tuple[str, Style]]:
+    """Where times stand side by side, the slow engine has to show."""
+    return [(method + " [NumPy]" * (method in section.slow_methods), styles[as_source(method)]) for method in methods]
+
+
+def rows_of(data: pd.DataFrame, methods: list[str]) -> pd.DataFrame:
+    """The rows of these methods in that order, without the curves, which would be slow to send to a worker."""
+    turns = pd.Index(methods).get_indexer(data.method)
+    return data[turns >= 0].iloc[turns[turns >= 0].argsort(kind="stable")].drop(columns="curve", errors="ignore")
+
+
+def _staggered(methods: list[str], styles: Styles) -> Styles:
+    """Styles with a few markers along each line, which take turns where lines coincide."""
+    turns = {as_source(method): 0.4 * (turn + 0.5) / len(methods) for turn, method in enumerate(methods)}
+    return {method: styles[method] | {"markevery": (turn, 0.4)} for method, turn in turns.items()}
+
+
+def convergence(section: Section, place: Place, styles: Styles) -> Sheet | None:
+    (methods, sample), rows = shown_methods(section), section.at(place)
+    rows = rows[rows.method.isin(methods)]
+    has_curve = rows.curve.map(bool).astype(bool)
+    if not has_curve.any():
+        return None
+    failed = rows_of(rows[~has_curve & rows.iterations.isna()], methods)
+    points = pd.concat([with_points(rows.drop(columns="curve"), rows.curve), failed])
+    measures = ["violation", "distance"] if points.distance.notna().any() else ["violation"]
+    caption = (
+        "Each line is the median over the trials, in a band between the quartiles, and ends where the median run ends. "
+        f"A run that ended earlier counts with its last value, and a run that failed counts as the worst.{sample}"
+    )
+    if section.goal.stop in measures and section.eps:
+        caption += " The grey line is ε."
+    if lost := (~has_curve & rows.iterations.notna()).sum():
+        caption += f" The curves of {count(lost, 'run')} are missing: run the grid again."
+    across = list(WORK) if points.projections.any() else ["iteration", "time_s"]
+    draw = functools.partial(_curves, points, _staggered(methods, styles))
+    panels = [functools.partial(draw, x, y) for y, x in itertools.product(measures, across)]
+    return Sheet(panels, 2, caption, legend(section, methods, styles))
+
+
+def _curves(points: pd.DataFrame, styles: Styles, x: str, y: str, ax: Axes) -> None:
+    eps = points.eps.iloc[0] if points.stop.iloc[0] == y else 0
+    floor = eps / 1000  # a last step may land far below eps, and would squeeze all else
+    plot_curves(points.assign(**{y: points[y].clip(lower=floor)}), x, y, ax, legend=False, styles=styles)
+    if (points[y] < floor).any():
+        ax.set_ylabel(f"{axes.name(y)}\n(drawn no lower than {axes.power(floor)})")
+    if eps:
+        ax.axhline(eps, color=GREY, linewidth=0.6, zorder=1)
+    if x == "time_s":
+        ax.set_xscale("log")
+    else:
+        ax.locator_params("x", nbins=4, integer=True)
+
+
+def profiles(section: Section, styles: Styles) -> Sheet | None:
+    if section.goal.budget:
+        return None
+    (methods, sample), goal = shown_methods(section), section.goal
+    comparable = {"projections": section.data, "time_s": section.data[section.timed_like_the_baseline]}
+    caption = (
+        f"After Dolan and Moré: the share of the instances on which a method {goal.success} "
+        f"{'the problem ' * goal.solvable}with at most a given factor of the work of the best method. "
+        f"{goal.meaning}{sample}"
+    )
+    panels = []
+    for by, data in comparable.items():
+        found = ratios(rows := rows_of(data, methods), by)
+        if not found or (by == "time_s" and len(found) == 1 < len(methods)):  # the baseline is alone on its engine
+            continue
+        panels.append(functools.partial(_profile, rows, by, goal.success, _staggered(methods, styles)))
+        caption += f" The plot of {WORK[by]} has {count(len(next(iter(found.values()))), 'instance')}"
+        missing = [method for method in methods if method not in found]
+        caption += f", and leaves out {listed(missing, 'method')}." if missing else "."
+    return Sheet(panels, 2, caption, legend(section, methods, styles)) if panels else None
+
+
+def _profile(rows: pd.DataFrame, by: str, success: str, styles: Styles, ax: Axes) -> None:
+    plot_profile(rows, by, ax, legend=False, styles=styles).set_ylabel(f"share {success} within that factor")
+
+
+def sweep_of_methods(section: Section, parameter: str, place: Place, styles: Styles) -> Sheet | None:
+    """The methods that are part of no sweep are level lines."""
+    swept = {method.label: method for method in section.grid.methods if parameter in method.swept}
+    level = [method.label for method in section.grid.methods if not method.swept][: MOST_METHODS // 2]
+    all_series: dict[str, str] = {}  # the first method of each
+    for label, method in swept.items():
+        all_series.setdefault(method.swept[parameter], label)
+    series = {name: all_series[name] for name in spread(list(all_series), MOST_METHODS - len(level))}
+    lines = {
+        label: f"{m.swept[parameter]}, by {parameter}" for label, m in swept.items() if m.swept[parameter] in series
+    }
+    rows = rows_of(section.at(place), [*level, *lines])
+    values = [_plottable(swept[label].parameters[parameter]) if label in swept else None for label in rows.method]
+    rows = rows.assign(
+        method=rows.method.map(lambda label: lines.get(label, label)), swept=pd.Series(values, rows.index, object)
+    )
+    entries = legend(section, level, styles)
+    for first in series.values():
+        entries.append((lines[first] + " [NumPy]" * (first in section.slow_methods), styles[as_source(first)]))
+    own = {as_source(lines.get(label, label)): styles[as_source(label)] for label in (*level, *series.values())}
+    words = f" The level lines are the methods that do not sweep {parameter}." if level else ""
+    if len(series) < len(all_series):
+        words += f" {len(series)} of the {len(all_series)} sweeps are shown."
+    return _sweep([section], rows, parameter, own, entries, words)
+
+
+def sweep_of_problems(sweep: Sweep, styles: Styles) -> Sheet | None:
+    methods, sample = shown_methods(sweep.whole)
+    rows = rows_of(sweep.whole.data, methods)
+    values = {s.problem.label: _plottable(value) for s, value in zip(sweep.sections, sweep.values, strict=True)}
+    rows = rows.assign(swept=pd.Series([values[label] for label in rows.problem], rows.index, object))
+    own = {as_source(method): styles[as_source(method)] for method in methods}
+    return _sweep(sweep.sections, rows, sweep.parameter, own, legend(sweep.whole, methods, styles), sample)
+
+
+def _plottable(value: Any) -> Any:
+    """None would stand for a row that lacks the parameter."""
+    return "None" if value is None else value
+
+
+def _sweep(
+    sections: list[Section],
+    rows: pd.DataFrame,
+    parameter: str,
+    styles: Styles,
+    entries: list[tuple[str, Style]],
+    words: str,
+) -> Sheet | None:
+    if rows.swept.isna().all():
+        return None
+    goals, success = {section.goal for section in sections}, sections[0].goal.success
+    measures = [] if all(goal.budget for goal in goals) else [m for m in WORK if rows[m].notna().any()]
+    measures += dict.fromkeys(s.quality for s in sections if s.goal.budget or not s.goal.solvable)
+    if rows.distance.notna().any() and "distance" not in measures:
+        measures.append("distance")
+    if len(goals) == 1 and not rows[success].all() or not measures:
+        measures.append(success)
+    texts = {str(value) for value in rows.swept.dropna() if type(value) not in (int, float)}
+    columns = 1 if sum(len(text) + 2 for text in texts) > 60 else 3 if len(measures) == 3 and not texts else 2
+    caption = " ".join([MEDIANS + words, *dict.fromkeys(section.goal.meaning for section in sections)])
+    panels = [functools.partial(_against, rows, parameter, measure, styles) for measure in measures]
+    return Sheet(panels, columns, caption, entries)
+
+
+def _against(rows: pd.DataFrame, parameter: str, measure: str, styles: Styles, ax: Axes) -> None:
+    plot_sweep(rows, "swept", measure, ax, legend=False, styles=styles).set_xlabel(axes.words(parameter))

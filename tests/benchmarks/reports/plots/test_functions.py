@@ -1,0 +1,181 @@
+"""plot_curves, plot_sweep and plot_profile, on frames from `load`."""
+
+import matplotlib
+import numpy as np
+import pytest
+from matplotlib import pyplot
+from matplotlib.figure import Figure
+
+from cycdr.benchmarks import load, plot_curves, plot_profile, plot_sweep
+from cycdr.benchmarks.core.records import UNMADE, Point
+from cycdr.benchmarks.reports.plots.curves import quartiles_along
+
+pytestmark = pytest.mark.filterwarnings("error")
+RATES = {"cycDR": 0.5, "DR": 0.9}
+
+
+@pytest.fixture
+def ax():
+    return Figure().subplots()
+
+
+@pytest.fixture
+def frame(store, tmp_path):
+    def frame(change=lambda trial: {}, points=False, **keys):
+        store(change, **keys)
+        return load(tmp_path / "out", curves=points)
+
+    return frame
+
+
+def linear(trial):
+    """The violation after k iterations is (1 + trial) rate^k, up to iteration 5."""
+    values = {k: (1 + trial.trial) * RATES.get(trial.method, 0.5) ** k for k in (1, 2, 5)}
+    return {"curve": tuple(Point(k, 20 * k, k / 5, value, value / 2) for k, value in values.items())}
+
+
+def drawn(ax):
+    return {line.get_label(): (list(line.get_xdata()), list(line.get_ydata())) for line in ax.lines}
+
+
+def test_the_points_have_their_own_measures_and_their_trials_parameters(frame):
+    points = frame(linear, True, curves=True, trials=2, methods=["DR", {"name": "cycP", "omega": 1.5}])
+    own = points.query("omega == 1.5 and trial == 1")
+    assert len(points) == 12 and list(own.iteration) == [1, 2, 5] and list(own.iterations) == [5] * 3
+    assert (list(own.projections), list(own.violation)) == ([20, 40, 100], [1, 0.5, 1 / 16])
+    with pytest.raises(ValueError, match="add `curves: true`"):
+        frame(points=True)
+
+
+def test_a_curve_is_the_median_and_linear_convergence_is_a_straight_line(frame, ax):
+    assert plot_curves(frame(linear, True, curves=True, trials=4), "projections", "distance", ax) is ax
+    assert (ax.get_xscale(), ax.get_yscale()) == ("linear", "log")
+    assert drawn(ax) == {m: ([20, 40, 100], pytest.approx([1.25 * r**k for k in (1, 2, 5)])) for m, r in RATES.items()}
+    heights = ax.collections[0].get_paths()[0].vertices[:, 1]
+    assert (heights.min(), heights.max()) == pytest.approx((1.75 / 2 / 32, 3.25 / 2 / 2))  # the quartiles of 1, 2, 3, 4
+    assert [text.get_text() for text in ax.get_legend().texts] == list(RATES)
+
+
+def halving(start, iterations):
+    return np.array(iterations, float), start / 2.0 ** np.array(iterations)
+
+
+def test_a_curve_ends_with_the_median_run_and_failed_runs_count_as_worst():
+    quick, middle, slow = halving(1, [1, 2]), halving(8, [1, 3]), halving(64, [1, 3, 4, 9])
+    grid, (low, median, high) = quartiles_along([quick, middle, slow])
+    assert list(grid) == [1, 2, 3]
+    assert median == pytest.approx([4, 2, 1])  # between its points, a run converges linearly
+    assert low[2] == pytest.approx((1 / 4 + 1) / 2)  # the run that has ended still counts
+    assert np.isinf(quartiles_along([quick, halving(1, []), halving(1, [])])[1][1]).all()
+
+
+def test_a_curve_starts_when_most_runs_have_a_point():
+    grid, found = quartiles_along([halving(1, [first, 9]) for first in (1, 2, 3, 4, 5)])
+    assert list(grid) == [4, 5, 9] and np.isfinite(found).all()
+
+
+def test_a_curve_of_the_stopping_measure_ends_at_its_first_point_below_eps(frame, ax):
+    points = frame(linear, True, curves=True, trials=1, stop="violation", eps=0.3, methods="cycDR")
+    assert drawn(plot_curves(points, ax=ax)) == {"cycDR": ([1, 2], pytest.approx([0.5, 0.25]))}
+
+
+def test_only_zero_is_moved_and_the_axis_says_where_to(frame, ax):
+    violations = {0.5: 1e-40, 1: 0.0, 1.5: 3e-3}
+    rows = frame(methods=f"{{name: cycP, omega: !sweep {list(violations)}}}")
+    plot_sweep(rows.assign(violation=rows.omega.map(violations)), "omega", "violation", ax)
+    assert drawn(ax) == {"cycP": ([0.5, 1, 1.5], pytest.approx([1e-40, 1e-41, 3e-3], rel=1e-9, abs=0))}
+    assert ax.get_ylabel() == "violation\n(0 is drawn at 1e-41)"
+    assert plot_sweep(rows, "omega", "violation", Figure().subplots()).get_ylabel() == "violation"
+
+
+def test_a_sweep_joins_the_methods_that_differ_in_x_alone_and_the_others_are_level(frame, ax):
+    methods = "[DR, {name: cycP, omega: !sweep [1.5, 1], order: !sweep [shuffled, [1, 0]]}]"
+    rows = frame(methods=methods, trials=4)
+    rows["iterations"] = rows.omega.fillna(7) * (1 + rows.trial)
+    lines = drawn(plot_sweep(rows, "omega", ax=ax))
+    assert set(lines.pop("DR")[1]) == {17.5}
+    assert lines == {f"cycP(order={order})": ([1, 1.5], [2.5, 3.75]) for order in ("'shuffled'", [1, 0])}
+    assert ax.collections[0].get_segments()[0].tolist() == [[1, 1.75], [1, 3.25]]
+    assert ax.get_xlim()[0] > 1 - 0.1 and ax.get_ylim()[1] > 17.5
+
+
+def test_text_values_are_whole_unjoined_and_keep_their_places_in_a_second_plot(frame, ax):
+    rows = frame(methods="cycP", trials=2).assign(rule=["barzilai-borwein-long", "a$b$"], iterations=[3, 9])
+    plot_sweep(rows, "rule", ax=ax)
+    plot_sweep(rows[::-1], "rule", ax=ax)
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["barzilai-borwein-long", r"a\$b\$"]
+    assert [(line.get_linestyle(), *line.get_ydata()) for line in ax.lines] == [("None", 3, 9)] * 2
+
+
+def test_a_median_that_unsolved_runs_make_too_small_is_crossed_and_a_share_is_a_mean(frame, ax):
+    def change(trial):
+        return {"status": "max_iter", "iterations": 1000} if trial.trial < trial.dim else {}
+
+    rows = frame(change, methods="DR", n=[2, 8])
+    assert drawn(plot_sweep(rows, "dim", ax=ax)) == {"DR": ([2, 8], [5, 1000])}
+    assert ax.collections[-1].get_offsets().tolist() == [[8, 1000]]
+    assert [text.get_text() for text in ax.get_legend().texts] == ["DR", "includes unsolved runs"]
+    assert drawn(plot_sweep(rows, "dim", "solved", Figure().subplots())) == {"DR": ([2, 8], [0.8, 0.2])}
+
+
+def test_a_profile_is_dolan_and_mores(frame, ax):
+    def change(trial):
+        stalled = {"violation": 1.0} if trial.trial >= 3 else {}
+        own = {"cycDR": {}, "DR": {"projections": 1} | stalled, "cycP": {"status": "error"}}[trial.method]
+        return {"status": "error", "note": f"{UNMADE}x"} if trial.trial == 10 else own
+
+    plot_profile(frame(change, trials=11, methods=["cycDR", "DR", "cycP"]), ax=ax)
+    shares = {m: [ys[np.searchsorted(xs, t, "right") - 1] for t in (1, 99.9, 100)] for m, (xs, ys) in drawn(ax).items()}
+    assert shares == {"cycDR": [0.7, 0.7, 1], "DR": [0.3] * 3, "cycP": [0] * 3}
+    assert ax.get_xlim()[0] == 1 and 1 in ax.get_xticks()
+
+
+def test_mathematics_is_set_and_other_labels_stay_text(frame, ax):
+    methods = r"[{name: cycP, label: !math 'T_\lambda', omega: !sweep [1]}, {name: DR, label: _a $b$}]"
+    rows = frame(methods=methods)
+    assert set(rows.method) == {r"T_\lambda(omega=1)", "_a $b$"}
+    assert [text.get_text() for text in plot_profile(rows, ax=ax).get_legend().texts] == [
+        r"$T_\lambda$(omega=1)",
+        r"_a \$b\$",
+    ]
+    assert r"$T_\lambda$" in drawn(plot_sweep(rows, "omega", ax=Figure().subplots()))
+
+
+def test_the_functions_follow_the_callers_style_and_change_none_of_it(frame, tmp_path):
+    points = frame(linear, True, curves=True, trials=2)
+    rows = load(tmp_path / "out")
+    mine = {"axes.prop_cycle": matplotlib.cycler(color=["red", "blue"]), "lines.linewidth": 3, "backend": "agg"}
+    with matplotlib.rc_context(mine):
+        before = matplotlib.rcParams.copy()
+        for plot in (lambda: plot_curves(points), lambda: plot_sweep(rows, "dim"), lambda: plot_profile(rows)):
+            current = pyplot.figure().gca()
+            assert plot() is current
+            assert [(line.get_color(), line.get_linewidth()) for line in current.lines] == [("red", 3), ("blue", 3)]
+            pyplot.close()
+        assert matplotlib.rcParams.copy() == before
+
+
+SLIPS = {
+    "both protocols": lambda rows, points: plot_profile(rows),
+    "no column 'angle'": lambda rows, points: plot_sweep(rows, "angle"),
+    "no trial to plot": lambda rows, points: plot_sweep(rows[:0], "dim"),
+    "needs the points": lambda rows, points: plot_curves(rows),
+    "needs the rows": lambda rows, points: plot_sweep(points[:3], "dim"),
+    "x must be one of iteration": lambda rows, points: plot_curves(points, "iterations"),
+    "y must be a measure": lambda rows, points: plot_sweep(rows[:1], "dim", "method"),
+    "by must be one of": lambda rows, points: plot_profile(rows, "time"),
+    "must return its truth": lambda rows, points: plot_curves(points[:3].assign(distance=np.nan), y="distance"),
+}
+
+
+@pytest.mark.parametrize("cause", SLIPS)
+def test_a_slip_is_named(frame, tmp_path, cause):
+    points = frame(linear, True, curves=True, trials=1, protocol=["stated", "reconstructed"])
+    with pytest.raises(ValueError, match=cause):
+        SLIPS[cause](load(tmp_path / "out"), points)
+
+
+def test_times_from_two_engines_are_warned_of(frame, ax):
+    rows = frame(lambda trial: {"engine": "numpy"} if trial.method == "DR" else {})
+    with pytest.warns(UserWarning, match="more than one engine"):
+        plot_profile(rows, "time_s", ax)
