@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..core.numbers import count
 from ..published.borwein_tam import CREDIT
 from ..reports.analysis.frames import RECONSTRUCTED
 from .ratios import BRIEF_SECONDS, WIDE_MARGIN, Pair
@@ -61,7 +62,8 @@ def _agreement(pair: Pair) -> list[str]:
     if pair.has_paper:
         return [
             "Only rows of the reconstructed protocol are compared with the paper. The paper ran other instances, so "
-            "the ratios are of time per iteration. `cycdr verify` judges the iteration counts.",
+            "the ratio of the times per iteration says more than that of the whole times. "
+            "`cycdr verify` judges the iteration counts.",
             RECONSTRUCTED,
             CREDIT,
         ]
@@ -69,8 +71,9 @@ def _agreement(pair: Pair) -> list[str]:
     same = rows[rows.iterations == rows.iterations_b]
     line = f"{len(rows) - len(same)} of {len(rows)} iteration counts differ."
     if len(same) < len(rows):
-        line += " Those trials are compared by time per iteration."
+        line += " So the ratio of the times per iteration is given beside that of the whole times."
         if not _other_code(pair):
             line += " Rounding on another CPU can change a non-convex run."
-    errors = int((~np.isclose(same.error, same.error_b, rtol=0.01, atol=1e-20)).sum())
-    return [f"{line} Where the counts agree, the error differs by over 1% in {errors} trials."]
+    if errors := int((~np.isclose(same.error, same.error_b, rtol=0.01, atol=1e-20)).sum()):
+        line += f" Where the counts agree, the error differs by over 1% in {count(errors, 'trial')}."
+    return [line]

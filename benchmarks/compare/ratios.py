@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..core.mathematics import marked
 from ..core.records import Trial
 from ..published.borwein_tam import comparable
 from ..reports.analysis.statistics import geometric_mean
@@ -36,8 +37,22 @@ class Pair:
         return not (self.base.grids and self.other.grids)
 
     @functools.cached_property
+    def counts_differ(self) -> bool:
+        """Whether a ratio of times per iteration is another number than the ratio of the whole times."""
+        return bool((self.rows.iterations != self.rows.iterations_b).any())
+
+    def marked(self, label: str) -> str:
+        """The label of a method or a problem, with its mathematics marked."""
+        return self._marked.get(label, label)
+
+    @functools.cached_property
+    def _marked(self) -> dict[str, str]:
+        entries = (entry for stored in self.base.grids for entry in (*stored.grid.problem, *stored.grid.methods))
+        return {entry.label: marked(entry.label, entry.math) for entry in entries}
+
+    @functools.cached_property
     def names_protocol(self) -> bool:
-        """Protocols mean something only beside the published tables."""
+        """Whether to name the protocols, which mean something only beside the published tables."""
         return bool((self.rows.protocol == "reconstructed").any() or len(comparable(self.rows)))
 
     @functools.cached_property
@@ -75,9 +90,9 @@ def match(base: Timings, other: Timings) -> Pair:
     rows = rows.drop_duplicates(["grid", *key, *(c for c in ("seed", "trial") if c in rows)])
     failed = rows.time_s.isna() | rows.time_s_b.isna()
     rows = rows[~failed]
-    # Time per iteration, which is the plain ratio of times wherever the counts are equal.
-    logs = np.log(rows.time_s_b / rows.iterations_b / (rows.time_s / rows.iterations))
-    return Pair(base, other, rows.assign(log_ratio=logs), int(failed.sum()))
+    whole = np.log(rows.time_s_b / rows.time_s)
+    per_iteration = whole - np.log(rows.iterations_b / rows.iterations)
+    return Pair(base, other, rows.assign(log_ratio=per_iteration, log_whole=whole), int(failed.sum()))
 
 
 def by_cell(pair: Pair) -> pd.DataFrame:
@@ -88,8 +103,9 @@ def by_cell(pair: Pair) -> pd.DataFrame:
         base_time_s=("time_s", "mean"),
         other_time_s=("time_s_b", "mean"),
         ratio=("log_ratio", "mean"),
+        whole_ratio=("log_whole", "mean"),
     )
-    return cells.assign(ratio=np.exp(cells.ratio)).reset_index()
+    return cells.assign(ratio=np.exp(cells.ratio), whole_ratio=np.exp(cells.whole_ratio)).reset_index()
 
 
 class Estimate(NamedTuple):
@@ -103,19 +119,24 @@ class Estimate(NamedTuple):
     verdict: str
 
 
-def estimate(rows: pd.DataFrame, margin: float) -> Estimate:
-    cells = rows.groupby(PLACE).log_ratio
+def estimate(rows: pd.DataFrame, margin: float, whole: bool = False) -> Estimate:
+    """The ratio of the times per iteration, or else of the `whole` times."""
+    logs = "log_whole" if whole else "log_ratio"
+    cells = rows.groupby(PLACE)[logs]
     # Trials in a cell err together, and so do its tolerances, which may share runs. So cells are the samples, with
     # their tolerances as one, unless there is only one.
     samples = cells.mean().groupby([level for level in PLACE if level != "eps"]).mean()
     if len(samples) == 1:
-        samples = rows.groupby("trial").log_ratio.mean()
+        samples = rows.groupby("trial")[logs].mean()
     ratio, low, high = geometric_mean(samples)
     verdict = "slower" if low > margin else "faster" if high < 1 / margin else "no clear difference"
     return Estimate(len(cells), len(rows), ratio, low, high, verdict)
 
 
 def by_group(pair: Pair) -> pd.DataFrame:
-    """An estimate for each table, protocol and method."""
-    records = [(*key, *estimate(rows, pair.margin)) for key, rows in pair.rows.groupby(GROUP)]
-    return pd.DataFrame(records, columns=[*GROUP, *Estimate._fields])
+    """Both estimates for each table, protocol and method. Those of the whole times start with whole_."""
+    records = [
+        (*key, *estimate(rows, pair.margin), *estimate(rows, pair.margin, whole=True)[2:])
+        for key, rows in pair.rows.groupby(GROUP)
+    ]
+    return pd.DataFrame(records, columns=[*GROUP, *Estimate._fields, *(f"whole_{n}" for n in Estimate._fields[2:])])

@@ -27,5 +27,5 @@ def check_formula(source: str, node: Node) -> None:
     try:
         MathTextParser("path").parse(f"${source}$")
     except (ValueError, RecursionError) as error:
-        found = re.search(r"Exception: (.*?)(, found .*|\s*\(at char.*)?$", str(error), re.MULTILINE)
-        raise refusal(f"matplotlib's mathtext does not take it{f' ({found[1]})' if found else ''}") from None
+        found = re.search(r"Unknown symbol: \\\w+", str(error))
+        raise refusal(f"matplotlib's mathtext does not take it{f' ({found[0]})' if found else ''}") from None

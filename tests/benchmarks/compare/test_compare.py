@@ -1,17 +1,19 @@
 import json
 import math
 import shutil
+import subprocess
 
 import numpy as np
 import pandas as pd
 import pytest
 
+pytestmark = pytest.mark.slow  # every comparison draws its plot
+
 
 @pytest.fixture
-def pair(project):
-    """`out`, with every time set to a second, and a copy of it in `b`."""
-    project.run()
-    project.edit(lambda row: {"time_s": 1.0})
+def pair(project, store):
+    """`out`, in which every time is a second, and a copy of it in `b`."""
+    store(n=[6, 9], N=[2, 4], eps="1e-3", trials=2)
     shutil.copytree("out", "b")
     return project
 
@@ -27,7 +29,7 @@ def test_doubled_times_come_out_at_2(pair, compile_latex):
     printed, summary = compare(pair)
     assert summary[["ratio", "low", "high"]].to_numpy() == pytest.approx(2)
     assert list(summary.verdict) == ["slower"] * 2
-    assert "stated" not in printed
+    assert "stated" not in printed and "Per iteration" not in printed and "the error differs" not in printed
     assert "Nothing recorded differs" in printed and "0 of 16 iteration counts differ" in printed
     assert list(compare(pair, "b", "out")[1].verdict) == ["faster"] * 2
     assert "0.500" in compile_latex(pair.path / "cmp/compare-document.tex")
@@ -64,11 +66,16 @@ def test_scatter_is_warned_of(pair):
     assert f"scatter by {2 ** math.sqrt(2) - 1:.0%}" in compare(pair)[0]
 
 
-def test_counts_that_differ_compare_by_iteration(pair):
+def test_where_counts_differ_both_ratios_are_given_and_named(pair, tool):
     pair.edit(lambda row: {"time_s": 3.0, "iterations": 3 * int(row["iterations"])} if row["trial"] == "0" else {}, "b")
     printed, summary = compare(pair)
     assert list(summary.ratio) == pytest.approx([1, 1])
-    assert "8 of 16 iteration counts differ" in printed
+    assert list(summary.whole_ratio) == pytest.approx([math.sqrt(3)] * 2)
+    assert "8 of 16 iteration counts differ" in printed and "Per iteration" in printed and "Whole solve" in printed
+    words = " ".join(printed.split())
+    assert "one iteration in b takes 1.00 times" in words and "a whole solve in b takes 1.73 times" in words
+    plot = subprocess.check_output([tool("pdftotext"), "cmp/compare.pdf", "-"], text=True)
+    assert "ratio of times per iteration" in plot and "ratio of whole times" in plot
 
 
 def test_conditions_come_first_with_their_warnings(project):
