@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from ..arrays import Array
 from ..methods import Method, declaration, is_compiled
 from ..sets import Set
-from .compiled import built_in, users
+from .compiled import built_in_methods, user_methods
 from .compiled.pack import Pack
 from .compiled.refusal import NotCompiled
 from .compiled.runs import compiler_is_off
@@ -54,8 +54,8 @@ def prepare(
     assert isinstance(sets, Pack)
     if declaration(method):
         most = 1 if sets.sparse else len(sets)  # threads could not scatter into one row
-        return built_in.prepare(method, sets, x0, parameters, threads_for(method, "numba", min(threads, most)))
-    return users.prepare(method, sets, x0, parameters, insist=engine == "numba")
+        return built_in_methods.prepare(method, sets, x0, parameters, threads_for(method, "numba", min(threads, most)))
+    return user_methods.prepare(method, sets, x0, parameters, insist=engine == "numba")
 
 
 def attempted(

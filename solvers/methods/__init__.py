@@ -1,7 +1,7 @@
 """The methods, with a file for each family. Each states where it starts, its step and its solution, and no more."""
 
 from . import pairs, product_space, projections
-from .catalogue import DECLARED, METHODS, canonical_name, declaration
+from .registry import DECLARED, METHODS, canonical_name, declaration
 from .scheme import Method, Scheme, compiled, is_compiled
 
 __all__ = [

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..operators import Operator
-from .catalogue import whole_from
+from .registry import whole_from
 from .scheme import Sets
 
 RANDOM_ORDERS = ("shuffled", "random")

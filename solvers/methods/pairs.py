@@ -5,8 +5,8 @@ import functools
 from ..arrays import Array
 from ..operators import Operator, average, check_relaxation, compose, douglas_rachford, reflect, relax
 from ..sets import Projectable
-from .catalogue import between, built_in, whole_from
 from .orders import ORDER_CHECKS, Order, in_order, listed
+from .registry import between, built_in, whole_from
 from .scheme import Scheme, Sets, compiled
 
 

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from .catalogue import declaration
+from .registry import declaration
 from .scheme import Method
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Array
 from ..operators import douglas_rachford
 from ..sets import Diagonal, Product
-from .catalogue import between, built_in
+from .registry import between, built_in
 from .scheme import Scheme, Sets, blocks, compiled, mean_block
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from ..arrays import Array
 from ..operators import average
 from .anderson import anderson
-from .catalogue import between, built_in, whole_from
 from .orders import ORDER_CHECKS, Order, in_order
+from .registry import between, built_in, whole_from
 from .scheme import Scheme, Sets, blocks, compiled
 
 

@@ -1,13 +1,13 @@
 """Closed sets, each known by its nearest-point projection. There is a file for each family."""
 
 from .affine import AffineSubspace
+from .ball_and_sphere import Ball, Sphere, seeded_direction
 from .base import Projectable, Set, as_sets
 from .box import Box
 from .ellipsoid import Ellipsoid
 from .finite import FiniteSet, Point
 from .flats import Flat, HalfSpace, Hyperplane, Slab
 from .product import Diagonal, Product
-from .rounds import Ball, Sphere, seeded_direction
 
 __all__ = [
     "AffineSubspace",

@@ -13,7 +13,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from cycdr.solvers import Ball, Hyperplane, Scheme, compiled, solve
-from cycdr.solvers.engines.compiled import users
+from cycdr.solvers.engines.compiled import user_methods
 
 LINES, X0 = [Hyperplane([0, 1, 0, 0, 0], 0), Hyperplane([0.2, 1, 0, 0, 0], 0)], [5.0, 7.0, 1.0, 2.0, 3.0]
 
@@ -368,7 +368,7 @@ def test_the_audit_holds_the_solution_against_numpys():
 
 
 def test_the_audit_needs_no_knowledge_of_the_state(monkeypatch):
-    monkeypatch.setattr(users, "_impurity", lambda state: None)
+    monkeypatch.setattr(user_methods, "_impurity", lambda state: None)
     assert_falls_back(scheduled(lambda: itertools.count(20).__next__), "step differs")
 
 

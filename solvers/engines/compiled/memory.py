@@ -17,7 +17,7 @@ SET = np.dtype(
         ("end", np.uint32),
         ("radius", float),
         ("reach", float),  # the distance from the centre up to which a point is left alone. A sphere's is negative
-        ("scale", float),  # see `kernels.rounds`
+        ("scale", float),  # see `kernels.radial`
         ("lower", float),
         ("upper", float),
     ],

@@ -24,7 +24,7 @@ class Pack(Sequence[Set]):
     groups: list[tuple[Kind, np.ndarray]]  # the sets of each kind, and their indices
     members: Sequence[Set] | None = None  # balls and spheres can do without, and are then made on demand
 
-    skewed: ClassVar[bool] = False  # whether a scale may differ from 1: see `kernels.rounds`
+    skewed: ClassVar[bool] = False  # whether a scale may differ from 1: see `kernels.radial`
 
     @classmethod
     def round(cls, dim: int, padded: Array, radii: Array, solid: np.ndarray | bool) -> Self:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..memory import LINE
 from .jit import inline
-from .rounds import measure, zeros
+from .radial import measure, zeros
 from .simd import PREFETCH, fma, load, prefetch, splat, store
 
 

@@ -14,7 +14,7 @@ from .checks import Watch, may_pass
 from .draws import Draws, reorder
 from .jit import inline, kernel
 from .passes import run_link, run_pass
-from .rounds import coefficients
+from .radial import coefficients
 from .scalars import arithmetic
 from .simd import address, clip, load, store, total
 from .sparse import inner, scatter

@@ -16,7 +16,7 @@ from ....arrays import Array
 from ..memory import LINE
 from .checks import may_pass
 from .jit import inline, kernel
-from .rounds import coefficients, measure, shifted, zeros
+from .radial import coefficients, measure, shifted, zeros
 from .simd import address, fma, load, prefetch, splat, store, total
 from .team import meet, size
 

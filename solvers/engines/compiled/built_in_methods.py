@@ -17,11 +17,11 @@ from ...methods.orders import is_random
 from ...methods.product_space import product_dr
 from ..driver import Ready
 from ..numpy_engine import Built
-from .kept import Kept
 from .pack import Pack
 from .refusal import NotCompiled
 from .runs import ProductDR, Recording, TapeRun
 from .scheduling.schedule import schedule
+from .tape_cache import Kept
 from .tracing.trace import Tracing
 
 _recordings = Kept[Recording]()

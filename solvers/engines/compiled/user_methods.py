@@ -13,7 +13,6 @@ from ...sets import Set
 from ..driver import Ready
 from ..numpy_engine import Built
 from .audit import Audit, Lockstep
-from .kept import Kept
 from .pack import Pack
 from .program import Program
 from .refusal import NotCompiled
@@ -21,6 +20,7 @@ from .runs import Recording, TapeRun
 from .scheduling.schedule import schedule
 from .state import State
 from .tape import Tape
+from .tape_cache import Kept
 from .tracing.trace import Tracing
 
 _SET_READERS = {"centre", "radius", "normal", "offset", "lower", "upper", "getattr", "vars", "attrgetter", "__dict__"}
