@@ -11,7 +11,7 @@ from cycdr.benchmarks.core.records import MethodSpec, Trial
 from cycdr.benchmarks.trial import clock, measure
 from cycdr.benchmarks.trial.job import Job
 from cycdr.solvers import Ball, Scheme, compiled
-from cycdr.solvers.engines.compiled import users
+from cycdr.solvers.engines.compiled import user_methods
 from cycdr.solvers.engines.compiled.pack import Pack
 from cycdr.solvers.engines.compiled.runs import KernelRun
 from cycdr.solvers.methods import METHODS
@@ -136,7 +136,7 @@ def test_compiled_code_is_timed_again_without_checks_curves_or_audits(slow_kerne
 
 @pytest.mark.parametrize("reads", [False, True])
 def test_what_a_compiled_method_computes_from_its_instance_is_timed(now, slow_kernels, monkeypatch, reads):
-    monkeypatch.setattr(users, "time", clock.time)
+    monkeypatch.setattr(user_methods, "time", clock.time)
 
     def putting_together(sets, x0):
         spend(now, 7)
