@@ -21,10 +21,10 @@ from .pack import Pack
 from .refusal import NotCompiled
 from .runs import ProductDR, Recording, TapeRun
 from .scheduling.schedule import schedule
-from .tape_cache import Kept
+from .tape_cache import TapeCache
 from .tracing.trace import Tracing
 
-_recordings = Kept[Recording]()
+_recordings = TapeCache[Recording]()
 
 
 def prepare(method: Method, pack: Pack, x0: Array, parameters: Mapping[str, Any], threads: int) -> Ready:

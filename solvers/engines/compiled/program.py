@@ -95,7 +95,7 @@ class Arithmetic:
 Node = Block | Constant | Zero | Add | Scale | Weigh | Project | Choose | Index | Literal | Inner | Arithmetic
 
 
-class Program(NamedTuple):
+class TracedProgram(NamedTuple):
     nodes: tuple[Node, ...]
     results: tuple[Vector, ...]  # a block each
 

@@ -8,7 +8,7 @@ T = TypeVar("T")
 _MOST_SETS = 200_000  # in all that are kept: about 100 MB
 
 
-class Kept(Generic[T]):
+class TapeCache(Generic[T]):
     def __init__(self) -> None:
         self._found: dict[Hashable, T] = {}
         self._sets = 0

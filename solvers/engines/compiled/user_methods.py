@@ -14,13 +14,13 @@ from ..driver import Ready
 from ..numpy_engine import Built
 from .audit import Audit, Lockstep
 from .pack import Pack
-from .program import Program
+from .program import TracedProgram
 from .refusal import NotCompiled
 from .runs import Recording, TapeRun
 from .scheduling.schedule import schedule
 from .state import State
 from .tape import Tape
-from .tape_cache import Kept
+from .tape_cache import TapeCache
 from .tracing.trace import Tracing
 
 _SET_READERS = {"centre", "radius", "normal", "offset", "lower", "upper", "getattr", "vars", "attrgetter", "__dict__"}
@@ -31,7 +31,7 @@ _FOR_STATE = (
     "before the step, and count or log in a callback"
 )
 
-_tapes = Kept[Tape]()  # under all that `schedule` is given, so nothing can carry over from another instance
+_tapes = TapeCache[Tape]()  # under all that `schedule` is given, so nothing can carry over from another instance
 
 
 def prepare(method: Method, pack: Pack, x0: Array, parameters: Mapping[str, Any], insist: bool) -> Ready:
@@ -108,7 +108,7 @@ def _impurity(state: State) -> str | None:
     return state.iterator and f"it keeps state in the iterator {state.iterator}. {_FOR_STATE}"
 
 
-def _traced_solution(tracing: Tracing) -> Program | None:
+def _traced_solution(tracing: Tracing) -> TracedProgram | None:
     """A solution need not be on the tape. It is only quicker to check there."""
     try:
         return tracing.solution()

@@ -24,7 +24,7 @@ class Home(Enum):
 
 
 @dataclass(eq=False, slots=True)
-class Row:
+class VirtualRow:
     home: Home
     index: int = 0  # of a block or a constant
     maker: "Instruction | None" = None
@@ -36,13 +36,13 @@ class Scalar:
     maker: "Instruction | None" = None
 
 
-ZERO, ONE = Row(Home.ZERO), Scalar(1.0)
+ZERO, ONE = VirtualRow(Home.ZERO), Scalar(1.0)
 
 
 class Term(NamedTuple):
     """The row with the weight plain + factor * scalar."""
 
-    row: Row
+    row: VirtualRow
     scalar: Scalar = ONE
     plain: float = 0.0
     factor: float = 0.0
@@ -55,22 +55,22 @@ class Instruction:
     op: Op
     terms: Sequence[Term] = ()
     thread: int = ALONE
-    into: Row | None = None
-    measured: Row = ZERO
-    against: Row = ZERO
+    into: VirtualRow | None = None
+    measured: VirtualRow = ZERO
+    against: VirtualRow = ZERO
     set: int | None = None
     a: Scalar | None = None
     b: Scalar | None = None
 
-    def rows_read(self) -> list[Row]:
+    def rows_read(self) -> list[VirtualRow]:
         """Without those that it makes itself."""
         rows = self.measured, self.against, *(term.row for term in self.terms)
         return [row for row in rows if row.maker is not self]
 
     def inputs(self) -> Iterator["Instruction"]:
-        values: list[Row | Scalar] = [*self.rows_read(), *(term.scalar for term in self.terms)]
+        values: list[VirtualRow | Scalar] = [*self.rows_read(), *(term.scalar for term in self.terms)]
         return (value.maker for value in values if value.maker)
 
 
-def thread_of(value: Row | Scalar) -> int:
+def thread_of(value: VirtualRow | Scalar) -> int:
     return value.maker.thread if value.maker else ALONE

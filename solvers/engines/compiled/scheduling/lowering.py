@@ -13,40 +13,40 @@ from collections.abc import Sequence
 from .. import program as node
 from ..kinds import Kind
 from ..opcodes import TERMS, Op
-from ..program import Program, Vector
-from .instructions import ONE, ZERO, Home, Instruction, Row, Scalar, Term
+from ..program import TracedProgram, Vector
+from .instructions import ONE, ZERO, Home, Instruction, Scalar, Term, VirtualRow
 from .passes import Passes, Sum, base_of, dense_part, merged, sparse_part
 
 _MOST_TERMS = 20  # in a sum with sparse rows. Projecting it takes a merge for each of those
 
 
-def lower_step(program: Program, kinds: Sequence[type[Kind]], threads: int) -> list[Instruction]:
+def lower_step(program: TracedProgram, kinds: Sequence[type[Kind]], threads: int) -> list[Instruction]:
     lowering, count = _Lowering(program, kinds, threads, Home.ITERATE), len(program.results)
     for block, total in enumerate(lowering.results()):
-        move = lowering.passes.over(Op.MOVE, total, into=Row(Home.NEXT, block))
-        move.against = Row(Home.ITERATE, block)
+        move = lowering.passes.over(Op.MOVE, total, into=VirtualRow(Home.NEXT, block))
+        move.against = VirtualRow(Home.ITERATE, block)
         lowering.passes.emit(move, block * threads // count)
     return lowering.passes.instructions
 
 
-def lower_solution(program: Program, kinds: Sequence[type[Kind]]) -> list[Instruction]:
+def lower_solution(program: TracedProgram, kinds: Sequence[type[Kind]]) -> list[Instruction]:
     """It comes after a step, so its iterate is the next one."""
     lowering = _Lowering(program, kinds, 1, Home.NEXT)
     [total] = lowering.results()
-    lowering.passes.emit(lowering.passes.over(Op.STORE, total, into=Row(Home.SOLUTION)))
+    lowering.passes.emit(lowering.passes.over(Op.STORE, total, into=VirtualRow(Home.SOLUTION)))
     return lowering.passes.instructions
 
 
 class _Lowering:
-    def __init__(self, program: Program, kinds: Sequence[type[Kind]], threads: int, iterate: Home) -> None:
+    def __init__(self, program: TracedProgram, kinds: Sequence[type[Kind]], threads: int, iterate: Home) -> None:
         self.passes = Passes(threads)
         self._program, self._kinds, self._threads, self._iterate = program, kinds, threads, iterate
         self._sums: dict[int, Sum] = {}  # of the vectors that are still to be read
         self._scalars: dict[int, Scalar] = {}
         self._reads = Counter[int](vector for each in program.nodes for vector in node.vectors_read(each))
         self._reads.update(program.results)
-        self._has_sparse, self._accumulators = any(kind.sparse for kind in kinds), set[Row]()
-        self._holders = defaultdict[Row, set[int]](set)  # the vectors whose sums have had that row
+        self._has_sparse, self._accumulators = any(kind.sparse for kind in kinds), set[VirtualRow]()
+        self._holders = defaultdict[VirtualRow, set[int]](set)  # the vectors whose sums have had that row
 
     def results(self) -> list[Sum]:
         for index, each in enumerate(self._program.nodes):
@@ -90,9 +90,9 @@ class _Lowering:
             case node.Literal():
                 return Scalar(each.value)
             case node.Block():
-                return {(Row(self._iterate, each.index), ONE): 1.0}
+                return {(VirtualRow(self._iterate, each.index), ONE): 1.0}
             case node.Constant():
-                return {(Row(Home.CONSTANT, each.index), ONE): 1.0}
+                return {(VirtualRow(Home.CONSTANT, each.index), ONE): 1.0}
             case node.Zero():
                 return {}
 
@@ -149,11 +149,11 @@ class _Lowering:
     def _project(self, total: Sum, index: int) -> Sum:
         kind, thread = self._kinds[index], index * self._threads // len(self._kinds)
         if not kind.terms:
-            result = Row(Home.WORK)
+            result = VirtualRow(Home.WORK)
             self.passes.emit(Instruction(kind.op, into=result, measured=self.passes.store(total), set=index), thread)
             return {(result, ONE): 1.0}
         each = Instruction(kind.op, _dense_first(total)) if kind.sparse else self.passes.over(kind.op, total)
-        a, b, v = Scalar(), Scalar(), Row(Home.SPARSE if kind.sparse else Home.SET, maker=each)
+        a, b, v = Scalar(), Scalar(), VirtualRow(Home.SPARSE if kind.sparse else Home.SET, maker=each)
         each.set, each.a, each.b, each.against = index, a, b, v
         self.passes.emit(each, thread)
         return total | ({(each.measured, a): 1.0} if "a" in kind.terms else {}) | {(v, b): 1.0}
@@ -186,7 +186,7 @@ class _Lowering:
             for (row, scalar), weight in sparse_part(no).items():
                 dense[row, self.passes.arithmetic(Op.WHERE, test, none, scalar)] = weight
             return dense
-        each = Instruction(Op.CHOOSE, [Term(ZERO, test)], into=(result := Row(Home.WORK)))
+        each = Instruction(Op.CHOOSE, [Term(ZERO, test)], into=(result := VirtualRow(Home.WORK)))
         each.measured, each.against = self.passes.store(yes), self.passes.store(no)
         self.passes.emit(each)
         return {(result, ONE): 1.0}

@@ -10,9 +10,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ..opcodes import TERMS, Op
-from .instructions import ALONE, ONE, ZERO, Home, Instruction, Row, Scalar, Term, thread_of
+from .instructions import ALONE, ONE, ZERO, Home, Instruction, Scalar, Term, VirtualRow, thread_of
 
-Sum = dict[tuple[Row, Scalar], float]  # each row, times its scalar and its weight
+Sum = dict[tuple[VirtualRow, Scalar], float]  # each row, times its scalar and its weight
 
 
 class Passes:
@@ -37,19 +37,19 @@ class Passes:
         self.emit(Instruction(op, [Term(ZERO, operand) for operand in operands], a=(result := Scalar())))
         return result
 
-    def over(self, op: Op, total: Sum, into: Row | None = None) -> Instruction:
+    def over(self, op: Op, total: Sum, into: VirtualRow | None = None) -> Instruction:
         """A pass over a sum, to be completed and emitted. With `into`, it stores even a sum that is just a row."""
         if sparse_part(total):
             self.store(total)
         if into is None and (row := as_row(total)):
             return Instruction(op, measured=row)
-        terms, row = self._fit(total), into or Row(Home.WORK)
+        terms, row = self._fit(total), into or VirtualRow(Home.WORK)
         if into is None:
             total.clear()
             total[row, ONE] = 1.0
         return Instruction(op, terms, into=row, measured=row)
 
-    def store(self, total: Sum) -> Row:
+    def store(self, total: Sum) -> VirtualRow:
         if not sparse_part(total):
             return as_row(total) or self.emit(self.over(Op.STORE, total)).measured
         dense = dense_part(total)
@@ -58,9 +58,11 @@ class Passes:
         total[row, ONE] = 1.0
         return row
 
-    def scatter(self, total: Sum, base: Row) -> Row:
+    def scatter(self, total: Sum, base: VirtualRow) -> VirtualRow:
         """The row `base` plus the sum's sparse terms. It takes the place of `base` if nothing reads that later."""
-        self.emit(Instruction(Op.SCATTER, merged(sparse_part(total)), into=(row := Row(Home.WORK)), measured=base))
+        self.emit(
+            Instruction(Op.SCATTER, merged(sparse_part(total)), into=(row := VirtualRow(Home.WORK)), measured=base)
+        )
         return row
 
     def plus(self, left: Sum, right: Sum, sign: float) -> Sum:
@@ -87,7 +89,7 @@ class Passes:
                     self._store_part(total, part)
         terms = merged(total)
         while len(terms) > TERMS:
-            self.emit(Instruction(Op.STORE, terms[:TERMS], into=(row := Row(Home.WORK)), measured=row))
+            self.emit(Instruction(Op.STORE, terms[:TERMS], into=(row := VirtualRow(Home.WORK)), measured=row))
             terms[:TERMS] = [Term(row, plain=1.0)]
         return terms or [Term(ZERO)]
 
@@ -113,7 +115,7 @@ def dense_part(total: Sum) -> Sum:
     return {key: weight for key, weight in total.items() if key[0].home is not Home.SPARSE}
 
 
-def base_of(dense: Sum) -> Row | None:
+def base_of(dense: Sum) -> VirtualRow | None:
     """Like `as_row`, but the weight may be 1 up to rounding, as that of t x + (1 - t) x is."""
     return as_row({key: 1.0 if abs(weight - 1) < 1e-15 else weight for key, weight in dense.items()})
 
@@ -125,7 +127,7 @@ def merged(total: Sum) -> list[Term]:
     return [Term(row, plain=weight) for row, weight in plain.items()] + scaled
 
 
-def as_row(total: Sum) -> Row | None:
+def as_row(total: Sum) -> VirtualRow | None:
     """The row that a sum is, if it is just that."""
     if len(total) == 1:
         [((row, scalar), weight)] = total.items()

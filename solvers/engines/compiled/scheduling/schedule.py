@@ -11,9 +11,9 @@ import numpy as np
 from .. import tape
 from ..kinds import Kind
 from ..opcodes import TERMS, Op
-from ..program import Constant, Program
+from ..program import Constant, TracedProgram
 from ..tape import INSTRUCTION, TERM, Tape
-from .instructions import ONE, ZERO, Home, Instruction, Row, Scalar, Term
+from .instructions import ONE, ZERO, Home, Instruction, Scalar, Term, VirtualRow
 from .lowering import lower_solution, lower_step
 
 _PASSES = (Op.ROUND, Op.FLAT, Op.MOVE, Op.STORE, Op.DOT)
@@ -26,7 +26,7 @@ class Slot(NamedTuple):
     thread: int
 
 
-def schedule(step: Program, solution: Program | None, kinds: Sequence[type[Kind]], threads: int) -> Tape:
+def schedule(step: TracedProgram, solution: TracedProgram | None, kinds: Sequence[type[Kind]], threads: int) -> Tape:
     slots = _ordered(lower_step(step, kinds, threads))
     phases = max(slot.phase for slot in slots.values()) + 1
     if solution:
@@ -59,7 +59,7 @@ def _ordered(instructions: list[Instruction]) -> dict[Instruction, Slot]:
     """
     slots: dict[Instruction, Slot] = {}
     behind: dict[Instruction, int] = {}
-    read_until = defaultdict[Row, int](int)
+    read_until = defaultdict[VirtualRow, int](int)
     for position, each in enumerate(instructions):
         inputs = list(each.inputs())
         phase = max((slots[other].phase + (other.thread != each.thread) for other in inputs), default=0)
@@ -72,7 +72,7 @@ def _ordered(instructions: list[Instruction]) -> dict[Instruction, Slot]:
     return {each: slots[each] for each in sorted(instructions, key=lambda each: (slots[each], behind[each]))}
 
 
-def _allocate(order: list[Instruction]) -> dict[Row, int]:
+def _allocate(order: list[Instruction]) -> dict[VirtualRow, int]:
     """A place for each row for work. A thread takes it again once the row is dead, unless others read it too."""
     last_reader = {each.into: each for each in order if each.into and each.into.home is Home.WORK}
     shared = set()
@@ -86,7 +86,7 @@ def _allocate(order: list[Instruction]) -> dict[Row, int]:
     for row, reader in last_reader.items():
         if row not in shared:
             dying[reader].append(row)
-    places: dict[Row, int] = {}
+    places: dict[VirtualRow, int] = {}
     free, count = defaultdict[int, list[int]](list), 0
     for each in order:
         own = free[each.thread]
@@ -114,7 +114,7 @@ def _fused(slots: dict[Instruction, Slot]) -> list[tuple[Instruction, Slot]]:
     return fused
 
 
-def _links(fused: list[tuple[Instruction, Slot]], work: dict[Row, int]) -> dict[Instruction, float]:
+def _links(fused: list[tuple[Instruction, Slot]], work: dict[VirtualRow, int]) -> dict[Instruction, float]:
     """The chains, such as a sweep of cycP: see `link` in `tape.INSTRUCTION`. A link leaves no a, b or v for others."""
     reads = Counter(term.scalar for each, _ in fused for term in each.terms)
     links = {}
@@ -137,9 +137,9 @@ def _padded(terms: Sequence[Term], count: int) -> list[Term]:
 class _Encoder:
     """Gives rows and scalars their indices."""
 
-    def __init__(self, blocks: int, constants: int, work: dict[Row, int]) -> None:
+    def __init__(self, blocks: int, constants: int, work: dict[VirtualRow, int]) -> None:
         self._blocks, self._constants, self._work = blocks, constants, work
-        self._rows: dict[Row | tuple[int, int], int] = {}
+        self._rows: dict[VirtualRow | tuple[int, int], int] = {}
         self.places: list[tuple[int, int]] = []
         self.scalars = {ONE: 0}
         self.terms: list[tuple[int, int, float, float]] = []
@@ -166,7 +166,7 @@ class _Encoder:
     def _scalar(self, scalar: Scalar | None) -> int:
         return self.scalars.setdefault(scalar or ONE, len(self.scalars))
 
-    def _row(self, row: Row) -> int:
+    def _row(self, row: VirtualRow) -> int:
         """Rows in one place share an index, but a set's row needs its own, as its projection moves it."""
         if row not in self._rows:
             place = self._place(row)
@@ -176,7 +176,7 @@ class _Encoder:
                 self.places.append(place)
         return self._rows[row]
 
-    def _place(self, row: Row) -> tuple[int, int]:
+    def _place(self, row: VirtualRow) -> tuple[int, int]:
         """In even and in odd iterations."""
         old = tape.ITERATE + row.index
         new = old + self._blocks

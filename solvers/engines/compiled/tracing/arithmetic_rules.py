@@ -12,7 +12,7 @@ from .lanes import refuse_entries
 from .numbers import Numbers
 from .operands import Operand, along_entries, numbers_of, on_vectors, operand, vectors_of
 from .traced import ALLOWED, RULES, Traced, rule
-from .tracer import Cells, Tracer
+from .tracer import Cells, StepTracer
 from .vectors import Products, Vectors
 
 _KEEPS_TRUTH = (Op.MULTIPLY, Op.MINIMUM, Op.MAXIMUM)
@@ -26,7 +26,7 @@ def _of_index(*items: Operand) -> bool:
     return all(item.of_index for item in items if isinstance(item, Numbers))
 
 
-def arithmetic(op: Op, tracer: Tracer, *values: Any) -> Numbers:
+def arithmetic(op: Op, tracer: StepTracer, *values: Any) -> Numbers:
     items = [operand(tracer, value) for value in values]
     cells = tracer.each(lambda *operands: Arithmetic(op, operands), *(numbers_of(tracer, item) for item in items))
     if op is Op.WHERE:
@@ -36,7 +36,7 @@ def arithmetic(op: Op, tracer: Tracer, *values: Any) -> Numbers:
     return Numbers(tracer, cells, truth, _of_index(*items))
 
 
-def _add(op: Op, tracer: Tracer, left: Any, right: Any) -> Traced:
+def _add(op: Op, tracer: StepTracer, left: Any, right: Any) -> Traced:
     left, right = operand(tracer, left), operand(tracer, right)
     if on_vectors(tracer, left, right):
         sign = 1.0 if op is Op.ADD else -1.0
@@ -49,7 +49,7 @@ def _add(op: Op, tracer: Tracer, left: Any, right: Any) -> Traced:
 
 
 @rule(np.multiply)
-def _multiply(tracer: Tracer, left: Any, right: Any) -> Traced:
+def _multiply(tracer: StepTracer, left: Any, right: Any) -> Traced:
     left, right = operand(tracer, left), operand(tracer, right)
     if not on_vectors(tracer, left, right):
         return arithmetic(Op.MULTIPLY, tracer, left, right)
@@ -60,7 +60,7 @@ def _multiply(tracer: Tracer, left: Any, right: Any) -> Traced:
 
 
 @rule(np.true_divide)
-def _divide(tracer: Tracer, left: Any, right: Any) -> Traced:
+def _divide(tracer: StepTracer, left: Any, right: Any) -> Traced:
     left, right = operand(tracer, left), operand(tracer, right)
     if not on_vectors(tracer, left, right):
         return arithmetic(Op.DIVIDE, tracer, left, right)
@@ -69,7 +69,7 @@ def _divide(tracer: Tracer, left: Any, right: Any) -> Traced:
     return _weighed(tracer, left, Op.DIVIDE, right)
 
 
-def _weighed(tracer: Tracer, vectors: Operand, op: Op, factor: Operand) -> Traced:
+def _weighed(tracer: StepTracer, vectors: Operand, op: Op, factor: Operand) -> Traced:
     def weigh(cells: Cells) -> Cells:
         if isinstance(factor, Traced):
             return tracer.each(lambda vector, number: Weigh(vector, op, number), cells, factor.cells)
@@ -81,14 +81,14 @@ def _weighed(tracer: Tracer, vectors: Operand, op: Op, factor: Operand) -> Trace
 
 
 @rule(np.power, np.float_power)
-def _power(tracer: Tracer, base: Any, exponent: Any) -> Any:
+def _power(tracer: StepTracer, base: Any, exponent: Any) -> Any:
     if isinstance(exponent, int | float) and exponent == 2:
         return base * base
     return arithmetic(Op.POWER, tracer, base, exponent)
 
 
 @rule(np.where)
-def _where(tracer: Tracer, test: Any, yes: Any, no: Any) -> Traced:
+def _where(tracer: StepTracer, test: Any, yes: Any, no: Any) -> Traced:
     test, yes, no = (operand(tracer, value) for value in (test, yes, no))
     if not on_vectors(tracer, test, yes, no):
         return arithmetic(Op.WHERE, tracer, test, yes, no)
@@ -99,7 +99,7 @@ def _where(tracer: Tracer, test: Any, yes: Any, no: Any) -> Traced:
     )
 
 
-def _bitwise(logic: np.ufunc, tracer: Tracer, *values: Any) -> Any:
+def _bitwise(logic: np.ufunc, tracer: StepTracer, *values: Any) -> Any:
     items = [operand(tracer, value) for value in values]
     # In Python, ~True is -2.
     if not all(map(_is_truth, items)) or logic is np.logical_not and _of_index(*items):
@@ -152,7 +152,7 @@ _RESPELT: dict[Any, Callable[..., Any]] = {
 }
 
 
-def _respelt(spelling: Callable[..., Any], tracer: Tracer, *args: Any, **kwargs: Any) -> Any:
+def _respelt(spelling: Callable[..., Any], tracer: StepTracer, *args: Any, **kwargs: Any) -> Any:
     return spelling(*args, **kwargs)
 
 

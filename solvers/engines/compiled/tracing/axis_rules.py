@@ -14,7 +14,7 @@ from .lanes import refuse_entries
 from .numbers import Numbers
 from .operands import numbers_of, on_vectors, operand, vectors_of
 from .traced import ALLOWED, RULES, Traced, rule
-from .tracer import Cells, Tracer
+from .tracer import Cells, StepTracer
 from .vectors import Products, Vectors
 
 
@@ -34,12 +34,12 @@ def _adder(item: Traced) -> np.ufunc:
     return np.frompyfunc(lambda left, right: item.tracer.add(Add(left, right, 1.0)), 2, 1)
 
 
-def _combiner(tracer: Tracer, op: Op) -> np.ufunc:
+def _combiner(tracer: StepTracer, op: Op) -> np.ufunc:
     return np.frompyfunc(lambda *operands: tracer.add(Arithmetic(op, operands)), 2, 1)
 
 
 @rule(np.sum)
-def _sum(tracer: Tracer, item: Traced, axis: Any = None, *, keepdims: bool = False) -> Traced:
+def _sum(tracer: StepTracer, item: Traced, axis: Any = None, *, keepdims: bool = False) -> Traced:
     axes = _axes(item, axis)
     if not isinstance(item, Numbers):
         if item.ndim - 1 not in axes:
@@ -50,12 +50,12 @@ def _sum(tracer: Tracer, item: Traced, axis: Any = None, *, keepdims: bool = Fal
 
 
 @rule(np.mean)
-def _mean(tracer: Tracer, item: Traced, axis: Any = None, *, keepdims: bool = False) -> Any:
+def _mean(tracer: StepTracer, item: Traced, axis: Any = None, *, keepdims: bool = False) -> Any:
     return _sum(tracer, item, axis, keepdims=keepdims) / math.prod(item.shape[each] for each in _axes(item, axis))
 
 
 @rule(np.average)
-def _average(tracer: Tracer, items: Any, axis: int | None = None, weights: Any = None) -> Any:
+def _average(tracer: StepTracer, items: Any, axis: int | None = None, weights: Any = None) -> Any:
     item = operand(tracer, items)
     if weights is None:
         return item.mean(axis)
@@ -65,21 +65,21 @@ def _average(tracer: Tracer, items: Any, axis: int | None = None, weights: Any =
     return weights @ item / weights.sum()
 
 
-def _extreme(op: Op, tracer: Tracer, item: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
+def _extreme(op: Op, tracer: StepTracer, item: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
     return item.like(_folded(_combiner(tracer, op), numbers_of(tracer, item), _axes(item, axis), keepdims))
 
 
 @rule(np.any)
-def _any(tracer: Tracer, item: Any, axis: Any = None) -> Any:
+def _any(tracer: StepTracer, item: Any, axis: Any = None) -> Any:
     return np.max(item != 0, axis)
 
 
 @rule(np.all)
-def _all(tracer: Tracer, item: Any, axis: Any = None) -> Any:
+def _all(tracer: StepTracer, item: Any, axis: Any = None) -> Any:
     return np.min(item != 0, axis)
 
 
-def _products(tracer: Tracer, left: Any, right: Any) -> Any:
+def _products(tracer: StepTracer, left: Any, right: Any) -> Any:
     """left * right, about to be summed along the last axis."""
     left, right = operand(tracer, left), operand(tracer, right)
     if isinstance(left, Vectors) or isinstance(right, Vectors):
@@ -88,26 +88,26 @@ def _products(tracer: Tracer, left: Any, right: Any) -> Any:
 
 
 @rule(np.vdot)
-def _vdot(tracer: Tracer, left: Any, right: Any) -> Any:
+def _vdot(tracer: StepTracer, left: Any, right: Any) -> Any:
     if operand(tracer, left).shape != operand(tracer, right).shape:
         raise ValueError
     return _products(tracer, left, right).sum()
 
 
 @rule(np.vecdot, np.linalg.vecdot)
-def _vecdot(tracer: Tracer, left: Any, right: Any, axis: int = -1) -> Any:
+def _vecdot(tracer: StepTracer, left: Any, right: Any, axis: int = -1) -> Any:
     return _products(tracer, left, right).sum(axis)
 
 
 @rule(np.inner)
-def _inner(tracer: Tracer, left: Any, right: Any) -> Any:
+def _inner(tracer: StepTracer, left: Any, right: Any) -> Any:
     if min(operand(tracer, left).ndim, operand(tracer, right).ndim) != 1:
         raise ValueError
     return _vecdot(tracer, left, right)
 
 
 @rule(np.matmul, np.dot)
-def _matmul(tracer: Tracer, left: Any, right: Any) -> Any:
+def _matmul(tracer: StepTracer, left: Any, right: Any) -> Any:
     left, right = operand(tracer, left), operand(tracer, right)
     if right.ndim == 1 and (left.ndim == 1 or isinstance(left, Traced)):
         return _vecdot(tracer, left, right)
@@ -117,7 +117,7 @@ def _matmul(tracer: Tracer, left: Any, right: Any) -> Any:
 
 
 @rule(np.einsum)
-def _einsum(tracer: Tracer, subscripts: str, left: Any, right: Any) -> Any:
+def _einsum(tracer: StepTracer, subscripts: str, left: Any, right: Any) -> Any:
     """Only the spellings of inner products, such as "i,i" and "ij,ij->i"."""
     inputs, _, output = subscripts.replace(" ", "").partition("->")
     first, second = inputs.split(",")
@@ -127,14 +127,14 @@ def _einsum(tracer: Tracer, subscripts: str, left: Any, right: Any) -> Any:
 
 
 @rule(np.linalg.norm)
-def _norm(tracer: Tracer, item: Traced, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
+def _norm(tracer: StepTracer, item: Traced, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
     if ord not in (None, 2 if len(_axes(item, axis)) == 1 else "fro"):
         tracer.refuse(f"takes a norm with ord={ord!r}", "Only the Euclidean norm can be compiled")
     return np.sqrt(_products(tracer, item, item).sum(axis, keepdims=keepdims))
 
 
 @rule(np.linalg.vector_norm)
-def _vector_norm(tracer: Tracer, item: Traced, axis: Any = None, keepdims: bool = False, ord: Any = 2) -> Any:
+def _vector_norm(tracer: StepTracer, item: Traced, axis: Any = None, keepdims: bool = False, ord: Any = 2) -> Any:
     return _norm(tracer, item, None if ord == 2 else ord, axis, keepdims)
 
 
@@ -144,43 +144,43 @@ def _across_blocks(item: Traced, axis: Any) -> None:
 
 
 @rule(np.cumsum)
-def _cumsum(tracer: Tracer, item: Traced, axis: int | None = None) -> Any:
+def _cumsum(tracer: StepTracer, item: Traced, axis: int | None = None) -> Any:
     _across_blocks(item, axis)
     cells = item.cells if axis is not None else item.cells.ravel()
     return (1.0 * item).like(_adder(item).accumulate(cells, axis or 0))
 
 
 @rule(np.diff)
-def _diff(tracer: Tracer, item: Traced, n: int = 1, axis: int = -1) -> Any:
+def _diff(tracer: StepTracer, item: Traced, n: int = 1, axis: int = -1) -> Any:
     _across_blocks(item, axis)
     for _ in range(n):
         item = item.like(np.delete(item.cells, 0, axis)) - item.like(np.delete(item.cells, -1, axis))
     return item
 
 
-def _move(function: Any, tracer: Tracer, item: Traced, *args: Any, **kwargs: Any) -> Any:
+def _move(function: Any, tracer: StepTracer, item: Traced, *args: Any, **kwargs: Any) -> Any:
     _across_blocks(item, inspect.signature(function).bind(item, *args, **kwargs).arguments.get("axis"))
     return item.like(function(item.cells, *args, **kwargs))
 
 
 @rule(np.tile)
-def _tile(tracer: Tracer, item: Traced, reps: Any) -> Any:
+def _tile(tracer: StepTracer, item: Traced, reps: Any) -> Any:
     return item.like(np.tile(item.cells, reps))
 
 
 @rule(np.broadcast_to)
-def _broadcast_to(tracer: Tracer, item: Traced, shape: tuple[int, ...]) -> Any:
+def _broadcast_to(tracer: StepTracer, item: Traced, shape: tuple[int, ...]) -> Any:
     return item.like(np.broadcast_to(item.cells, shape if isinstance(item, Numbers) else (*shape[:-1], 1)))
 
 
 @rule(np.ravel)
-def _ravel(tracer: Tracer, item: Traced) -> Any:
+def _ravel(tracer: StepTracer, item: Traced) -> Any:
     if item.ndim > 1 and not isinstance(item, Numbers):
         tracer.refuse("flattens a stack of vectors", "np.vdot and np.linalg.norm take the stack as it is")
     return item.like(item.cells.ravel())
 
 
-def _join(function: Any, tracer: Tracer, values: Any, axis: int = 0) -> Traced:
+def _join(function: Any, tracer: StepTracer, values: Any, axis: int = 0) -> Traced:
     items = [operand(tracer, value) for value in values]
     where = () if function is np.vstack else (axis,)
     if not on_vectors(tracer, *items):
@@ -190,7 +190,7 @@ def _join(function: Any, tracer: Tracer, values: Any, axis: int = 0) -> Traced:
     return joined
 
 
-def _filled(entry: float, tracer: Tracer, item: Traced, dtype: Any = float, shape: Any = None) -> Any:
+def _filled(entry: float, tracer: StepTracer, item: Traced, dtype: Any = float, shape: Any = None) -> Any:
     """np.zeros_like and its kin give a stand-in, so that the step can write into it."""
     if np.dtype(dtype) != float:
         raise ValueError

@@ -15,18 +15,18 @@ from ....arrays import Symbolic
 from ..program import Add, Inner, Vector
 from .numbers import Numbers
 from .traced import ALLOWED, RULES, refusal
-from .tracer import Tracer
+from .tracer import StepTracer
 
 USE_STACK = "Make arrays of vectors with np.stack, not np.array"
 
 
-def refuse_entries(tracer: Tracer) -> NoReturn:
+def refuse_entries(tracer: StepTracer) -> NoReturn:
     tracer.refuse("works on single entries of a vector", f"{ALLOWED}. {USE_STACK}" if tracer.used_lanes else ALLOWED)
 
 
 @dataclass(eq=False)
 class Lane(Symbolic):
-    tracer: Tracer
+    tracer: StepTracer
     vector: Vector
     position: int
 
@@ -89,7 +89,7 @@ class Lane(Symbolic):
 class PartialInner:
     """The products of some lanes of two vectors, plus the numbers `before`. All lanes make an inner product."""
 
-    tracer: Tracer
+    tracer: StepTracer
     inner: Inner
     positions: set[int]
     before: tuple[Any, ...] = ()

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .traced import RULES, Traced, refusal
-from .tracer import Cells, Tracer
+from .tracer import Cells, StepTracer
 
 _CHANGING = "a number that changes from step to step"
 
@@ -15,7 +15,7 @@ class Numbers(Traced):
 
     dtype = np.dtype(object)  # or np.mean of a list would turn its result into a float
 
-    def __init__(self, tracer: Tracer, cells: Cells, truth: bool = False, of_index: bool = False) -> None:
+    def __init__(self, tracer: StepTracer, cells: Cells, truth: bool = False, of_index: bool = False) -> None:
         super().__init__(tracer, np.asarray(cells, object))
         self.truth = truth  # they come from comparisons, so NumPy's arithmetic on them is logic
         self.of_index = of_index  # they depend on k alone, so they may be Python's own numbers and not NumPy's

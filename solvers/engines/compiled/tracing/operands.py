@@ -9,14 +9,14 @@ from ..program import Literal, Weigh
 from .lanes import Lane, PartialInner, refuse_entries
 from .numbers import Numbers
 from .traced import ALLOWED, Traced, rule
-from .tracer import Cells, Tracer
+from .tracer import Cells, StepTracer
 from .vectors import Products, Vectors
 
 Operand = Traced | np.ndarray  # a real array is a constant
 
 
 @rule(np.asarray)
-def operand(tracer: Tracer, value: Any) -> Operand:
+def operand(tracer: StepTracer, value: Any) -> Operand:
     if isinstance(value, Traced):
         if value.tracer is not tracer:
             tracer.refuse("keeps a value from one step to the next", "Make that a block of the iterate")
@@ -29,7 +29,7 @@ def operand(tracer: Tracer, value: Any) -> Operand:
     return array
 
 
-def _gathered(tracer: Tracer, array: np.ndarray) -> Traced:
+def _gathered(tracer: StepTracer, array: np.ndarray) -> Traced:
     """An array of objects that NumPy made from stand-ins."""
     if not any(isinstance(item, Lane | PartialInner) for item in array.flat):
         items = [item if isinstance(item, Traced) else float(item) for item in array.flat]
@@ -51,7 +51,7 @@ def along_entries(item: Operand) -> bool:
     return isinstance(item, Vectors | Products) or item.shape[-1:] not in ((), (1,))
 
 
-def on_vectors(tracer: Tracer, *items: Operand) -> bool:
+def on_vectors(tracer: StepTracer, *items: Operand) -> bool:
     """Whether an operation on these gives vectors, as a number times a constant vector does."""
     if any(isinstance(item, Vectors | Products) for item in items):
         return True
@@ -60,7 +60,7 @@ def on_vectors(tracer: Tracer, *items: Operand) -> bool:
 
 
 @rule(Numbers)
-def numbers_of(tracer: Tracer, value: Any) -> Cells:
+def numbers_of(tracer: StepTracer, value: Any) -> Cells:
     item = operand(tracer, value)
     if isinstance(item, np.ndarray):
         return tracer.each(Literal, item.astype(float))
@@ -70,7 +70,7 @@ def numbers_of(tracer: Tracer, value: Any) -> Cells:
 
 
 @rule(Vectors)
-def vectors_of(tracer: Tracer, value: Any) -> Cells:
+def vectors_of(tracer: StepTracer, value: Any) -> Cells:
     """A number stands for the vector that has it in every entry."""
     item = operand(tracer, value)
     if isinstance(item, Vectors):

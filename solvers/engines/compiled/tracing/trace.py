@@ -9,14 +9,14 @@ import numpy as np
 from ....arrays import Array
 from ....methods import Scheme
 from ....sets import Set
-from ..program import Block, Index, Program
+from ..program import Block, Index, TracedProgram
 from ..refusal import NotCompiled
 from . import arithmetic_rules, axis_rules  # noqa: F401  (they fill the table of rules)
 from .lanes import USE_STACK
 from .numbers import Numbers
 from .operands import vectors_of
 from .traced import ALLOWED
-from .tracer import Tracer, describe, is_users
+from .tracer import StepTracer, describe, is_users
 from .vectors import Vectors
 
 
@@ -33,24 +33,24 @@ class Tracing:
         """The vectors that the programs so far refer to."""
         return [np.frombuffer(entries) for entries in self._constants]
 
-    def step(self) -> Program:
+    def step(self) -> TracedProgram:
         def step(x: Any) -> Any:
             index = Numbers(x.tracer, x.tracer.add(Index()), of_index=True) if self._scheme.indexed else 0
             return self._scheme.advance(x, index)
 
         return self._program(step, self._shape)
 
-    def solution(self) -> Program:
+    def solution(self) -> TracedProgram:
         return self._program(self._scheme.solution, self._shape[-1:])
 
-    def _program(self, function: Callable[[Any], Any], result: tuple[int, ...]) -> Program:
+    def _program(self, function: Callable[[Any], Any], result: tuple[int, ...]) -> TracedProgram:
         program, used_lanes = self._trace(function, result, lanes=2)
         if used_lanes and program != self._trace(function, result, lanes=3)[0]:
             raise NotCompiled(f"it reads the shape of an array that np.array made of vectors. {USE_STACK}")
         return program
 
-    def _trace(self, function: Callable[[Any], Any], result: tuple[int, ...], lanes: int) -> tuple[Program, bool]:
-        tracer = Tracer(self._shape[-1], self._indices, self._constants, lanes)
+    def _trace(self, function: Callable[[Any], Any], result: tuple[int, ...], lanes: int) -> tuple[TracedProgram, bool]:
+        tracer = StepTracer(self._shape[-1], self._indices, self._constants, lanes)
         blocks = np.arange(np.prod(self._shape[:-1], dtype=int)).reshape(*self._shape[:-1], 1)
         try:
             cells = vectors_of(tracer, function(Vectors(tracer, tracer.each(Block, blocks))))
@@ -60,10 +60,10 @@ class Tracing:
             raise NotCompiled(tracer.refusal)
         if cells.shape[:-1] != result[:-1]:
             raise NotCompiled(f"its result does not have shape {result}")
-        return Program(tuple(tracer.nodes), tuple(cells.flat)), tracer.used_lanes
+        return TracedProgram(tuple(tracer.nodes), tuple(cells.flat)), tracer.used_lanes
 
 
-def _failure(error: BaseException, tracer: Tracer) -> str:
+def _failure(error: BaseException, tracer: StepTracer) -> str:
     """For an error that the stand-ins caused, but did not see."""
     frames = list(traceback.walk_tb(error.__traceback__))
     last = max((place for place, (frame, _) in enumerate(frames) if is_users(frame)), default=0)

@@ -6,7 +6,7 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 
 from ....arrays import Symbolic
-from .tracer import Cells, Tracer
+from .tracer import Cells, StepTracer
 
 ALLOWED = "A compiled step may add, scale, stack and project vectors, and compute with their inner products and norms"
 
@@ -45,7 +45,7 @@ class Traced(Symbolic, np.lib.mixins.NDArrayOperatorsMixin):
 
     dtype: np.dtype = np.dtype(float)
 
-    def __init__(self, tracer: Tracer, cells: Cells) -> None:
+    def __init__(self, tracer: StepTracer, cells: Cells) -> None:
         self.tracer, self.cells = tracer, cells
 
     def like(self, cells: Any) -> Any:

@@ -19,7 +19,7 @@ class Refused(Exception):
     """Ends a trace. A step that catches it gains nothing, as the tracer keeps the cause."""
 
 
-class Tracer:
+class StepTracer:
     def __init__(self, dim: int, indices: Mapping[int, int], constants: dict[bytes, int], lanes: int) -> None:
         """`indices` has each set's index under its id. `constants` grows, and may be shared with other tracers."""
         self.dim, self.indices, self._constants = dim, indices, constants

@@ -9,7 +9,7 @@ from ....sets import Diagonal, Product
 from ..program import Add, Node, Project, Scale
 from .lanes import Lane, refuse_entries
 from .traced import RULES, Traced
-from .tracer import Cells, Tracer
+from .tracer import Cells, StepTracer
 
 
 def _adding(sign: float, usual: Any) -> Any:
@@ -35,7 +35,7 @@ def _scaling(power: int, usual: Any) -> Any:
 
 
 class Vectors(Traced):
-    def __init__(self, tracer: Tracer, cells: Cells) -> None:
+    def __init__(self, tracer: StepTracer, cells: Cells) -> None:
         if not isinstance(cells, np.ndarray) or cells.shape[-1:] != (1,):
             refuse_entries(tracer)
         super().__init__(tracer, cells)
@@ -96,7 +96,7 @@ class Vectors(Traced):
 class Products(Traced):
     """Vectors multiplied entry by entry. All that may follow is the sum which makes them inner products."""
 
-    def __init__(self, tracer: Tracer, left: Cells, right: Cells) -> None:
+    def __init__(self, tracer: StepTracer, left: Cells, right: Cells) -> None:
         left, self.right = (cells.copy() for cells in np.broadcast_arrays(left, right))
         super().__init__(tracer, left)
 
