@@ -29,6 +29,8 @@ def real(value: ArrayLike, name: str) -> Array:
     """`value` as float64, with no copy if it is that already."""
     if type(value) is np.ndarray and value.dtype == np.float64 or isinstance(value, Symbolic):
         return value
+    if hasattr(value, "tocoo"):
+        sparse_entries(value, name)  # as toarray would put an entry of a bad column into the next row
     try:
         array = _dense(value)
         if array.dtype == object and array.size and isinstance(array.flat[0], Symbolic):
@@ -43,6 +45,24 @@ def real(value: ArrayLike, name: str) -> Array:
 def _dense(value: ArrayLike) -> np.ndarray:
     """NumPy would wrap a SciPy sparse matrix as one object."""
     return np.asarray(value.toarray() if hasattr(value, "toarray") else value)
+
+
+def sparse_entries(matrix: Any, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """The columns and the entries that a SciPy sparse matrix lists. SciPy does not check a CSR matrix's columns."""
+    if matrix.format == "csr":  # turning a row into COO takes longer than making a set
+        listed = slice(matrix.indptr[0], matrix.indptr[-1])
+        columns, entries = matrix.indices[listed], matrix.data[listed]
+    else:
+        coo = matrix.tocoo()
+        columns, entries = coo.col, coo.data
+    check_columns(columns, matrix.shape[-1], name)
+    return columns, entries
+
+
+def check_columns(columns: np.ndarray, dim: int, name: str) -> None:
+    outside = columns[(columns < 0) | (columns >= dim)]
+    if len(outside):
+        raise ValueError(f"{name} has an entry in column {outside[0]}, but its columns are 0 to {dim - 1}")
 
 
 def precision(value: ArrayLike) -> float:

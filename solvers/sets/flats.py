@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, checked, norm, number, real
+from ..arrays import Array, checked, norm, number, sparse_entries
 from .base import Set
 
 
@@ -18,7 +18,7 @@ class Flat(Set):
     def __init__(self, normal: ArrayLike, lower: float, upper: float) -> None:
         self._columns: np.ndarray | slice = slice(None)
         if hasattr(normal, "tocoo"):
-            self.dim, self._columns, self._entries = _sparse_entries(normal)
+            self.dim, self._columns, self._entries = _sparse_row(normal)
         else:
             self._entries = checked(normal, "normal", 1)
             self.dim = len(self._entries)
@@ -55,16 +55,16 @@ class Flat(Set):
         return point
 
 
-def _sparse_entries(normal: Any) -> tuple[int, np.ndarray, Array]:
-    """The dimension, the columns in rising order, and their entries."""
+def _sparse_row(normal: Any) -> tuple[int, np.ndarray, Array]:
+    """The dimension, the columns in rising order, and the entries that `normal.toarray()` has in those columns."""
     if normal.shape[:-1] not in ((), (1,)):
         raise ValueError(f"a sparse normal must be a vector or have one row, but has shape {normal.shape}")
-    if normal.format == "csr" and normal.has_canonical_format:
-        columns, entries = normal.indices[: normal.nnz].astype(np.intp), normal.data[: normal.nnz]
-    else:  # a column may be listed twice, which means the sum
-        listed = normal.tocoo()
-        columns, places = np.unique(listed.col.astype(np.intp), return_inverse=True)
-        entries = np.bincount(places, real(listed.data, "normal"))
+    columns, entries = sparse_entries(normal, "normal")
+    if not (columns[:-1] < columns[1:]).all():  # SciPy's own flag for this may be out of date
+        columns, places = np.unique(columns, return_inverse=True)
+        listed, entries = entries, np.zeros(len(columns), entries.dtype)
+        np.add.at(entries, places, listed)  # in the row's own dtype, where True + True is True
+    columns = columns.astype(np.intp)
     columns.flags.writeable = False
     return normal.shape[-1], columns, checked(entries, "normal", 1) if len(entries) else np.zeros(0)
 

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, check_columns
 from ...sets import Ball, Box, HalfSpace, Hyperplane, Slab, Sphere
 from .memory import chunks
 from .opcodes import Op
@@ -106,7 +106,9 @@ class SparseFlats(Flats):
         bounds = np.cumsum([0, *(len(item._unit) for item in items)])
         self.table["first"], self.table["end"] = bounds[:-1], bounds[1:]
         self.values = np.concatenate([item._unit for item in items])
-        self.columns = np.concatenate([item._columns for item in items]).astype(np.uint32)
+        columns = np.concatenate([item._columns for item in items])
+        check_columns(columns, self.vectors.shape[1], "a sparse normal")  # a set's `dim` can be assigned to
+        self.columns = columns.astype(np.uint32)
         shape = len(items), self.vectors.shape[1]
         self._matrix = csr_array((self.values, self.columns.view(np.int32), bounds.astype(np.int32)), shape)
 

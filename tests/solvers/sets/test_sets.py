@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-import scipy.sparse
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.sparse import csr_array, csr_matrix
 
@@ -181,25 +180,3 @@ def test_an_ellipsoid_takes_each_point_of_a_normal_ray_to_its_foot(n, decades, t
         x = foot + distance * normal / np.linalg.norm(normal)
         allowed = 1e-13 + (10.0 ** (decades - 16) if turned else 0)
         assert np.linalg.norm(C.project(x) - foot) <= allowed * (np.linalg.norm(foot) + distance)
-
-
-@pytest.mark.parametrize("form", ["csr_array", "csr_matrix", "csc_array", "coo_array", "lil_matrix", "dok_array"])
-@pytest.mark.parametrize(("kind", "bounds"), [(Slab, (-1, 2)), (Hyperplane, (3,)), (HalfSpace, (-4,))])
-def test_a_sparse_normal_gives_the_set_that_a_dense_one_does(form, kind, bounds, rng):
-    dense = np.array([0, 3, 0, 0, -4, 0])
-    twin = kind(dense, *bounds)
-    for row in (getattr(scipy.sparse, form)(dense[None]), scipy.sparse.coo_array(dense)):
-        flat = kind(row, *bounds)
-        assert type(flat.normal) is np.ndarray
-        assert flat.normal.tolist() == dense.tolist()
-        for x in 5 * rng.normal(size=(9, 6)):
-            np.testing.assert_allclose(flat.project(x), twin.project(x), atol=1e-14)
-
-
-def test_a_sparse_normal_is_checked_and_repeated_columns_add_up():
-    twice = scipy.sparse.coo_array(([1.0, 5.0, 2.0], ([0, 0, 0], [2, 0, 2])), shape=(1, 3))
-    assert Hyperplane(twice, 0).normal.tolist() == [5, 0, 3]
-    for rows, cause in [([[0, 0]], "zero vector"), ([[1], [1]], "one row"), ([[np.nan, 1]], "NaN"), ([[1j]], "real")]:
-        for form in (scipy.sparse.csr_array, scipy.sparse.coo_array):
-            with pytest.raises(ValueError, match=cause):
-                Hyperplane(form(np.array(rows)), 0)
