@@ -22,9 +22,12 @@ class Flat(Set):
         else:
             self._entries = checked(normal, "normal", 1)
             self.dim = len(self._entries)
-        length = norm(self._entries)
-        if length == 0:
-            raise ValueError("normal must not be the zero vector")
+        self._length = norm(self._entries)
+        if self._length == np.inf:
+            raise ValueError("the length of normal overflows: scale the normal and the bounds down")
+        if self._length == 0 and not lower <= 0 <= upper:
+            raise ValueError(f"the set is empty: its normal is the zero vector, and 0 is not from {lower} to {upper}")
+        length = self._length or 1.0  # a zero normal stays zero, so no point moves
         self._unit, self._bounds = self._entries / length, (lower / length, upper / length)
         self._unit.flags.writeable = False
 

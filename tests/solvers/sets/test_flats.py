@@ -32,7 +32,7 @@ def test_a_sparse_normal_is_checked_and_repeated_columns_add_up():
     for rows, cause in [([[0, 0]], "zero vector"), ([[1], [1]], "one row"), ([[np.nan, 1]], "NaN"), ([[1j]], "real")]:
         for form in (scipy.sparse.csr_array, scipy.sparse.coo_array):
             with pytest.raises(ValueError, match=cause):
-                Hyperplane(form(np.array(rows)), 0)
+                Hyperplane(form(np.array(rows)), 1)
 
 
 @pytest.mark.parametrize("dtype", ["bool", "int8", "uint8", "float32", "float64"])
@@ -66,3 +66,18 @@ def test_a_set_whose_dim_was_lowered_does_not_reach_the_kernels():
     plane.dim = 2
     with pytest.raises(ValueError, match="column 2, but its columns are 0 to 1"):
         solve([plane], [0, 0])
+
+
+@pytest.mark.parametrize("engine", ["numpy", "numba"])
+@pytest.mark.parametrize("method", ["cycP", "cycDR", "DR"])
+@pytest.mark.parametrize(
+    "zero",
+    [np.zeros(2), csr_array((1, 2)), csr_array(([1.0, -1.0], [1, 1], [0, 2]), (1, 2))],
+    ids=["dense", "no entries", "entries that cancel"],
+)
+def test_a_row_of_zeros_whose_bounds_hold_0_is_the_whole_space(zero, method, engine):
+    everywhere = [Hyperplane(zero, 0), HalfSpace(zero, 0), Slab(zero, -1, 2)]
+    assert_array_equal([C.project([5, 7]) for C in everywhere], [[5, 7]] * 3)
+    result = solve([*everywhere, Hyperplane([0, 2], 6)], [5, 7], method, 1e-12, engine=engine, stop="violation")
+    assert result.status == "converged"
+    assert_allclose(result.solution, [5, 3])
