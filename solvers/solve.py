@@ -16,7 +16,7 @@ from .engines.compiled.pack import Pack
 from .engines.driver import Driver, Ready, Status
 from .engines.stopping import Rule, Stop, rule_of
 from .methods import METHODS, Method, canonical_name, declaration
-from .methods.orders import STALLS
+from .methods.orders import STALLS, draws_independently
 from .methods.parameters import check_parameters
 from .sets import Projectable, Set, as_sets
 
@@ -80,7 +80,7 @@ def solve(
         name = method if isinstance(method, str) else getattr(method, "__name__", "the method")
         warnings.warn(f"{name}: {why}", stacklevel=4)
 
-    if declaration(function) and rule is None and eps and str(parameters.get("order")) == "random":
+    if declaration(function) and rule is None and eps and draws_independently(parameters.get("order")):
         warnings.warn(f'{STALLS}: use stop="violation"', stacklevel=2)
     return attempted(attempt, engine, function, warn, (callback, stop))
 

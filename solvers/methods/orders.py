@@ -5,49 +5,81 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array, checked, norm
 from ..operators import Operator
+from ..sets import Flat, Projectable
 from .registry import whole_from
 from .scheme import Sets
 
-RANDOM_ORDERS = ("shuffled", "random")
+_INDEPENDENT = ("random", "weighted")
+_RANDOM = ("shuffled", *_INDEPENDENT)
+_NAMES = ("cyclic", *_RANDOM)
 STALLS = (
-    "with order random, a sweep can miss the sets that are violated, so a short step may stop it far from a solution"
+    "a sweep of independent draws can miss the sets that are violated, so a short step may stop far from a solution"
 )
 
 Order = Sequence[int] | str | None
 
 
+def is_random(order: object) -> bool:
+    """Whether each sweep draws its own order."""
+    return isinstance(order, str) and order in _RANDOM
+
+
+def draws_independently(order: object) -> bool:
+    """Whether a sweep is N independent draws, and so may leave sets out. Then `STALLS` applies to the step rule."""
+    return isinstance(order, str) and order in _INDEPENDENT
+
+
 def in_order(sweep: Callable[[Sets], Operator], sets: Sets, order: Order, seed: int) -> Operator:
     """The step that is `sweep` on the sets in this order. A random order is drawn anew for each step."""
-    if not isinstance(order, str):
+    if not is_random(order):
         return sweep([sets[i] for i in listed(order, len(sets))])
-    rng = np.random.default_rng(seed)
-    return lambda x: sweep([sets[i] for i in drawn(order, len(sets), rng)])(x)
+    rng, cumulative = np.random.default_rng(seed), cumulative_weights(sets) if order == "weighted" else None
+    return lambda x: sweep([sets[i] for i in _drawn(str(order), rng.random(len(sets)), cumulative)])(x)
 
 
 def listed(order: Order, count: int) -> list[int]:
-    """The indices in a fixed order. None is 0, 1, ..., and a random order is a rearrangement of that."""
+    """The indices of an order that is given as a list. For any other order, they are 0, 1, ..., count - 1."""
     return list(range(count)) if order is None or isinstance(order, str) else [int(index) for index in order]
 
 
-def drawn(order: str, count: int, rng: np.random.Generator) -> list[int]:
-    """N independent uniform indices for "random", or a uniform permutation by Fisher and Yates's shuffle."""
-    uniforms, indices = rng.random(count).tolist(), list(range(count))
+def cumulative_weights(sets: Sets) -> Array:
+    """The running sums of |a_i|^2 / |A|_F^2, which are Strohmer and Vershynin's probabilities. The last sum is 1."""
+    lengths = np.array([_length_of_normal(C, index) for index, C in enumerate(sets)])
+    if not 0 < lengths.max() < np.inf:
+        raise ValueError(f"order weighted cannot weigh the sets, as their longest normal has length {lengths.max()}")
+    sums = np.cumsum((lengths / lengths.max()) ** 2)
+    return sums / sums[-1]
+
+
+def _length_of_normal(C: Projectable, index: int) -> float:
+    if isinstance(C, Flat):
+        return C._length
+    if not hasattr(C, "normal"):
+        raise ValueError(
+            f"order weighted draws each set by the length of its normal, but set {index} has no normal: "
+            "use only hyperplanes, half-spaces and slabs, or use order random"
+        )
+    return norm(checked(C.normal, f"the normal of set {index}").ravel())
+
+
+def _drawn(order: str, uniforms: Array, cumulative: Array | None) -> list[int]:
+    """The indices of a sweep, from a number in [0, 1) for each. The shuffle is Fisher and Yates's."""
+    if cumulative is not None:
+        return np.searchsorted(cumulative, uniforms, side="right").tolist()
     if order == "random":
-        return [int(u * count) for u in uniforms]
-    for i, u in enumerate(uniforms):
+        return (uniforms * len(uniforms)).astype(int).tolist()
+    indices = list(range(len(uniforms)))
+    for i, u in enumerate(uniforms.tolist()):
         j = int(u * (i + 1))
         indices[i], indices[j] = indices[j], indices[i]
     return indices
 
 
-def is_random(order: object) -> bool:
-    return isinstance(order, str) and order in RANDOM_ORDERS
-
-
 def _check_order(name: str, order: Any, count: int | None) -> None:
-    if isinstance(order, str) and not is_random(order):
-        raise ValueError(f"order must be {', '.join(RANDOM_ORDERS)} or a list of indices, not {order!r:.80}")
+    if isinstance(order, str) and order not in _NAMES:
+        raise ValueError(f"order must be {', '.join(_NAMES)} or a list of indices, not {order!r:.80}")
     if order is not None and not isinstance(order, str) and count is not None:
         indices = np.asarray(order)
         if indices.ndim != 1 or indices.dtype.kind not in "iu" or set(indices.tolist()) != set(range(count)):

@@ -13,13 +13,13 @@ import numpy as np
 
 from ...arrays import Array
 from ...methods import Method
-from ...methods.orders import is_random
+from ...methods.orders import cumulative_weights, is_random
 from ...methods.product_space import product_dr
 from ..driver import Ready
 from ..numpy_engine import Built
 from .pack import Pack
 from .refusal import NotCompiled
-from .runs import ProductDR, Recording, TapeRun
+from .runs import Drawing, ProductDR, Recording, TapeRun
 from .scheduling.schedule import schedule
 from .tape_cache import TapeCache
 from .tracing.trace import Tracing
@@ -32,10 +32,12 @@ def prepare(method: Method, pack: Pack, x0: Array, parameters: Mapping[str, Any]
         return Ready(functools.partial(ProductDR, pack, x0, threads), "numba", threads)
     drawing = None
     if is_random(order := parameters.get("order")):  # the tape is that of the plain order, and its run redraws the sets
+        cumulative = cumulative_weights(pack) if order == "weighted" else None
         if len(pack.groups) > 1:
             kinds = "balls and spheres, dense flats, sparse flats, or boxes"
             raise NotCompiled(f"order {order} needs the sets to be all of one kind: {kinds}")
-        drawing, parameters = (str(order), int(parameters.get("seed", 0))), {**parameters, "order": None}
+        drawing = Drawing(order == "shuffled", cumulative, int(parameters.get("seed", 0)))
+        parameters = {**parameters, "order": None}
     parameters = {name: value for name, value in parameters.items() if name != "seed"}
     settings = repr({name: np.asarray(value).tolist() for name, value in parameters.items()})
     key = method, settings, pack.table["op"].tobytes(), threads

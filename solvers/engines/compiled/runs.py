@@ -74,6 +74,14 @@ class KernelRun(ABC):
     def solution(self) -> Array: ...
 
 
+class Drawing(NamedTuple):
+    """How a run draws the order of each sweep."""
+
+    shuffled: bool  # or else the draws are independent
+    cumulative: Array | None  # the running sums of the sets' probabilities, unless those are equal
+    seed: int
+
+
 class Recording(NamedTuple):
     """A method on one instance, as a tape and what goes with it."""
 
@@ -83,7 +91,7 @@ class Recording(NamedTuple):
     projections_before: int = 0  # the first step
     constants: Sequence[Array] = ()
     solution: Callable[[Array], Array] | None = None  # to call in the place of the tape's
-    drawing: tuple[str, int] | None = None  # a random order, and its seed
+    drawing: Drawing | None = None
 
 
 class TapeRun(KernelRun):
@@ -122,13 +130,14 @@ class TapeRun(KernelRun):
         self._sparse = flats and Sparse(flats.columns, flats.values, np.full(len(tape.terms), np.nan))
         self._solution_deck = self._deck._replace(parts=tape.parts[-1:])
         if recording.drawing:
-            order, seed = recording.drawing
+            shuffled, cumulative, seed = recording.drawing
             self._generator = np.random.default_rng(seed).bit_generator  # kept, as the kernel has only its addresses
             functions = self._generator.ctypes
             draws = Draws(
                 order=np.zeros(len(pack), np.uint32),
                 places=tape.instructions["set"][: tape.step_parts[-1, -1]].copy(),
-                shuffled=order == "shuffled",
+                shuffled=shuffled,
+                cumulative=0 if cumulative is None else cumulative.ctypes.data,
                 next_double=ctypes.cast(functions.next_double, ctypes.c_void_p).value or 0,
                 state=functions.state_address,
             )

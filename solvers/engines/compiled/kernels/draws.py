@@ -1,4 +1,4 @@
-"""Random orders on a tape. `methods.orders.drawn` is the readable form, and takes the same numbers from NumPy."""
+"""Random orders on a tape. `methods.orders` has the readable form, and takes the same numbers from NumPy."""
 
 from typing import Any, NamedTuple
 
@@ -8,13 +8,15 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from .jit import shared
+from .jit import inline, shared
+from .simd import load_one
 
 
 class Draws(NamedTuple):
     order: np.ndarray  # takes the index of the set at each place. It is empty if the order is fixed
     places: np.ndarray  # for each instruction of the step, the place in the order at which it projects
     shuffled: bool = False
+    cumulative: int = 0  # the address of the running sums of the sets' probabilities, or 0 if those are equal
     next_double: int = 0  # the addresses of a NumPy bit generator's function, and of its state
     state: int = 0
 
@@ -28,6 +30,17 @@ def _uniform(typer: Any, function: Any, state: Any) -> Any:
     return types.float64(types.intp, types.intp), emit
 
 
+@inline
+def _first_above(u: float, cumulative: int, count: int) -> int:
+    """The index of the first running sum that is over u, by bisection. It is below `count` whatever the sums are."""
+    first = 0
+    while count > 1:
+        half = count // 2
+        first += half * (load_one(cumulative, first + half - 1) <= u)
+        count -= half
+    return first
+
+
 @shared
 def reorder(instructions: Any, draws: Draws) -> None:
     """Draw an order, and point each projection of the step at its set."""
@@ -38,6 +51,8 @@ def reorder(instructions: Any, draws: Draws) -> None:
             j = int(u * (i + 1))
             order[i] = order[j]
             order[j] = i
+        elif draws.cumulative:
+            order[i] = _first_above(u, draws.cumulative, len(order))
         else:
             order[i] = int(u * len(order))
     for k in range(len(draws.places)):
