@@ -41,6 +41,7 @@ def in_order(sweep: Callable[[Sets], Operator], sets: Sets, order: Order, seed: 
 
 def listed(order: Order, count: int) -> list[int]:
     """The indices of an order that is given as a list. For any other order, they are 0, 1, ..., count - 1."""
+    _check_order("order", order, count)  # a config is read before the count of a file's sets is known
     return list(range(count)) if order is None or isinstance(order, str) else [int(index) for index in order]
 
 

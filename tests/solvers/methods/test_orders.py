@@ -11,6 +11,9 @@ from scipy.sparse import csr_array
 from scipy.stats import chisquare
 
 from cycdr.solvers import Ball, Box, Hyperplane, Slab, Sphere, solve
+from cycdr.solvers.engines import prepare
+from cycdr.solvers.engines.compiled.pack import Pack
+from cycdr.solvers.methods import METHODS
 
 FAMILIES = {
     "round": lambda i, c: (Ball, Sphere)[i % 2](c, np.linalg.norm(c)),
@@ -158,3 +161,11 @@ def test_a_users_set_is_weighed_by_its_attribute_normal(rng):
     sets = [Hyperplane(row, 1) for row in rng.normal(size=(5, 4))]
     theirs = [types.SimpleNamespace(normal=list(C.normal), project=C.project) for C in sets]
     assert_allclose(*(solve(each, np.ones(4), "cycP", 0, 3, order="weighted").x for each in (theirs, sets)))
+
+
+@pytest.mark.parametrize("engine", ["numpy", "numba"])
+@pytest.mark.parametrize("order", [[0, 1], [0, 1, -1], [0, 1, 2, 3]], ids=["short", "negative", "long"])
+def test_a_list_is_checked_against_the_instance_also_without_solve(order, engine):
+    sets = Pack.of([Ball([0], 1)] * 3, (1,))
+    with pytest.raises(ValueError, match="order must list every set from 0 to 2"):
+        prepare(METHODS["cycP"], sets, np.ones(1), engine, {"order": order}).start().advance(0.0, 1)
