@@ -7,7 +7,6 @@ sealed with a digest of that and of its contents.
 
 import contextlib
 import hashlib
-import os
 import pickle
 import sys
 import uuid
@@ -23,16 +22,24 @@ from numba.core.serialize import dumps
 _HERE = Path(__file__).parent
 _IMPORTED = ("memory", "opcodes", "tape", "threads")  # by kernels, from the folder above
 _SOURCES = [*sorted(_HERE.glob("[a-z]*.py")), *(_HERE.parent / f"{name}.py" for name in _IMPORTED)]
-_HARMLESS = ("NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS")
+_HARMLESS = ("CACHE_DIR", "NUMBA_NUM_THREADS", "NUMBA_DEFAULT_NUM_THREADS")
 
-# numba checks only a function's own file for edits, and not its callees'. Options such as NUMBA_OPT change the speed.
+
+def _settings() -> str:
+    """numba's options as they are now, whether the environment, a .numba_config.yaml or an assignment set them."""
+    options = vars(numba.config)
+    return repr({name: options[name] for name in sorted(options) if name.isupper() and name not in _HARMLESS})
+
+
+# numba checks only a function's own file for edits, and not its callees'. Options such as OPT change the speed, and
+# numba acts on some of them when it starts and on others when it compiles. So a key has the settings of both times.
 _TOOLCHAIN = (
     hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest(),
     sys.version,
     numba.__version__,
     llvmlite.__version__,
     np.__version__,
-    sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_") and item[0] not in _HARMLESS),
+    _settings(),
 )
 
 
@@ -60,7 +67,7 @@ class SealedCache(FunctionCache):
 
     def _entry(self, sig: Any, codegen: Any) -> tuple[Path, bytes]:
         name = self._py_func.__name__
-        key = repr((self._py_func.__module__, name, str(sig), codegen.magic_tuple(), _TOOLCHAIN)).encode()
+        key = repr((self._py_func.__module__, name, str(sig), codegen.magic_tuple(), _TOOLCHAIN, _settings())).encode()
         return Path(self.cache_path, f"{name}-{hashlib.sha256(key).hexdigest()[:24]}.nbc"), key
 
 

@@ -68,3 +68,21 @@ def test_kernels_run_where_no_cache_can_be_written(probe, tmp_path):
     blocked.touch()  # a file in the folder's place stops root too
     assert probe(HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == [2, -1, 0]
     assert not list(tmp_path.rglob("*.nbc"))
+
+
+def test_kernels_compiled_under_a_config_file_are_not_served_without_it(probe, tmp_path):
+    config = tmp_path / ".numba_config.yaml"
+    config.write_text('opt: "0"')
+    assert [probe(), probe()] == [[2, -1, 0], [2, -1, 2]]
+    config.unlink()
+    assert probe() == [2, -1, 0]
+
+
+def test_a_setting_that_changes_after_the_import_is_in_the_key(probe):
+    probe("import os, twin.engines.compiled.kernels.probe; os.environ['NUMBA_OPT'] = '0'")
+    assert probe() == [2, -1, 0]
+
+
+def test_a_worker_with_fewer_threads_finds_the_same_kernels(probe):
+    probe(NUMBA_NUM_THREADS="2")
+    assert probe(NUMBA_NUM_THREADS="1") == [2, -1, 2]
