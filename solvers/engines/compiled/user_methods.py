@@ -23,7 +23,6 @@ from .tape import Tape
 from .tape_cache import TapeCache
 from .tracing.trace import Tracing
 
-_SET_READERS = {"centre", "radius", "normal", "offset", "lower", "upper", "getattr", "vars", "attrgetter", "__dict__"}
 _GENERATOR_MAKERS = {"default_rng", "Random", "RandomState", "urandom"}
 _ARITHMETIC_ERRORS = {"ZeroDivisionError", "OverflowError", "FloatingPointError", "ArithmeticError"}
 _FOR_STATE = (
@@ -47,8 +46,8 @@ def prepare(method: Method, pack: Pack, x0: Array, parameters: Mapping[str, Any]
     seconds = time.perf_counter() - begun
     state = State(method, {"its step": built.scheme.step, "its solution": built.scheme.solution}, deep=True)
     recording = _record(built, sets, pack, state, insist)
-    if not _computes_from_its_instance(recording, x0, outside.names):
-        seconds = 0.0  # it only put its step together, which is a part of recording, as for a built-in method
+    if not _prepares_vectors(recording, x0):
+        seconds = 0.0  # putting a step together is a part of recording, as it is for a built-in method
     if insist and (cause := _impurity(state)):
         outside.restore()
         built = Built(method, sets, x0, parameters).build()  # as recording has moved the first one's state
@@ -116,8 +115,8 @@ def _traced_solution(tracing: Tracing) -> TracedProgram | None:
         return None
 
 
-def _computes_from_its_instance(recording: Recording, x0: Array, names: set[str]) -> bool:
-    """Whether the method projects before its first step, has code that reads a set's numbers, or makes vectors."""
+def _prepares_vectors(recording: Recording, x0: Array) -> bool:
+    """Whether the method projects before its first step, or its start or its tape has a vector of its own making."""
     vectors = *recording.constants, *recording.start.reshape(-1, len(x0))
     own_vectors = not all(np.array_equal(vector, x0) or (vector == vector[0]).all() for vector in vectors)
-    return bool(recording.projections_before or names & _SET_READERS or own_vectors)
+    return bool(recording.projections_before or own_vectors)

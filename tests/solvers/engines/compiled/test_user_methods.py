@@ -3,6 +3,7 @@
 import copy
 import functools
 import math
+import types
 
 import numpy as np
 import pytest
@@ -22,6 +23,9 @@ from cycdr.solvers import (
     compose,
     solve,
 )
+from cycdr.solvers.engines import prepare
+from cycdr.solvers.engines.compiled import user_methods
+from cycdr.solvers.engines.compiled.pack import Pack
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -300,3 +304,24 @@ def test_solve_sees_a_change_to_what_a_method_refers_to():
 
 def test_other_sets_take_the_numpy_engine():
     assert solve([Point([1])], [0], compiled(in_place)).engine == "numpy"
+
+
+SET_UPS = {
+    "calls str.lower": (lambda sets, x0: "A".lower() and x0, 0),
+    "works out a number": (lambda sets, x0: sets[0].radius and x0, 0),
+    "projects": (lambda sets, x0: sets[0].project(x0).size and x0, 7),
+    "makes a vector": (lambda sets, x0: x0 - sets[0].centre, 7),
+}
+
+
+@pytest.mark.parametrize("name", SET_UPS)
+def test_a_set_up_is_timed_for_what_it_does_and_not_for_its_names(name, monkeypatch):
+    (anchor_of, seconds), (sets, x0) = SET_UPS[name], instance(0)
+    monkeypatch.setattr(user_methods, "time", types.SimpleNamespace(perf_counter=iter([0, 7]).__next__))
+
+    @compiled
+    def method(sets, x0):
+        anchor = anchor_of(sets, x0)
+        return Scheme(x0, lambda x: (anchor + sweep(sets)(x)) / 2)
+
+    assert prepare(method, Pack.of(sets, x0.shape), x0, "numba", {}).seconds == seconds
