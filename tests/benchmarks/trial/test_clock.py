@@ -143,7 +143,7 @@ def test_what_a_compiled_method_computes_from_its_instance_is_timed(now, slow_ke
         return Scheme(x0, sets[0].project)
 
     def computing(sets, x0):
-        return putting_together(sets, x0 if sets[0].radius else None)
+        return putting_together(sets, sets[1].project(x0))
 
     assert measured(compiled(computing if reads else putting_together), "numba").time_s == (112 if reads else 105)
 
