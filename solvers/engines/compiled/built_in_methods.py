@@ -50,6 +50,6 @@ def _record(method: Method, pack: Pack, parameters: Mapping[str, Any], threads: 
     """Its start has each block's multiple of x0."""
     sets = [copy.copy(item) for item in pack]  # a set that is listed twice here need not be in other instances
     built = Built(method, sets, np.ones(pack.dim), parameters).build()
-    tracing = Tracing(built.scheme, sets, built.start.shape)
+    tracing = Tracing(built.scheme, sets, built.start.shape, trusted=True)
     step, projections = tracing.step(), built.projections
     return Recording(schedule(step, tracing.solution(), pack.kinds, threads), built.start[..., :1].copy(), projections)

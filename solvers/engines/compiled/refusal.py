@@ -1,5 +1,7 @@
 """The error that says why a method cannot run compiled."""
 
+FOR_DRAWS = "Draw them before the step, or leave out @compiled"
+
 
 class NotCompiled(ValueError):
     """`cause` completes "it cannot be compiled:", and names a spelling that can be, if there is one."""

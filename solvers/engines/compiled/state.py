@@ -113,6 +113,8 @@ class State:
             self._generator(name, item)
         elif isinstance(item, np.random.Generator):
             self._waiting.append((name, item.bit_generator, own))
+        elif isinstance(item, np.random.SeedSequence):  # it counts the seeds that it has spawned
+            self._generators.append(_Holder(name, functools.partial(pickle.dumps, item), None, pickle.dumps(item)))
         elif isinstance(item, bytearray | array.array):
             self._hold(name, functools.partial(bytes, item), None, own)
         else:
@@ -148,8 +150,7 @@ class State:
         self._waiting += [(kind.__name__, base, True) for base in kind.__bases__]
 
     def _generator(self, name: str, item: Any) -> None:
-        if isinstance(item, random.SystemRandom):
-            self.iterator = name
+        if isinstance(item, random.SystemRandom):  # it has no state. Tracing notices its draws
             return
 
         def read() -> bytes:

@@ -15,7 +15,7 @@ from ..numpy_engine import Built
 from .audit import Audit, Lockstep
 from .pack import Pack
 from .program import TracedProgram
-from .refusal import NotCompiled
+from .refusal import FOR_DRAWS, NotCompiled
 from .runs import Recording, TapeRun
 from .scheduling.schedule import schedule
 from .state import State
@@ -23,7 +23,6 @@ from .tape import Tape
 from .tape_cache import TapeCache
 from .tracing.trace import Tracing
 
-_GENERATOR_MAKERS = {"default_rng", "Random", "RandomState", "urandom"}
 _ARITHMETIC_ERRORS = {"ZeroDivisionError", "OverflowError", "FloatingPointError", "ArithmeticError"}
 _FOR_STATE = (
     "For a schedule, write step(x, k) with indexed=True. Remember a vector as a block of the iterate, fill a cache "
@@ -72,7 +71,7 @@ def _record(built: Built, sets: list[Set], pack: Pack, state: State, insist: boo
         raise NotCompiled("it sends its sets to other processes. Project in the step itself")
     check_state()
 
-    tracing = Tracing(built.scheme, sets, built.start.shape)
+    tracing = Tracing(built.scheme, sets, built.start.shape, trusted=False)
     try:
         step = tracing.step()
         if insist and _impurity(state) and step != tracing.step():
@@ -93,15 +92,13 @@ def _refuse_outright(built: Built, dim: int, names: set[str]) -> None:
     """`names` are those in the code of the step and the solution."""
     if built.start.shape[-1:] != (dim,):
         raise NotCompiled(f"its iterate has shape {built.start.shape}. Make it a vector like x0, or a stack of those")
-    if makers := names & _GENERATOR_MAKERS:
-        raise NotCompiled(f"it draws random numbers with {min(makers)}. Draw them before the step")
     if errors := names & _ARITHMETIC_ERRORS:
         raise NotCompiled(f"it relies on {min(errors)}, which compiled code never raises. Test with np.where")
 
 
 def _impurity(state: State) -> str | None:
     if generator := state.drew():
-        return f"it draws random numbers from {generator}. Draw them before the step, or leave out @compiled"
+        return f"it draws random numbers from {generator}. {FOR_DRAWS}"
     if name := state.changed():
         return f"it keeps state, as it changes {name}. {_FOR_STATE}"
     return state.iterator and f"it keeps state in the iterator {state.iterator}. {_FOR_STATE}"

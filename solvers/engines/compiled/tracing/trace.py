@@ -1,7 +1,12 @@
 """The programs of a scheme's step and of its solution."""
 
+import contextlib
+import os
+import random
+import sys
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -10,7 +15,7 @@ from ....arrays import Array
 from ....methods import Scheme
 from ....sets import Set
 from ..program import Block, Index, TracedProgram
-from ..refusal import NotCompiled
+from ..refusal import FOR_DRAWS, NotCompiled
 from . import arithmetic_rules, axis_rules  # noqa: F401  (they fill the table of rules)
 from .lanes import USE_STACK
 from .numbers import Numbers
@@ -21,10 +26,10 @@ from .vectors import Vectors
 
 
 class Tracing:
-    """Of a scheme on `sets`, whose iterate has this shape."""
+    """Traces a scheme on `sets`, whose iterate has this shape. A `trusted` scheme is spared the slower checks."""
 
-    def __init__(self, scheme: Scheme, sets: Sequence[Set], shape: tuple[int, ...]) -> None:
-        self._scheme, self._shape = scheme, shape
+    def __init__(self, scheme: Scheme, sets: Sequence[Set], shape: tuple[int, ...], trusted: bool) -> None:
+        self._scheme, self._shape, self._trusted = scheme, shape, trusted
         self._indices = {id(item): index for index, item in enumerate(sets)}
         self._constants: dict[bytes, int] = {}
 
@@ -53,7 +58,8 @@ class Tracing:
         tracer = StepTracer(self._shape[-1], self._indices, self._constants, lanes)
         blocks = np.arange(np.prod(self._shape[:-1], dtype=int)).reshape(*self._shape[:-1], 1)
         try:
-            cells = vectors_of(tracer, function(Vectors(tracer, tracer.each(Block, blocks))))
+            with contextlib.nullcontext() if self._trusted else _fresh_draws_refused(tracer):
+                cells = vectors_of(tracer, function(Vectors(tracer, tracer.each(Block, blocks))))
         except Exception as error:
             raise NotCompiled(tracer.refusal or _failure(error, tracer)) from None
         if tracer.refusal:  # which the step caught
@@ -61,6 +67,27 @@ class Tracing:
         if cells.shape[:-1] != result[:-1]:
             raise NotCompiled(f"its result does not have shape {result}")
         return TracedProgram(tuple(tracer.nodes), tuple(cells.flat)), tracer.used_lanes
+
+
+@contextlib.contextmanager
+def _fresh_draws_refused(tracer: StepTracer) -> Iterator[None]:
+    """Notice a generator that is made inside the step. It leaves no state behind, and the tape would repeat its draws.
+
+    NumPy's generators take their entropy from os.urandom, and Python's take it in a method of their own.
+    """
+
+    def watch(frame: FrameType, event: str, called: Any) -> None:
+        if event == "c_call" and (called is os.urandom or isinstance(getattr(called, "__self__", None), random.Random)):
+            tracer.note_refusal("draws random numbers", FOR_DRAWS)
+
+    profiler: Any = sys.getprofile()
+    sys.setprofile(watch)
+    try:
+        yield
+    finally:
+        sys.setprofile(profiler if callable(profiler) else None)
+        if hasattr(profiler, "enable"):  # cProfile's hook is not a function
+            profiler.enable()
 
 
 def _failure(error: BaseException, tracer: StepTracer) -> str:

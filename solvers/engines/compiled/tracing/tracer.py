@@ -44,10 +44,13 @@ class StepTracer:
             return self.add(Zero())
         return self.add(Constant(self._constants.setdefault(entries.astype(float).tobytes(), len(self._constants))))
 
-    def refuse(self, what: str, remedy: str = "") -> NoReturn:
-        """`what` the step does, after the word "it"."""
+    def note_refusal(self, what: str, remedy: str) -> None:
+        """Keep the first cause for which the step cannot be compiled. `what` follows the word "it"."""
         if self.refusal is None:
             self.refusal = describe(what, remedy, traceback.walk_stack(sys._getframe()))
+
+    def refuse(self, what: str, remedy: str) -> NoReturn:
+        self.note_refusal(what, remedy)
         raise Refused(self.refusal)
 
 

@@ -1,10 +1,12 @@
 """What cannot be compiled for certain runs on NumPy with one warning, or is refused by `engine="numba"`."""
 
 import collections
+import cProfile
 import functools
 import itertools
 import math
 import random
+import secrets
 import sys
 import types
 
@@ -241,16 +243,21 @@ def test_recording_leaves_no_trace_in_state_outside_the_method():
     )
 
 
-@pytest.mark.parametrize(
-    "make_draw",
-    [
-        lambda: np.random.default_rng(1).random,
-        lambda: np.random.RandomState(1).rand,
-        lambda: random.Random(1).random,
-        lambda: np.random.random,
-        lambda: random.random,
-    ],
-)
+def spawned(seeds):
+    return np.random.default_rng(seeds.spawn(1)[0]).random()
+
+
+GENERATORS = {
+    "default_rng": lambda: np.random.default_rng(1).random,
+    "RandomState": lambda: np.random.RandomState(1).rand,
+    "Random": lambda: random.Random(1).random,
+    "np.random": lambda: np.random.random,
+    "random": lambda: random.random,
+    "spawned seeds": lambda: functools.partial(spawned, np.random.SeedSequence(1)),
+}
+
+
+@pytest.mark.parametrize("make_draw", GENERATORS.values(), ids=GENERATORS)
 def test_rare_random_choices_are_noticed(make_draw):
     @compiled
     def method(sets, x0):
@@ -320,7 +327,7 @@ def test_state_in_a_module_that_the_step_imports_is_noticed(monkeypatch):
     assert_falls_back(scheduled(lambda: setattr(sys.modules["my_helper"], "calls", 0) or count), "changes calls")
 
 
-def test_a_step_that_makes_a_generator_or_catches_a_division_by_zero_is_not_compiled():
+def test_a_step_that_catches_a_division_by_zero_is_not_compiled():
     def catching(x, k):
         try:
             return x / (2 + 1 / ((k + 1) % 7))
@@ -328,9 +335,33 @@ def test_a_step_that_makes_a_generator_or_catches_a_division_by_zero_is_not_comp
             return x / 2
 
     assert_falls_back(compiled(lambda sets, x0: Scheme(x0, catching, indexed=True)), "ZeroDivisionError")
-    assert_refused(
-        compiled(lambda sets, x0: Scheme(x0, lambda x: x / (2 + (np.random.default_rng().random() < 0.01)))), "random"
-    )
+
+
+FRESH_DRAWS = {
+    "default_rng": lambda: np.random.default_rng().random(),
+    "under another name": lambda make=np.random.default_rng: make().random(),
+    "PCG64": lambda: np.random.Generator(np.random.PCG64()).random(),
+    "RandomState": lambda: np.random.RandomState().rand(),
+    "Random": lambda: random.Random().random(),
+    "secrets": lambda: secrets.randbits(32) / 2**32,
+}
+
+
+@pytest.mark.parametrize("draw", FRESH_DRAWS.values(), ids=FRESH_DRAWS)
+def test_a_step_that_makes_a_generator_of_its_own_is_not_compiled(draw):
+    method = compiled(lambda sets, x0: Scheme(x0, lambda x: x / (2 + (draw() < 1e-12))))
+    assert_falls_back(method, "draws random numbers .test_fallback.py, line")
+    assert_refused(method, "draws random numbers")
+
+
+def test_a_profiler_goes_on_after_a_step_is_recorded():
+    def afterwards():
+        pass
+
+    with cProfile.Profile() as profile:
+        assert solve(LINES, X0, compiled(lambda sets, x0: Scheme(x0, sets[0].project))).engine == "numba"
+        afterwards()
+    assert afterwards.__code__ in [entry.code for entry in profile.getstats()]
 
 
 def test_a_callback_that_steers_the_step_sees_each_iterate_once():

@@ -117,7 +117,20 @@ def shuffled_once(sets, x0):
     return Scheme(x0, lambda x: sweep([sets[i] for i in order])(x) if rng else x)
 
 
+class Cimmino:
+    def __init__(self, sets):
+        self.sets, self.weights = sets, np.random.default_rng(0).dirichlet(np.ones(len(sets)))
+
+    def step(self, x):
+        return sum(w * C.project(x) for w, C in zip(self.weights, self.sets, strict=True))
+
+
+def draws_in_init(sets, x0):
+    return Scheme(x0, Cimmino(sets).step)
+
+
 GOOD = [
+    draws_in_init,
     on_a_copy,
     by_exact_kind,
     shuffled_once,
