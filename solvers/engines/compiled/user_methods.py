@@ -23,7 +23,6 @@ from .tape import Tape
 from .tape_cache import TapeCache
 from .tracing.trace import Tracing
 
-_ARITHMETIC_ERRORS = {"ZeroDivisionError", "OverflowError", "FloatingPointError", "ArithmeticError"}
 _FOR_STATE = (
     "For a schedule, write step(x, k) with indexed=True. Remember a vector as a block of the iterate, fill a cache "
     "before the step, and count or log in a callback"
@@ -62,7 +61,8 @@ def _record(built: Built, sets: list[Set], pack: Pack, state: State, insist: boo
         if (cause := _impurity(state)) and (not insist or state.drew()):
             raise NotCompiled(cause)
 
-    _refuse_outright(built, pack.dim, state.names)
+    if built.start.shape[-1:] != (pack.dim,):
+        raise NotCompiled(f"its iterate has shape {built.start.shape}. Make it a vector like x0, or a stack of those")
     check_state()  # before anything moves an iterator, which could not be put back
     before = built.projections
     built.step(built.start.copy(), 0)  # a plain mistake shows here, as itself
@@ -86,14 +86,6 @@ def _record(built: Built, sets: list[Set], pack: Pack, state: State, insist: boo
         (step, solution, pack.kinds), len(step.nodes) // 2, lambda: schedule(step, solution, pack.kinds, 1)
     )
     return Recording(tape, built.start, projections, before, tracing.constants, built.solution)
-
-
-def _refuse_outright(built: Built, dim: int, names: set[str]) -> None:
-    """`names` are those in the code of the step and the solution."""
-    if built.start.shape[-1:] != (dim,):
-        raise NotCompiled(f"its iterate has shape {built.start.shape}. Make it a vector like x0, or a stack of those")
-    if errors := names & _ARITHMETIC_ERRORS:
-        raise NotCompiled(f"it relies on {min(errors)}, which compiled code never raises. Test with np.where")
 
 
 def _impurity(state: State) -> str | None:

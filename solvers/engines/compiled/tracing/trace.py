@@ -21,7 +21,7 @@ from .lanes import USE_STACK
 from .numbers import Numbers
 from .operands import vectors_of
 from .traced import ALLOWED
-from .tracer import StepTracer, describe, is_users
+from .tracer import Provoked, StepTracer, describe, is_users
 from .vectors import Vectors
 
 
@@ -49,24 +49,33 @@ class Tracing:
         return self._program(self._scheme.solution, self._shape[-1:])
 
     def _program(self, function: Callable[[Any], Any], result: tuple[int, ...]) -> TracedProgram:
-        program, used_lanes = self._trace(function, result, lanes=2)
-        if used_lanes and program != self._trace(function, result, lanes=3)[0]:
+        program = self._trace(function, result, tracer := self._tracer(lanes=2))
+        if tracer.used_lanes and program != self._trace(function, result, self._tracer(lanes=3)):
             raise NotCompiled(f"it reads the shape of an array that np.array made of vectors. {USE_STACK}")
+        for site in () if self._trusted else tracer.fallible:
+            provoking = self._tracer(lanes=2)
+            provoking.provoke_at = site
+            with contextlib.suppress(Provoked):  # if the step catches it first, the trace ends in a refusal
+                self._trace(function, result, provoking)
         return program
 
-    def _trace(self, function: Callable[[Any], Any], result: tuple[int, ...], lanes: int) -> tuple[TracedProgram, bool]:
-        tracer = StepTracer(self._shape[-1], self._indices, self._constants, lanes)
+    def _tracer(self, lanes: int) -> StepTracer:
+        return StepTracer(self._shape[-1], self._indices, self._constants, lanes)
+
+    def _trace(self, function: Callable[[Any], Any], result: tuple[int, ...], tracer: StepTracer) -> TracedProgram:
         blocks = np.arange(np.prod(self._shape[:-1], dtype=int)).reshape(*self._shape[:-1], 1)
         try:
             with contextlib.nullcontext() if self._trusted else _fresh_draws_refused(tracer):
                 cells = vectors_of(tracer, function(Vectors(tracer, tracer.each(Block, blocks))))
+        except Provoked:
+            raise
         except Exception as error:
             raise NotCompiled(tracer.refusal or _failure(error, tracer)) from None
         if tracer.refusal:  # which the step caught
             raise NotCompiled(tracer.refusal)
         if cells.shape[:-1] != result[:-1]:
             raise NotCompiled(f"its result does not have shape {result}")
-        return TracedProgram(tuple(tracer.nodes), tuple(cells.flat)), tracer.used_lanes
+        return TracedProgram(tuple(tracer.nodes), tuple(cells.flat))
 
 
 @contextlib.contextmanager

@@ -6,7 +6,7 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 
 from ....arrays import Symbolic
-from .tracer import Cells, StepTracer
+from .tracer import Cells, Provoked, StepTracer
 
 ALLOWED = "A compiled step may add, scale, stack and project vectors, and compute with their inner products and norms"
 
@@ -34,6 +34,15 @@ def refusal(what: str, remedy: str = ALLOWED) -> Any:
         raise AssertionError
 
     return method
+
+
+def _can_raise(function: Any, args: Sequence[Any]) -> bool:
+    """Whether the real operation could raise. NumPy does if it is told to, and Python does in arithmetic on k."""
+    if "raise" in np.geterr().values():
+        return True
+    by_a_stand_in = function in (np.true_divide, np.floor_divide, np.remainder) and isinstance(args[1], Traced)
+    in_python = all(type(each) in (int, float) or getattr(each, "of_index", False) for each in args)
+    return in_python and (by_a_stand_in or function is np.power)
 
 
 def _method(function: Any) -> Any:
@@ -112,7 +121,11 @@ class Traced(Symbolic, np.lib.mixins.NDArrayOperatorsMixin):
     def _apply(self, function: Any, args: Sequence[Any], kwargs: dict[str, Any]) -> Any:
         if function not in RULES:
             self.tracer.refuse(f"calls np.{function.__name__} on a value that depends on the iterate", ALLOWED)
+        if _can_raise(function, args):
+            self.tracer.may_raise()
         try:
             return RULES[function](self.tracer, *args, **kwargs)
+        except Provoked:
+            raise
         except Exception:
             self.tracer.refuse(f"calls np.{function.__name__} with arguments that cannot be recorded", ALLOWED)

@@ -4,7 +4,7 @@ import sys
 import traceback
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from types import FrameType
+from types import CodeType, FrameType
 from typing import Any, NoReturn
 
 import numpy as np
@@ -12,11 +12,16 @@ import numpy as np
 from ....arrays import Array
 from ..program import Constant, Node, Project, Zero
 
+Site = tuple[tuple[CodeType, int], ...]  # the lines of a user's code that are under way
 Cells = np.ndarray  # of objects: each is the place of a node in the program
 
 
 class Refused(Exception):
     """Ends a trace. A step that catches it gains nothing, as the tracer keeps the cause."""
+
+
+class Provoked(ZeroDivisionError, OverflowError, FloatingPointError):
+    """Any error that arithmetic can raise. It is raised on purpose, to see whether the step catches it."""
 
 
 class StepTracer:
@@ -26,6 +31,8 @@ class StepTracer:
         self.lanes, self.used_lanes = lanes, False  # see `lanes`
         self.nodes: list[Node] = []
         self.refusal: str | None = None
+        self.fallible: set[Site] = set()  # where the real step could raise an ArithmeticError
+        self.provoke_at: Site | None = None
         self._known: dict[Node, int] = {}
 
     def add(self, node: Node) -> Any:
@@ -43,6 +50,17 @@ class StepTracer:
         if not entries.any():
             return self.add(Zero())
         return self.add(Constant(self._constants.setdefault(entries.astype(float).tobytes(), len(self._constants))))
+
+    def may_raise(self) -> None:
+        """Note that the operation under way could raise on real numbers, and make it raise if this trace is to."""
+        site = tuple((frame.f_code, line) for frame, line in traceback.walk_stack(sys._getframe()) if is_users(frame))
+        self.fallible.add(site)
+        if site == self.provoke_at:
+            self.note_refusal(
+                "catches an error of arithmetic, which compiled code never raises",
+                "Keep the operands in range with np.maximum or np.where, and choose the result with np.where",
+            )
+            raise Provoked
 
     def note_refusal(self, what: str, remedy: str) -> None:
         """Keep the first cause for which the step cannot be compiled. `what` follows the word "it"."""

@@ -1,6 +1,7 @@
 """What cannot be compiled for certain runs on NumPy with one warning, or is refused by `engine="numba"`."""
 
 import collections
+import contextlib
 import cProfile
 import functools
 import itertools
@@ -327,14 +328,44 @@ def test_state_in_a_module_that_the_step_imports_is_noticed(monkeypatch):
     assert_falls_back(scheduled(lambda: setattr(sys.modules["my_helper"], "calls", 0) or count), "changes calls")
 
 
-def test_a_step_that_catches_a_division_by_zero_is_not_compiled():
-    def catching(x, k):
-        try:
-            return x / (2 + 1 / ((k + 1) % 7))
-        except ZeroDivisionError:
-            return x / 2
+def strictly(x, k):
+    with np.errstate(all="raise"):
+        return x @ x / np.maximum(x @ x * ((k + 1) % 7), 0)
 
-    assert_falls_back(compiled(lambda sets, x0: Scheme(x0, catching, indexed=True)), "ZeroDivisionError")
+
+FALLIBLE = {
+    "1 / 0": (lambda x, k: 1 / ((k + 1) % 7), ZeroDivisionError),
+    "1 // 0": (lambda x, k: 1 // ((k + 1) % 7), ArithmeticError),
+    "1 % 0": (lambda x, k: 1 % ((k + 1) % 7), Exception),
+    "overflow": (lambda x, k: 1 / 1e100 ** (k % 7), OverflowError),
+    "errstate": (strictly, FloatingPointError),
+}
+
+
+@pytest.mark.parametrize(("number", "error"), FALLIBLE.values(), ids=FALLIBLE)
+def test_a_step_that_catches_an_error_of_arithmetic_is_not_compiled(number, error):
+    def step(x, k):
+        x = x * (1 - 1 / (k + 2))  # which could raise too, but nothing would catch that
+        try:
+            return x / (2 + number(x, k))
+        except error:
+            return x / 5
+
+    method = compiled(lambda sets, x0: Scheme(x0, step, indexed=True))
+    assert_falls_back(method, "catches an error of arithmetic")
+    assert_refused(method, "catches an error of arithmetic")
+
+
+def test_a_handler_that_no_arithmetic_of_the_step_can_reach_is_no_obstacle():
+    def step(x, k):
+        try:
+            weight = 1 / len([])
+        except ZeroDivisionError:
+            weight = 0.5
+        with contextlib.suppress(KeyError):
+            return weight * x * (1 - 1 / (k + 2))
+
+    assert solve(LINES, X0, compiled(lambda sets, x0: Scheme(x0, step, indexed=True))).engine == "numba"
 
 
 FRESH_DRAWS = {
