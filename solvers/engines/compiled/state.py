@@ -3,6 +3,7 @@
 import array
 import builtins
 import contextlib
+import dis
 import functools
 import gc
 import io
@@ -61,7 +62,7 @@ class State:
             method = method.func
         self._package, self._deep = str(getattr(method, "__module__", "")).partition(".")[0], deep
         self.iterator: str | None = None  # the name of one, if any is in reach. How far it has come cannot be seen
-        self.names: set[str] = set()  # all the globals and attributes that the code names
+        self._attribute_names: set[str] = set()  # that the code uses. A module in reach may be what has them
         self._holders: list[_Holder] = []
         self._generators: list[_Holder] = []
         self._seen: dict[Any, Any] = {}  # which also keeps each id taken
@@ -74,7 +75,7 @@ class State:
                     self._seen[id(item)] = item
                     self._visit(name, item, own)
             for module in self._modules:
-                self._variables(vars(module), self.names & vars(module).keys())
+                self._variables(vars(module), self._attribute_names & vars(module).keys())
 
     def drew(self) -> str | None:
         """The name of a random generator that has been drawn from since."""
@@ -125,10 +126,14 @@ class State:
             if self._seen.setdefault(("cell", id(cell)), function) is function:
                 self._hold(name, functools.partial(gc.get_referents, cell), functools.partial(_rebind, cell), own)
         if not self._is_library(function.__globals__.get("__name__")):
-            names = _names(function.__code__)
-            self.names |= names
-            self._variables(function.__globals__, names)
-            imported = (name for name in sorted(names) if name in sys.modules and not self._is_library(name))
+            code = function.__code__
+            self._attribute_names |= _names(code, ("_ATTR", "_METHOD", "IMPORT_FROM"))
+            self._variables(function.__globals__, _names(code, ("_GLOBAL", "LOAD_NAME")))
+            imported = (
+                name
+                for name in sorted(_names(code, ("IMPORT_NAME",)))
+                if name in sys.modules and not self._is_library(name)
+            )
             self._waiting += [(name, sys.modules[name], own) for name in imported]
             self._attributes(function.__name__, function, own)
             defaults = *(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()
@@ -209,11 +214,10 @@ def _is_installed(package: str) -> bool:
 
 
 @functools.lru_cache(maxsize=1024)
-def _names(code: types.CodeType) -> frozenset[str]:
-    """With those of the functions inside it."""
-    return frozenset(code.co_names).union(
-        *(_names(each) for each in code.co_consts if isinstance(each, types.CodeType))
-    )
+def _names(code: types.CodeType, endings: tuple[str, ...]) -> frozenset[str]:
+    """The names on which the code, and the functions inside it, run an instruction with one of these endings."""
+    inner = (_names(each, endings) for each in code.co_consts if isinstance(each, types.CodeType))
+    return frozenset(each.argval for each in dis.get_instructions(code) if each.opname.endswith(endings)).union(*inner)
 
 
 def _items(mapping: Mapping[Any, Any]) -> list[Any]:

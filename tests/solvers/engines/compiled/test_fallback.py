@@ -450,3 +450,11 @@ def test_a_step_that_rounding_steers_runs_on_numpy_unless_numba_is_insisted_on()
 def test_a_plain_mistake_is_reported_as_itself():
     with pytest.raises(IndexError):
         solve(LINES, X0, compiled(lambda sets, x0: Scheme(x0, lambda x: sets[9].project(x))))
+
+
+mean = itertools.count()
+
+
+def test_an_attribute_is_not_taken_for_the_global_of_that_name():
+    method = compiled(lambda sets, x0: Scheme(x0, lambda x: np.mean([C.project(x) for C in sets], axis=0)))
+    assert solve(LINES, X0, method, engine="numba").engine == solve(LINES, X0, method).engine == "numba"
