@@ -104,7 +104,7 @@ def run_to_end(
             callback(run.iterate())
         if callback is not None or rule and rule.name == "test":
             for audit in audits:
-                audit.check_state()
+                audit.after_caller()
     for audit in audits:
         audit.conclude(driver.iterations)
     solution = run.solution()

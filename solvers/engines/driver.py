@@ -46,8 +46,8 @@ class Auditor(Observer, Protocol):
     def conclude(self, iterations: int) -> None:
         """Look at a run that has reached a stop."""
 
-    def check_state(self) -> None:
-        """After a function of the caller's has run, which may have changed something that the step reads."""
+    def after_caller(self) -> None:
+        """Note that a callback or a stop function has run, and may have changed something that the step reads."""
 
 
 class Ready(NamedTuple):

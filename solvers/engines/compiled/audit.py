@@ -11,6 +11,7 @@ from ..numpy_engine import Built
 from .pack import Pack
 from .refusal import NotCompiled
 from .runs import TapeRun
+from .state import State
 
 _UNSEEN = (
     "so it does something that recording cannot see, such as keeping hidden state, testing the type of its argument, "
@@ -19,17 +20,20 @@ _UNSEEN = (
 
 
 class Audit:
-    """It looks after iterations 1, 2, 10, 32, 100, 316, 1000 and so on, and at the end."""
+    """Compares the run with NumPy after iterations 1, 2, 10, 32, 100, 316, 1000 and so on, and at the end.
 
-    def __init__(
-        self, built: Built, pack: Pack, impurity: Callable[[], str | None], insist: bool, run: TapeRun
-    ) -> None:
-        """`impurity` names any state that the scheme has changed. With `insist`, rounding may steer the run."""
-        self._built, self._pack, self._impurity, self._insist, self._run = built, pack, impurity, insist, run
+    Once a callback or a stop function has changed state that the scheme can reach, it compares every iteration. Only
+    the comparison can tell whether the scheme reads that state.
+    """
+
+    def __init__(self, built: Built, pack: Pack, state: State, insist: bool, run: TapeRun) -> None:
+        """`state` is all that the scheme can reach. With `insist`, rounding may steer the run."""
+        self._built, self._pack, self._state, self._insist, self._run = built, pack, state, insist, run
         self._looked = 0
+        self._changed_by_caller: str | None = None
 
     def due(self, iterations: int) -> float:
-        if iterations < 2:
+        if iterations < 2 or self._changed_by_caller:
             return iterations + 1
         return max(10, round(10 ** (math.floor(2 * math.log10(iterations + 0.5) + 1) / 2)))
 
@@ -43,17 +47,27 @@ class Audit:
             raise NotCompiled(self._impurity() or refusal.cause) from None
         except Exception as error:  # the NumPy engine will meet it too, if it is the method's own
             raise NotCompiled(f"it raised {type(error).__name__} ({error}) at iteration {iterations}") from error
+        if impurity := self._impurity():  # found now, a change cannot be taken for the caller's
+            raise NotCompiled(impurity)
+        if differing and self._changed_by_caller:
+            raise NotCompiled(
+                f"the callback or the stop function changes {self._changed_by_caller}, and the {differing} then "
+                "differs from its recording. No spelling lets them steer compiled code. Write a schedule as a formula "
+                "in k, with step(x, k) and indexed=True"
+            )
         if differing:
-            cause = f"its compiled {differing} differs from NumPy's at iteration {iterations}, {_UNSEEN}"
-            raise NotCompiled(self._impurity() or cause)
+            raise NotCompiled(f"its compiled {differing} differs from NumPy's at iteration {iterations}, {_UNSEEN}")
 
     def conclude(self, iterations: int) -> None:
         self.look(iterations)
-        self.check_state()
-
-    def check_state(self) -> None:
         if impurity := self._impurity():
             raise NotCompiled(impurity)
+
+    def after_caller(self) -> None:
+        self._changed_by_caller = self._changed_by_caller or self._state.changed() or self._state.drew()
+
+    def _impurity(self) -> str | None:
+        return None if self._changed_by_caller else self._state.impurity()
 
     def _differing(self, iterations: int) -> str | None:
         run, step = self._run, functools.partial(self._built.step, k=iterations - 1)
@@ -103,8 +117,8 @@ class Lockstep:
 
     conclude = look
 
-    def check_state(self) -> None:
-        """It is known to change."""
+    def after_caller(self) -> None:
+        """Every step is compared anyway."""
 
 
 def _difference(ours: Array, theirs: Array) -> float:

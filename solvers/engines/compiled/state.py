@@ -21,6 +21,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..numpy_engine import CountedProjection
+from .refusal import FOR_DRAWS
+
+_FOR_STATE = (
+    "For a schedule, write step(x, k) with indexed=True. Remember a vector as a block of the iterate, fill a cache "
+    "before the step, and count or log in a callback"
+)
 
 # They never change, or nothing that a method computes depends on them.
 _LEAVES = (
@@ -61,7 +67,7 @@ class State:
         while isinstance(method, functools.partial):
             method = method.func
         self._package, self._deep = str(getattr(method, "__module__", "")).partition(".")[0], deep
-        self.iterator: str | None = None  # the name of one, if any is in reach. How far it has come cannot be seen
+        self._iterator: str | None = None  # the name of one, if any is in reach. How far it has come cannot be seen
         self._attribute_names: set[str] = set()  # that the code uses. A module in reach may be what has them
         self._holders: list[_Holder] = []
         self._generators: list[_Holder] = []
@@ -84,6 +90,14 @@ class State:
     def changed(self) -> str | None:
         """The name of anything else that has changed since."""
         return next((holder.name for holder in self._holders if holder.changed()), None)
+
+    def impurity(self) -> str | None:
+        """The cause for which these functions cannot be compiled, if they have changed their state or may do so."""
+        if generator := self.drew():
+            return f"it draws random numbers from {generator}. {FOR_DRAWS}"
+        if name := self.changed():
+            return f"it keeps state, as it changes {name}. {_FOR_STATE}"
+        return self._iterator and f"it keeps state in the iterator {self._iterator}. {_FOR_STATE}"
 
     def restore(self) -> None:
         for holder in (*self._generators, *self._holders):
@@ -168,7 +182,7 @@ class State:
         if kind.__module__.startswith("numba."):  # a compiled function, whose state is its machine code
             return
         if own and isinstance(item, Iterator):
-            self.iterator = self.iterator or name
+            self._iterator = self._iterator or name
             return
         if isinstance(item, dict):
             self._hold(name, functools.partial(_items, item), functools.partial(_refill, item), own)

@@ -15,18 +15,13 @@ from ..numpy_engine import Built
 from .audit import Audit, Lockstep
 from .pack import Pack
 from .program import TracedProgram
-from .refusal import FOR_DRAWS, NotCompiled
+from .refusal import NotCompiled
 from .runs import Recording, TapeRun
 from .scheduling.schedule import schedule
 from .state import State
 from .tape import Tape
 from .tape_cache import TapeCache
 from .tracing.trace import Tracing
-
-_FOR_STATE = (
-    "For a schedule, write step(x, k) with indexed=True. Remember a vector as a block of the iterate, fill a cache "
-    "before the step, and count or log in a callback"
-)
 
 _tapes = TapeCache[Tape]()  # under all that `schedule` is given, so nothing can carry over from another instance
 
@@ -46,19 +41,19 @@ def prepare(method: Method, pack: Pack, x0: Array, parameters: Mapping[str, Any]
     recording = _record(built, sets, pack, state, insist)
     if not _prepares_vectors(recording, x0):
         seconds = 0.0  # putting a step together is a part of recording, as it is for a built-in method
-    if insist and (cause := _impurity(state)):
+    if insist and (cause := state.impurity()):
         outside.restore()
         built = Built(method, sets, x0, parameters).build()  # as recording has moved the first one's state
         recording = recording._replace(solution=built.solution)
         audit: Any = functools.partial(Lockstep, built, pack, cause)
     else:
-        audit = functools.partial(Audit, built, pack, functools.partial(_impurity, state), insist)
+        audit = functools.partial(Audit, built, pack, state, insist)
     return Ready(functools.partial(TapeRun, recording, pack), "numba", 1, seconds, audit)
 
 
 def _record(built: Built, sets: list[Set], pack: Pack, state: State, insist: bool) -> Recording:
     def check_state() -> None:
-        if (cause := _impurity(state)) and (not insist or state.drew()):
+        if (cause := state.impurity()) and (not insist or state.drew()):
             raise NotCompiled(cause)
 
     if built.start.shape[-1:] != (pack.dim,):
@@ -74,26 +69,18 @@ def _record(built: Built, sets: list[Set], pack: Pack, state: State, insist: boo
     tracing = Tracing(built.scheme, sets, built.start.shape, trusted=False)
     try:
         step = tracing.step()
-        if insist and _impurity(state) and step != tracing.step():
+        if insist and state.impurity() and step != tracing.step():
             raise NotCompiled("it records differently each time")
     except NotCompiled as refusal:
-        raise NotCompiled(_impurity(state) or refusal.cause) from None
+        raise NotCompiled(state.impurity() or refusal.cause) from None
     solution = _traced_solution(tracing)
     check_state()
-    if insist and _impurity(state):
+    if insist and state.impurity():
         solution = None  # it may read that state
     tape = _tapes.get(
         (step, solution, pack.kinds), len(step.nodes) // 2, lambda: schedule(step, solution, pack.kinds, 1)
     )
     return Recording(tape, built.start, projections, before, tracing.constants, built.solution)
-
-
-def _impurity(state: State) -> str | None:
-    if generator := state.drew():
-        return f"it draws random numbers from {generator}. {FOR_DRAWS}"
-    if name := state.changed():
-        return f"it keeps state, as it changes {name}. {_FOR_STATE}"
-    return state.iterator and f"it keeps state in the iterator {state.iterator}. {_FOR_STATE}"
 
 
 def _traced_solution(tracing: Tracing) -> TracedProgram | None:

@@ -16,7 +16,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from cycdr.solvers import Ball, Hyperplane, Scheme, compiled, solve
-from cycdr.solvers.engines.compiled import user_methods
+from cycdr.solvers.engines.compiled.state import State
 
 LINES, X0 = [Hyperplane([0, 1, 0, 0, 0], 0), Hyperplane([0.2, 1, 0, 0, 0], 0)], [5.0, 7.0, 1.0, 2.0, 3.0]
 
@@ -305,7 +305,9 @@ def test_a_callback_that_steers_the_step_only_for_a_while_is_noticed():
         held["omega"] = 1
         return Scheme(x0, lambda x: sweep(sets, x, held["omega"]))
 
-    assert_falls_back(method, "changes held", callback=lambda x: held.update(omega=1.5 if 2 < x[0] < 2.5 else 1))
+    assert_falls_back(
+        method, "callback .* changes held", callback=lambda x: held.update(omega=1.5 if 2 < x[0] < 2.5 else 1)
+    )
 
 
 @pytest.mark.parametrize("make_count", HIDING_PLACES)
@@ -403,7 +405,7 @@ def test_a_callback_that_steers_the_step_sees_each_iterate_once():
         path.clear()
         return Scheme(x0, lambda x: sweep(sets, x, 1.0 if len(path) < 25 else 1.7))
 
-    assert_falls_back(method, "changes path", callback=path.append)
+    assert_falls_back(method, "callback .* changes path", callback=path.append)
     assert len(path) == solve(LINES, X0, method, engine="numpy", callback=path.append).iterations
 
 
@@ -430,7 +432,7 @@ def test_the_audit_holds_the_solution_against_numpys():
 
 
 def test_the_audit_needs_no_knowledge_of_the_state(monkeypatch):
-    monkeypatch.setattr(user_methods, "_impurity", lambda state: None)
+    monkeypatch.setattr(State, "impurity", lambda state: None)
     assert_falls_back(scheduled(lambda: itertools.count(20).__next__), "step differs")
 
 
@@ -458,3 +460,38 @@ mean = itertools.count()
 def test_an_attribute_is_not_taken_for_the_global_of_that_name():
     method = compiled(lambda sets, x0: Scheme(x0, lambda x: np.mean([C.project(x) for C in sets], axis=0)))
     assert solve(LINES, X0, method, engine="numba").engine == solve(LINES, X0, method).engine == "numba"
+
+
+class Logging:
+    def __init__(self):
+        self.path = []
+
+    @compiled
+    def method(self, sets, x0):
+        self.omega = 1.0
+        return Scheme(x0, lambda x: sweep(sets, x, self.omega))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("keyword", ["callback", "stop"])
+@pytest.mark.parametrize("draws", [False, True], ids=["logs", "draws"])
+def test_state_that_only_the_caller_changes_and_the_step_does_not_read_is_no_obstacle(draws, keyword):
+    def run(engine):
+        np.random.seed(0)
+        held = Logging()
+        look = (lambda x: np.random.rand() > 1) if draws else held.path.append
+        x = solve(LINES, X0, held.method, 0, 40, engine, **{keyword: look}).x
+        return [*x, len(held.path), np.random.rand()]
+
+    assert_allclose(run("auto"), run("numpy"), atol=1e-12)
+
+
+def test_what_the_step_changes_late_is_not_taken_for_the_callbacks():
+    seen = []
+
+    def step(x):
+        if isinstance(x, np.ndarray) and x[0] < 1e-3:
+            seen.append(0)
+        return x / 2
+
+    assert_falls_back(compiled(lambda sets, x0: Scheme(x0, step)), "as it changes seen", callback=len, eps=0)
