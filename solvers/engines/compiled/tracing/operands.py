@@ -56,7 +56,7 @@ def on_vectors(tracer: StepTracer, *items: Operand) -> bool:
     if any(isinstance(item, Vectors | Products) for item in items):
         return True
     wide = [item for item in items if along_entries(item)]
-    return bool(wide) and all(isinstance(item, np.ndarray) and item.shape[-1] == tracer.dim for item in wide)
+    return bool(wide) and all(isinstance(item, np.ndarray) and tracer.is_vector(item) for item in wide)
 
 
 @rule(Numbers)

@@ -1,6 +1,7 @@
 """The programs of a scheme's step and of its solution."""
 
 import contextlib
+import functools
 import os
 import random
 import sys
@@ -23,6 +24,8 @@ from .operands import vectors_of
 from .traced import ALLOWED
 from .tracer import Provoked, StepTracer, describe, is_users
 from .vectors import Vectors
+
+_RETRIES = 8  # each finds one more array of weights. Without a limit, a step could take a trace for each set
 
 
 class Tracing:
@@ -48,19 +51,30 @@ class Tracing:
     def solution(self) -> TracedProgram:
         return self._program(self._scheme.solution, self._shape[-1:])
 
-    def _program(self, function: Callable[[Any], Any], result: tuple[int, ...]) -> TracedProgram:
-        program = self._trace(function, result, tracer := self._tracer(lanes=2))
-        if tracer.used_lanes and program != self._trace(function, result, self._tracer(lanes=3)):
+    def _program(
+        self,
+        function: Callable[[Any], Any],
+        result: tuple[int, ...],
+        weights: frozenset[bytes] = frozenset(),
+        retries: int = _RETRIES,
+    ) -> TracedProgram:
+        """`weights` are the constants that earlier traces took for vectors, and then refused."""
+        new_tracer = functools.partial(StepTracer, self._shape[-1], self._indices, self._constants, weights)
+        try:
+            program = self._trace(function, result, tracer := new_tracer(lanes=2))
+        except NotCompiled:
+            if not retries or tracer.suspects <= weights:
+                raise
+            return self._program(function, result, weights | tracer.suspects, retries - 1)
+        if tracer.used_lanes and program != self._trace(function, result, new_tracer(lanes=3)):
             raise NotCompiled(f"it reads the shape of an array that np.array made of vectors. {USE_STACK}")
         for site in () if self._trusted else tracer.fallible:
-            provoking = self._tracer(lanes=2)
+            provoking = new_tracer(lanes=2)
             provoking.provoke_at = site
             with contextlib.suppress(Provoked):  # if the step catches it first, the trace ends in a refusal
                 self._trace(function, result, provoking)
+        self._constants = tracer.constants
         return program
-
-    def _tracer(self, lanes: int) -> StepTracer:
-        return StepTracer(self._shape[-1], self._indices, self._constants, lanes)
 
     def _trace(self, function: Callable[[Any], Any], result: tuple[int, ...], tracer: StepTracer) -> TracedProgram:
         blocks = np.arange(np.prod(self._shape[:-1], dtype=int)).reshape(*self._shape[:-1], 1)

@@ -30,6 +30,7 @@ def refusal(what: str, remedy: str = ALLOWED) -> Any:
     """A method that refuses."""
 
     def method(self: Any, *args: Any, **kwargs: Any) -> NoReturn:
+        self.tracer.suspect(self)
         self.tracer.refuse(what, remedy)
         raise AssertionError
 
@@ -128,4 +129,5 @@ class Traced(Symbolic, np.lib.mixins.NDArrayOperatorsMixin):
         except Provoked:
             raise
         except Exception:
+            self.tracer.suspect(*args, *kwargs.values())
             self.tracer.refuse(f"calls np.{function.__name__} with arguments that cannot be recorded", ALLOWED)

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ....arrays import Array
-from ..program import Constant, Node, Project, Zero
+from ..program import Block, Constant, Node, Project, Zero, vectors_read
 
 Site = tuple[tuple[CodeType, int], ...]  # the lines of a user's code that are under way
 Cells = np.ndarray  # of objects: each is the place of a node in the program
@@ -25,9 +25,16 @@ class Provoked(ZeroDivisionError, OverflowError, FloatingPointError):
 
 
 class StepTracer:
-    def __init__(self, dim: int, indices: Mapping[int, int], constants: dict[bytes, int], lanes: int) -> None:
-        """`indices` has each set's index under its id. `constants` grows, and may be shared with other tracers."""
-        self.dim, self.indices, self._constants = dim, indices, constants
+    def __init__(
+        self, dim: int, indices: Mapping[int, int], constants: dict[bytes, int], weights: frozenset[bytes], lanes: int
+    ) -> None:
+        """`indices` has each set's index under its id, and `constants` those that earlier programs refer to.
+
+        A real array of `dim` entries is taken for a vector, unless it is among `weights`: see `suspect`.
+        """
+        self.dim, self.indices, self.constants, self._weights = dim, indices, dict(constants), weights
+        self.suspects: set[bytes] = set()
+        self._entries: dict[int, bytes] = {}  # of each constant, by its place
         self.lanes, self.used_lanes = lanes, False  # see `lanes`
         self.nodes: list[Node] = []
         self.refusal: str | None = None
@@ -47,9 +54,33 @@ class StepTracer:
         return np.asarray(np.frompyfunc(lambda *cells: self.add(make(*cells)), len(operands), 1)(*operands), object)
 
     def constant(self, entries: Array) -> Any:
-        if not entries.any():
-            return self.add(Zero())
-        return self.add(Constant(self._constants.setdefault(entries.astype(float).tobytes(), len(self._constants))))
+        key = entries.astype(float).tobytes()
+        place = self.add(Constant(self.constants.setdefault(key, len(self.constants))) if entries.any() else Zero())
+        self._entries[place] = key
+        return place
+
+    def is_vector(self, array: np.ndarray) -> bool:
+        """Whether a real array is taken for a vector or a stack of vectors, when it meets only numbers."""
+        return array.shape[-1:] == (self.dim,) and not (self._weights and self._weights & self._rows(array))
+
+    def suspect(self, *operands: Any) -> None:
+        """Note the constants in a refused operation, unless they have met the iterate.
+
+        Weights on N blocks look like a vector where n equals N. Another trace can take the suspects for numbers.
+        """
+        for item in operands:
+            if isinstance(item, list | tuple):
+                self.suspect(*item)
+            elif isinstance(item, np.ndarray) and item.dtype.kind in "biuf" and self.is_vector(item):
+                self.suspects |= self._rows(item)
+            elif places := getattr(item, "vector_places", None):
+                for place in range(max(places), -1, -1):
+                    places.update(vectors_read(self.nodes[place]) if place in places else ())
+                if not any(isinstance(self.nodes[place], Block | Project) for place in places):
+                    self.suspects |= {self._entries[place] for place in places & self._entries.keys()}
+
+    def _rows(self, array: np.ndarray) -> set[bytes]:
+        return {row.tobytes() for row in array.astype(float).reshape(-1, self.dim)}
 
     def may_raise(self) -> None:
         """Note that the operation under way could raise on real numbers, and make it raise if this trace is to."""

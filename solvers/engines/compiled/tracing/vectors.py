@@ -44,6 +44,10 @@ class Vectors(Traced):
     def shape(self) -> tuple[int, ...]:
         return *self.cells.shape[:-1], self.tracer.dim
 
+    @property
+    def vector_places(self) -> set[int]:
+        return set(self.cells.flat)
+
     def single(self, node: Node) -> "Vectors":
         return Vectors(self.tracer, np.array([self.tracer.add(node)], object))
 
@@ -66,6 +70,7 @@ class Vectors(Traced):
         while parts and (parts[-1] is ... or isinstance(parts[-1], slice) and parts[-1] == slice(None)):
             parts.pop()
         if sum(part is not None for part in parts) >= self.ndim or any(part is ... for part in parts):
+            self.tracer.suspect(self)
             refuse_entries(self.tracer)
         return key
 
@@ -103,5 +108,9 @@ class Products(Traced):
     @property
     def shape(self) -> tuple[int, ...]:
         return *self.cells.shape[:-1], self.tracer.dim
+
+    @property
+    def vector_places(self) -> set[int]:
+        return {*self.cells.flat, *self.right.flat}
 
     like = __array__ = __bool__ = __float__ = Traced.__getitem__
