@@ -34,8 +34,10 @@ def prepare(method: Method, pack: Pack, x0: Array, parameters: Mapping[str, Any]
     if is_random(order := parameters.get("order")):  # the tape is that of the plain order, and its run redraws the sets
         cumulative = cumulative_weights(pack) if order == "weighted" else None
         if len(pack.groups) > 1:
-            kinds = "balls and spheres, dense flats, sparse flats, or boxes"
-            raise NotCompiled(f"order {order} needs the sets to be all of one kind: {kinds}")
+            raise NotCompiled(
+                f"order {order} needs the sets to be all of one kind: balls and spheres, dense flats, sparse flats, or "
+                "boxes. On a mix of kinds, only a fixed order compiles"
+            )
         drawing = Drawing(order == "shuffled", cumulative, int(parameters.get("seed", 0)))
         parameters = {**parameters, "order": None}
     parameters = {name: value for name, value in parameters.items() if name != "seed"}

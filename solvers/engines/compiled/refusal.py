@@ -1,6 +1,9 @@
 """The error that says why a method cannot run compiled."""
 
-FOR_DRAWS = "Draw them before the step, or leave out @compiled"
+FOR_DRAWS = (
+    "Numbers that are drawn once, before the first step, can be compiled, but no spelling of new draws in each step "
+    "can. To visit the sets at random, give cycP or cycDR an order, such as random"
+)
 
 
 class NotCompiled(ValueError):

@@ -24,8 +24,9 @@ from ..numpy_engine import CountedProjection
 from .refusal import FOR_DRAWS
 
 _FOR_STATE = (
-    "For a schedule, write step(x, k) with indexed=True. Remember a vector as a block of the iterate, fill a cache "
-    "before the step, and count or log in a callback"
+    "Write a schedule as a formula in k, with step(x, k) and indexed=True. Remember a vector as a block of the "
+    "iterate, fill a cache before the step, and count or log in a callback. No spelling of other state compiles, such "
+    "as a place in a list of sets"
 )
 
 # They never change, or nothing that a method computes depends on them.

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .traced import RULES, Traced, refusal
+from .traced import FOR_NUMBERS, RULES, Traced, refusal
 from .tracer import Cells, StepTracer
 
 _CHANGING = "a number that changes from step to step"
@@ -14,6 +14,7 @@ class Numbers(Traced):
     """One number, or an array of them."""
 
     dtype = np.dtype(object)  # or np.mean of a list would turn its result into a float
+    _no_rule = FOR_NUMBERS
 
     def __init__(self, tracer: StepTracer, cells: Cells, truth: bool = False, of_index: bool = False) -> None:
         super().__init__(tracer, np.asarray(cells, object))
@@ -54,13 +55,17 @@ class Numbers(Traced):
 
     __bool__ = refusal(
         f"branches on {_CHANGING}",
-        "Use np.where for if, and np.minimum or np.maximum for min or max. Make an array of such numbers with np.stack",
+        "Use np.where for if, and np.minimum or np.maximum for min or max. Make an array of such numbers with "
+        "np.stack. np.where works out both branches, so no spelling that skips a projection or ends a loop compiles",
     )
     __float__ = __complex__ = refusal(
-        f"needs {_CHANGING} as a float", "Leave out float(), use np.sqrt for math.sqrt, and np.stack to make an array"
+        f"needs {_CHANGING} as a float",
+        f"Leave out float(), use np.sqrt for math.sqrt, and np.stack to make an array. {FOR_NUMBERS}",
     )
     __int__ = __index__ = __round__ = __trunc__ = refusal(
-        f"needs {_CHANGING} as an integer, or as an index", "Compute with it, and choose with np.where"
+        f"needs {_CHANGING} as an integer, or as an index",
+        "Round with np.floor, and write a schedule as a formula in k. No spelling of a look-up compiles, such as "
+        "table[k] or sets[k % N]. To visit the sets in another order, give cycP or cycDR an order, such as random",
     )
 
 

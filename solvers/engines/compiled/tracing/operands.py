@@ -25,7 +25,7 @@ def operand(tracer: StepTracer, value: Any) -> Operand:
     if array.dtype == object:
         return _gathered(tracer, array)
     if array.dtype.kind not in "biuf":
-        tracer.refuse(f"computes with values of type {array.dtype}", "Compiled code works in float64")
+        tracer.refuse(f"computes with values of type {array.dtype}", "Only float64 can be compiled")
     return array
 
 

@@ -88,7 +88,7 @@ class Tracing:
         if tracer.refusal:  # which the step caught
             raise NotCompiled(tracer.refusal)
         if cells.shape[:-1] != result[:-1]:
-            raise NotCompiled(f"its result does not have shape {result}")
+            raise NotCompiled(f"its result does not have shape {result} when it is recorded. {USE_STACK}")
         return TracedProgram(tuple(tracer.nodes), tuple(cells.flat))
 
 

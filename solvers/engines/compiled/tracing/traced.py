@@ -8,7 +8,14 @@ import numpy as np
 from ....arrays import Symbolic
 from .tracer import Cells, Provoked, StepTracer
 
-ALLOWED = "A compiled step may add, scale, stack and project vectors, and compute with their inner products and norms"
+ALLOWED = (
+    "No spelling of that compiles, unless it only adds, scales, stacks and projects vectors, and computes with their "
+    "inner products and norms"
+)
+FOR_NUMBERS = (
+    "No spelling of a function of such a number compiles, unless it is made of arithmetic, comparisons, np.sqrt, "
+    "np.exp, np.log and np.floor"
+)
 
 # For a NumPy function, what it does to stand-ins. A rule gets the tracer, and then the function's own arguments.
 # It also has the conversions of `operands`, for the stand-ins themselves, which that file imports: np.asarray makes a
@@ -54,6 +61,7 @@ class Traced(Symbolic, np.lib.mixins.NDArrayOperatorsMixin):
     """It wraps an array of nodes, so NumPy broadcasts, indexes and aliases it exactly as it would the real array."""
 
     dtype: np.dtype = np.dtype(float)
+    _no_rule = ALLOWED  # the remedy for a function that has no rule
 
     def __init__(self, tracer: StepTracer, cells: Cells) -> None:
         self.tracer, self.cells = tracer, cells
@@ -89,14 +97,14 @@ class Traced(Symbolic, np.lib.mixins.NDArrayOperatorsMixin):
     sum, mean, max, min, any, all = map(_method, (np.sum, np.mean, np.max, np.min, np.any, np.all))
     dot, clip, cumsum, ravel = map(_method, (np.dot, np.clip, np.cumsum, np.ravel))
     __hash__ = refusal("uses a value that changes from step to step as a key")
-    __reduce_ex__ = refusal("pickles a value that depends on the iterate, as a process pool does")
+    __reduce_ex__ = refusal("pickles a value that changes from step to step, as a process pool does")
     __format__ = __str__ = __repr__ = refusal(
         "turns a value that changes from step to step into text", "Print or log in a callback"
     )
 
     def __getattr__(self, name: str) -> NoReturn:
         if not name.startswith("_") and (hasattr(np.ndarray, name) or hasattr(np.float64, name)):
-            self.tracer.refuse(f"uses .{name} of a value that depends on the iterate", ALLOWED)
+            self.tracer.refuse(f"uses .{name} of a value that changes from step to step", ALLOWED)
         raise AttributeError(name)
 
     def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
@@ -121,7 +129,7 @@ class Traced(Symbolic, np.lib.mixins.NDArrayOperatorsMixin):
 
     def _apply(self, function: Any, args: Sequence[Any], kwargs: dict[str, Any]) -> Any:
         if function not in RULES:
-            self.tracer.refuse(f"calls np.{function.__name__} on a value that depends on the iterate", ALLOWED)
+            self.tracer.refuse(f"calls np.{function.__name__} on a value that changes from step to step", self._no_rule)
         if _can_raise(function, args):
             self.tracer.may_raise()
         try:

@@ -76,14 +76,14 @@ class Vectors(Traced):
 
     def astype(self, dtype: Any, copy: bool = True) -> "Vectors":
         if np.dtype(dtype) != float:
-            self.tracer.refuse(f"turns a vector into {np.dtype(dtype)}", "Compiled code works in float64")
+            self.tracer.refuse(f"turns a vector into {np.dtype(dtype)}", "Only float64 can be compiled")
         return self.copy() if copy else self
 
     def projected(self, onto: Any) -> Any:
         tracer = self.tracer
         if id(onto) not in tracer.indices:
             if type(onto) not in (Product, Diagonal):
-                remedy = "Put that set among those of the problem"
+                remedy = "No spelling of that compiles, unless it is a ball, sphere, flat or box of the problem"
                 tracer.refuse(f"projects onto a set that it was not given, a {type(onto).__name__}", remedy)
             return onto._project(self)
         if self.ndim != 1:
