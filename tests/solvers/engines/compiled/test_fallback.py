@@ -495,3 +495,11 @@ def test_what_the_step_changes_late_is_not_taken_for_the_callbacks():
         return x / 2
 
     assert_falls_back(compiled(lambda sets, x0: Scheme(x0, step)), "as it changes seen", callback=len, eps=0)
+
+
+@pytest.mark.parametrize("error", [1e-7, 1e-10], ids="error {:g}".format)
+def test_the_audit_notices_a_difference_that_is_far_below_eps(error):
+    def step(x):
+        return x / 2 * (1 + error * isinstance(x, np.ndarray))
+
+    assert_falls_back(compiled(lambda sets, x0: Scheme(x0, step)), "step differs from NumPy's at iteration 1,")

@@ -146,3 +146,13 @@ def test_ctrl_c_releases_the_threads_that_wait_at_the_barrier():
     with pytest.raises(KeyboardInterrupt):
         Team(2).run(work)
     assert released.wait(6)
+
+
+@pytest.mark.parametrize("method", COMPILED)
+@pytest.mark.parametrize("size", [1e-150, 1e150], ids="size {:g}".format)
+def test_the_engines_agree_at_the_ends_of_the_documented_range(size, method, rng):
+    a, b, c, x0 = rng.normal(size=(4, 9))
+    rounds = [Ball(size * a, size), Sphere(size * b, 3 * size)]
+    for sets in (rounds, [*rounds, Slab(c, -size, size), HalfSpace(csr_array([a]), size), Box(-size, size)]):
+        slow, fast = (solve(sets, 5 * size * x0, method, 0, 5, engine).x for engine in ("numpy", "numba"))
+        assert_allclose(fast / size, slow / size, rtol=0, atol=1e-12, equal_nan=False)

@@ -97,3 +97,12 @@ def test_no_array_has_a_number_for_each_set_and_column():
     tracemalloc.stop()
     assert_allclose(A @ result.solution, 1, atol=1e-7)
     assert peak < 8 * N * n / 10
+
+
+@pytest.mark.parametrize("order", ["shuffled", "random", "weighted"])
+def test_the_overlaps_of_neighbouring_rows_are_worked_out_anew_for_each_order(order, rng):
+    # A hyperplane moves every point, and these rows share most of their columns. So each overlap enters the result.
+    A, x0 = matrix(12, 10), rng.normal(size=10)
+    sets = [Hyperplane(A[[i]], i) for i in range(12)]
+    slow, fast = (solve(sets, x0, "cycDR", 0, 3, engine, order=order) for engine in ("numpy", "numba"))
+    assert_allclose(fast.x, slow.x, atol=1e-11)
