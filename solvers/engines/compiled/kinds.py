@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...arrays import Array, check_columns
-from ...sets import Ball, Box, HalfSpace, Hyperplane, Slab, Sphere
+from ...arrays import Array, check_columns, norm
+from ...sets import Ball, Box, HalfSpace, Hyperplane, Set, Slab, Sphere
 from .memory import chunks
 from .opcodes import Op
 
@@ -32,6 +32,11 @@ class Kind(ABC):
         """Not a subclass, as its `project` may be its own."""
         return type(item) in cls.classes
 
+    @classmethod
+    @abstractmethod
+    def examples(cls, vectors: Array) -> list[Set]:
+        """A set for each row of `vectors`, for the self-check. The sets cover `classes`, and hold the origin."""
+
     def magnitude(self) -> float:
         """The size of any numbers that a projection rounds to, though the point and its image may be far smaller."""
         return 0.0
@@ -49,6 +54,10 @@ class Rounds(Kind):
     """A set's row is its centre."""
 
     op, classes, terms = Op.ROUND, (Ball, Sphere), "ab"
+
+    @classmethod
+    def examples(cls, vectors: Array) -> list[Set]:
+        return [(Ball, Sphere)[index % 2](centre, norm(centre)) for index, centre in enumerate(vectors)]
 
     def fill(self, items: Sequence[Any]) -> None:
         self.vectors[...] = [item.centre for item in items]
@@ -75,6 +84,11 @@ class Flats(Kind):
     def takes(cls, item: Any) -> bool:
         return super().takes(item) and item._sparse == cls.sparse
 
+    @classmethod
+    def examples(cls, vectors: Any) -> list[Set]:
+        plane, half, *others = vectors
+        return [Hyperplane(plane, 0), HalfSpace(half, 1), *(Slab(normal, -1, 1) for normal in others)]
+
     def fill(self, items: Sequence[Any]) -> None:
         self._fill_normals(items)
         self.table["lower"], self.table["upper"] = np.transpose([item._bounds for item in items])
@@ -100,6 +114,12 @@ class SparseFlats(Flats):
 
     op, rows_each, sparse = Op.SPARSE_FLAT, 0, True
 
+    @classmethod
+    def examples(cls, vectors: Array) -> list[Set]:
+        from scipy.sparse import csr_array
+
+        return super().examples([csr_array([row * (row > np.quantile(row, 0.3))]) for row in vectors])
+
     def _fill_normals(self, items: Sequence[Any]) -> None:
         from scipy.sparse import csr_array  # whoever made these sets has imported it already
 
@@ -120,6 +140,10 @@ class Boxes(Kind):
     """A set's row has its lower bounds, and the next row its upper ones."""
 
     op, classes, rows_each = Op.BOX, (Box,), 2
+
+    @classmethod
+    def examples(cls, vectors: Array) -> list[Set]:
+        return [Box(np.minimum(corner, -1), np.maximum(corner, 1)) for corner in vectors]
 
     def fill(self, items: Sequence[Any]) -> None:
         for index, item in enumerate(items):

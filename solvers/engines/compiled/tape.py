@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array
+from .kinds import KINDS
 from .opcodes import Op
 
 # A field that names a row holds its index in `Tape.places`. One that names a scalar holds its index in `Tape.scalars`.
@@ -80,27 +81,26 @@ class _Printer:
     def line(self, each: np.void) -> str:
         op, rows = Op(each["op"]), self._rows
         terms = self._tape.terms[each["first"] : each["first"] + each["count"] + each["sparse"]]
+        kind = next((kind for kind in KINDS if kind.op is op), None)
+        into, measured, against = (rows[each[field]] for field in ("into", "measured", "against"))
+        if kind and not kind.terms:
+            return f"{into} = {op.name.lower()}(set {each['set']}, {measured})"
         if op is Op.SCATTER:
-            return f"{rows[each['into']]} = scatter({rows[each['measured']]}, {self._sum(terms)})"
+            return f"{into} = scatter({measured}, {self._sum(terms)})"
         if op is Op.GATHER:
-            return f"{self._new_scalar(each)} = <{self._sum(terms)}, {rows[each['against']]}>"
-        if op is Op.SPARSE_FLAT:
-            return f"{self._new_projection(each)} = sparse_flat(set {each['set']}, {self._sum(terms)})"
-        if op is Op.BOX:
-            return f"{rows[each['into']]} = box(set {each['set']}, {rows[each['measured']]})"
+            return f"{self._new_scalar(each)} = <{self._sum(terms)}, {against}>"
         if op is Op.CHOOSE:
-            yes, no = rows[each["measured"]], rows[each["against"]]
-            return f"{rows[each['into']]} = {yes} if {self._scalar(terms[0]['scalar'])} else {no}"
-        if op not in (Op.ROUND, Op.FLAT, Op.MOVE, Op.STORE, Op.DOT):
+            return f"{into} = {measured} if {self._scalar(terms[0]['scalar'])} else {against}"
+        if not kind and op not in (Op.MOVE, Op.STORE, Op.DOT):
             operands = ", ".join(self._scalar(term["scalar"]) for term in terms)
             return f"{self._new_scalar(each)} = {op.name.lower()}({operands})"
-        parts = [f"{rows[each['into']]} = {self._sum(terms)}"] if len(terms) else []
-        if op is Op.DOT:
-            parts.append(f"{self._new_scalar(each)} = <{rows[each['measured']]}, {rows[each['against']]}>")
-        elif op in (Op.ROUND, Op.FLAT):
-            parts.append(
-                f"{self._new_projection(each)} = {op.name.lower()}(set {each['set']}, {rows[each['measured']]})"
-            )
+        if kind and kind.sparse:
+            return f"{self._new_projection(each)} = {op.name.lower()}(set {each['set']}, {self._sum(terms)})"
+        parts = [f"{into} = {self._sum(terms)}"] if len(terms) else []
+        if kind:
+            parts.append(f"{self._new_projection(each)} = {op.name.lower()}(set {each['set']}, {measured})")
+        elif op is Op.DOT:
+            parts.append(f"{self._new_scalar(each)} = <{measured}, {against}>")
         return "; ".join(parts)
 
     def _sum(self, terms: np.ndarray) -> str:

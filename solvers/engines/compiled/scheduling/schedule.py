@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import tape
-from ..kinds import Kind
+from ..kinds import KINDS, Kind
 from ..opcodes import TERMS, Op
 from ..program import Constant, TracedProgram
 from ..tape import INSTRUCTION, TERM, Tape
 from .instructions import ONE, ZERO, Home, Instruction, Scalar, Term, VirtualRow
 from .lowering import lower_solution, lower_step
 
-_PASSES = (Op.ROUND, Op.FLAT, Op.MOVE, Op.STORE, Op.DOT)
+_PASSES = (Op.MOVE, Op.STORE, Op.DOT, *(kind.op for kind in KINDS if kind.terms and not kind.sparse))
 
 
 class Slot(NamedTuple):
