@@ -58,15 +58,16 @@ def test_a_subclass_keeps_its_own_projection():
         ({"sets": [Point([0, 0])], "engine": "numba"}, "only plain balls"),
         ({"threads": 0}, "threads must be a whole number"),
         ({"engine": "gpu"}, "unknown engine"),
-        ({"eps": -1}, "eps"),
-        ({"eps": np.nan}, "eps"),
-        ({"max_iter": 0}, "max_iter"),
-        ({"max_iter": 2.5}, "max_iter"),
-        ({"order": [0, 1]}, "order must list every set"),
+        ({"eps": -1}, "eps must not be negative"),
+        ({"eps": np.nan}, "eps contains NaN"),
+        ({"max_iter": 0}, "max_iter .* not 0"),
+        ({"max_iter": 2.5}, "max_iter .* not 2.5"),
+        ({"order": [0, 1]}, "order must list every set from 0 to 2"),
         ({"order": [0, 1, 2, 3]}, "order must list every set"),
         ({"relaxation": 1}, "relaxation"),
         ({"method": "DR", "relaxation": 0.5}, "unexpected keyword argument 'relaxation'"),
     ],
+    ids=lambda value: " and ".join(value) if isinstance(value, dict) else None,
 )
 def test_bad_arguments_name_the_cause(arguments, cause):
     with pytest.raises((ValueError, TypeError), match=cause):

@@ -18,7 +18,9 @@ def halve(sets, x0):
 
 
 @pytest.mark.parametrize(
-    ("stop", "iterations"), [("step", 4), ("violation", 4), ("gap", 5), (lambda x: x[0] < 0.3, 2), (lambda x: False, 9)]
+    ("stop", "iterations"),
+    [("step", 4), ("violation", 4), ("gap", 5), (lambda x: x[0] < 0.3, 2), (lambda x: False, 9)],
+    ids=["step", "violation", "gap", "a test", "a test that never passes"],
 )
 def test_a_run_stops_after_the_first_iteration_that_passes(stop, iterations):
     # After k steps each of the four distances is 2^-k, and the gap is twice that.
@@ -72,9 +74,9 @@ def mixed(rng, kinds):
     return Pack.of([makers[kinds[i % len(kinds)]](c) for i, c in enumerate(a)], (9,)), 5 * rng.normal(size=9)
 
 
-@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("threads", [1, 2], ids=["one thread", "two threads"])
 @pytest.mark.parametrize("stop", ["violation", "gap", "distance"])
-@pytest.mark.parametrize("kinds", [["ball"], ["sphere"], ["slab"], ["box", "sphere", "slab", "sparse"]])
+@pytest.mark.parametrize("kinds", [["ball"], ["sphere"], ["slab"], ["box", "sphere", "slab", "sparse"]], ids="+".join)
 @pytest.mark.parametrize("method", ["cycP", "cycDR", "DR", "avgP"])
 def test_compiled_checks_stop_where_numpys_do_and_spare_it_the_rest(method, kinds, stop, threads, rng):
     pack, x0 = mixed(rng, kinds)

@@ -26,13 +26,16 @@ def path(sets, x0, method, steps=5, **parameters):
     ("method", "parameters", "same"),
     [("CDRlambda", {"lam": 1}, "cycDR"), ("CDRlambda", {"lam": 0}, "cycP"), ("rsetsDR", {"r": 2}, "cycDR")]
     + [("andersonP", {"memory": 0}, "cycP")],
+    ids=["lam=1", "lam=0", "r=2", "memory=0"],
 )
 def test_a_special_case_is_the_known_method(problem, method, parameters, same, engine):
     assert_allclose(path(*problem, method, engine=engine, **parameters), path(*problem, same), atol=1e-12)
 
 
 @pytest.mark.parametrize("engine", ["numpy", "numba"])
-@pytest.mark.parametrize("count", [2, 5])  # balls and spheres alone have a loop of their own
+@pytest.mark.parametrize(
+    "count", [2, 5], ids=["round sets", "mixed sets"]
+)  # balls and spheres alone have a loop of their own
 def test_one_step_of_each_formula(problem, engine, count):
     sets, x0 = problem[0][:count], problem[1]
     P = [C.project for C in sets]
@@ -71,10 +74,11 @@ def test_crm_is_pierras_extrapolated_parallel_projection(problem):
         assert_allclose(found[0], x)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(3), ids="seed {}".format)
 @pytest.mark.parametrize(
     ("method", "parameters"),
     [("cycP", {"omega": 1.6}), ("CDRlambda", {}), ("rsetsDR", {}), ("malitskyTam", {}), ("andersonP", {"memory": 3})],
+    ids=["cycP", "CDRlambda", "rsetsDR", "malitskyTam", "andersonP"],
 )
 def test_on_subspaces_the_limit_is_the_nearest_common_point(method, parameters, seed):
     rng = np.random.default_rng(seed)
@@ -110,6 +114,7 @@ def test_the_safeguard_ends_a_cycle_of_plain_anderson():
         ("malitskyTam", "gamma", [0, 1]),
         ("andersonP", "memory", [-1, 1.5]),
     ],
+    ids=["omega", "lam", "r", "gamma", "memory"],
 )
 def test_a_parameter_out_of_range_is_named(problem, method, name, values):
     for value in values:

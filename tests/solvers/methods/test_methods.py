@@ -12,7 +12,7 @@ BALLS = [Ball([1, 0], 1.5), Ball([-1, 0], 1.5), Ball([0, 1], 1.2)]
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("sets", [SETS, SETS[:1]])
+@pytest.mark.parametrize("sets", [SETS, SETS[:1]], ids=["four sets", "one set"])
 def test_every_method_finds_a_common_point_and_leaves_its_input(method, sets):
     x0 = np.array([5.0, 7.0, -2.0])
     result = solve(sets, x0, method.swapcase(), eps=1e-10, max_iter=5000)
@@ -55,6 +55,7 @@ def test_crm_steps_to_the_circumcentre():
         ([Point([1, 2]), Point([1, 2])], [5, 5], [1, 2]),  # the last two do: the midpoint
         ([Point([0.1 + 0.2, 0]), Point([-0.3, 0])], [0, 0], [0, 0]),  # collinear, up to rounding
     ],
+    ids=["one point", "two points", "a line"],
 )
 def test_crm_with_degenerate_triangles(sets, x0, expected):
     assert_allclose(solve(sets, x0, "CRM", max_iter=1).solution, expected)

@@ -42,6 +42,7 @@ def test_a_run_repeats_and_is_the_same_on_both_engines(method, order, family, rn
 @pytest.mark.parametrize(
     ("order", "sweeps"),
     [("shuffled", itertools.permutations(range(3))), ("random", itertools.product(range(3), repeat=3))],
+    ids=["shuffled", "random"],
 )
 def test_every_sweep_is_equally_likely(order, sweeps):
     visits = []
@@ -66,6 +67,7 @@ def test_every_sweep_is_equally_likely(order, sweeps):
         (500, {None: 14831, "random": 20536, "shuffled": 15394}),
         (750, {None: 31172, "random": 49084, "shuffled": 35696}),
     ],
+    ids=["n=500", "n=750"],
 )
 def test_kaczmarzs_method_needs_the_published_counts(n, published, rng):
     """Single projections to a distance of 1e-4, by Ferreira, Acebrón and Monteiro (arXiv:2401.02842).

@@ -131,6 +131,7 @@ def test_theorem_2_1_classical_dr(rng):
 @pytest.mark.parametrize(
     ("method", "parameters"),
     [("cycDR", {}), ("avgDR", {}), ("cycDR", {"order": [2, 0, 3, 0, 1]}), ("cycDR", {"relaxation": 0.5})],
+    ids=["cycDR", "avgDR", "listed order", "relaxed"],
 )
 @given(rng=generators)
 def test_theorems_3_1_and_3_3_and_remark_3_2(method, parameters, rng):
@@ -229,7 +230,7 @@ def test_lemma_4_1_translation(seed):
 
 
 @pytest.mark.parametrize("method", ["cycDR", "avgDR"])
-@pytest.mark.parametrize("codimension", [1, 2])
+@pytest.mark.parametrize("codimension", [1, 2], ids="codimension {}".format)
 @given(rng=generators)
 def test_theorems_4_1_and_4_2_the_limit_is_the_nearest_fixed_point(method, codimension, rng):
     # The normal spaces share a direction when there are two normals each, so that Fix T is then

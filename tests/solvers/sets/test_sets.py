@@ -19,45 +19,45 @@ from cycdr.solvers import (
     solve,
 )
 
-NEAREST = [
-    (Ball([1, 1], 5), [7, 9], [4, 5]),
-    (Ball([1, 1], 5), [2, 3], [2, 3]),
-    (Ball([1, 1], 0), [1, 1], [1, 1]),
-    (Ball([0, 0], 5), [3e200, 4e200], [3, 4]),
-    (Sphere([1, 1], 10), [4, 5], [7, 9]),
-    (Sphere([0, 0], 5), [3e-200, 4e-200], [3, 4]),
-    (Hyperplane([0, 2], 6), [5, -1], [5, 3]),
-    (Hyperplane([0, 2e-200], 6e-200), [5, -1], [5, 3]),
-    (HalfSpace([1, 1], 2), [3, 3], [1, 1]),
-    (HalfSpace([1, 1], 2), [-3, 3], [-3, 3]),
-    (AffineSubspace([[1, 0, 0], [0, 1, 0], [2, 2, 0]], [1, 2, 6]), [9, 9, 9], [1, 2, 9]),
-    (AffineSubspace([[1e-20, 0], [0, 1e20]], [1e-20, 2e20]), [9, 9], [1, 2]),
-    (AffineSubspace([[0, 0]], [0]), [9, 8], [9, 8]),
-    (Box([0, -np.inf], [1, 2]), [5, -7], [1, -7]),
-    (Slab([0, 2], 2, 6), [5, -1], [5, 1]),
-    (Slab([0, 2], 2, 6), [5, 9], [5, 3]),
-    (Slab([0, 2], 6, 6), [5, 2], [5, 3]),
-    (Slab([0, 2], -np.inf, np.inf), [5, 2], [5, 2]),
-    (Ellipsoid(np.eye(2) * 4, [1, 1], 100), [7, 9], [4, 5]),
-    (Ellipsoid(np.eye(2), [0, 0], 25), [3e200, 4e200], [3, 4]),
-    (Ellipsoid([[1, 0], [0, 4]], [0, 0], 4), [0, 7], [0, 1]),
-    (Ellipsoid([[1, 3], [-3, 4]], [0, 0], 4), [1.9, 0], [1.9, 0]),
-    (Ellipsoid(np.eye(2), [1, 2], 0), [0, 0], [1, 2]),
-    (Box(0, [1, 2]), [2, -1], [1, 0]),
-    (Box([0, 1], np.inf), [2, -1], [2, 1]),
-    (AffineSubspace(csr_array([[1.0, 1.0]]), [2]), [0, 0], [1, 1]),
-    (FiniteSet(csr_matrix([[1.0, 0.0], [0.0, 5.0]])), [0, 0], [1, 0]),
-    (Point([1, 2]), [0, 0], [1, 2]),
-    (FiniteSet([[0, 0], [4, 0], [0, 4]]), [3, 1], [4, 0]),
-    (Product([Point([1, 2]), Ball([0, 0], 1)]), [[0, 0], [0, 3]], [[1, 2], [0, 1]]),
-    (Product([Point([1]), Ball([0, 0], 1)]), [0, 0, 3], [1, 0, 1]),
-    (Product([Point([1])]), [0], [1]),
-    (Diagonal(2), [[0, 2], [4, 6]], [[2, 4], [2, 4]]),
-    (Diagonal(2), [0, 2, 4, 6], [2, 4, 2, 4]),
-]
+NEAREST = {
+    "ball from outside": (Ball([1, 1], 5), [7, 9], [4, 5]),
+    "ball from inside": (Ball([1, 1], 5), [2, 3], [2, 3]),
+    "ball of radius 0": (Ball([1, 1], 0), [1, 1], [1, 1]),
+    "ball from far away": (Ball([0, 0], 5), [3e200, 4e200], [3, 4]),
+    "sphere from inside": (Sphere([1, 1], 10), [4, 5], [7, 9]),
+    "sphere from near its centre": (Sphere([0, 0], 5), [3e-200, 4e-200], [3, 4]),
+    "hyperplane": (Hyperplane([0, 2], 6), [5, -1], [5, 3]),
+    "hyperplane with a tiny normal": (Hyperplane([0, 2e-200], 6e-200), [5, -1], [5, 3]),
+    "half-space from outside": (HalfSpace([1, 1], 2), [3, 3], [1, 1]),
+    "half-space from inside": (HalfSpace([1, 1], 2), [-3, 3], [-3, 3]),
+    "dependent equations": (AffineSubspace([[1, 0, 0], [0, 1, 0], [2, 2, 0]], [1, 2, 6]), [9, 9, 9], [1, 2, 9]),
+    "badly scaled equations": (AffineSubspace([[1e-20, 0], [0, 1e20]], [1e-20, 2e20]), [9, 9], [1, 2]),
+    "no equations": (AffineSubspace([[0, 0]], [0]), [9, 8], [9, 8]),
+    "box": (Box([0, -np.inf], [1, 2]), [5, -7], [1, -7]),
+    "slab from below": (Slab([0, 2], 2, 6), [5, -1], [5, 1]),
+    "slab from above": (Slab([0, 2], 2, 6), [5, 9], [5, 3]),
+    "slab of no width": (Slab([0, 2], 6, 6), [5, 2], [5, 3]),
+    "slab without bounds": (Slab([0, 2], -np.inf, np.inf), [5, 2], [5, 2]),
+    "round ellipsoid": (Ellipsoid(np.eye(2) * 4, [1, 1], 100), [7, 9], [4, 5]),
+    "ellipsoid from far away": (Ellipsoid(np.eye(2), [0, 0], 25), [3e200, 4e200], [3, 4]),
+    "ellipsoid along an axis": (Ellipsoid([[1, 0], [0, 4]], [0, 0], 4), [0, 7], [0, 1]),
+    "ellipsoid of an unsymmetric matrix": (Ellipsoid([[1, 3], [-3, 4]], [0, 0], 4), [1.9, 0], [1.9, 0]),
+    "ellipsoid of level 0": (Ellipsoid(np.eye(2), [1, 2], 0), [0, 0], [1, 2]),
+    "box with one lower bound": (Box(0, [1, 2]), [2, -1], [1, 0]),
+    "box with one upper bound": (Box([0, 1], np.inf), [2, -1], [2, 1]),
+    "sparse equations": (AffineSubspace(csr_array([[1.0, 1.0]]), [2]), [0, 0], [1, 1]),
+    "sparse points": (FiniteSet(csr_matrix([[1.0, 0.0], [0.0, 5.0]])), [0, 0], [1, 0]),
+    "point": (Point([1, 2]), [0, 0], [1, 2]),
+    "finite set": (FiniteSet([[0, 0], [4, 0], [0, 4]]), [3, 1], [4, 0]),
+    "product in rows": (Product([Point([1, 2]), Ball([0, 0], 1)]), [[0, 0], [0, 3]], [[1, 2], [0, 1]]),
+    "product end to end": (Product([Point([1]), Ball([0, 0], 1)]), [0, 0, 3], [1, 0, 1]),
+    "product of one set": (Product([Point([1])]), [0], [1]),
+    "diagonal in rows": (Diagonal(2), [[0, 2], [4, 6]], [[2, 4], [2, 4]]),
+    "diagonal end to end": (Diagonal(2), [0, 2, 4, 6], [2, 4, 2, 4]),
+}
 
 
-@pytest.mark.parametrize(("C", "x", "nearest"), NEAREST)
+@pytest.mark.parametrize(("C", "x", "nearest"), NEAREST.values(), ids=NEAREST)
 def test_projection_is_the_nearest_point_in_a_new_array(C, x, nearest):
     assert_allclose(C.project(x), nearest, atol=1e-14)
     point = np.array(x, dtype=float)
@@ -66,7 +66,7 @@ def test_projection_is_the_nearest_point_in_a_new_array(C, x, nearest):
     assert_allclose(C.project(point), nearest, atol=1e-14)
 
 
-@pytest.mark.parametrize(("C", "x", "nearest"), NEAREST)
+@pytest.mark.parametrize(("C", "x", "nearest"), NEAREST.values(), ids=NEAREST)
 def test_a_point_of_the_wrong_shape_is_refused(C, x, nearest):
     with pytest.raises(ValueError, match="shape"):
         C.project(np.zeros(7))
@@ -118,6 +118,7 @@ def test_a_set_keeps_its_own_copy():
         (Product, ([],), "empty"),
         (Diagonal, (0,), "at least 1"),
     ],
+    ids=lambda value: repr(value) if isinstance(value, tuple) else None,
 )
 def test_bad_sets_name_the_cause(kind, arguments, cause):
     with pytest.raises(ValueError, match=cause):
@@ -167,8 +168,12 @@ def test_rank_and_consistency_are_judged_to_the_precision_given(kind):
     assert_allclose(AffineSubspace(np.array([[1, 0], [1, 0.01]], kind), [0, 0]).project([1, 1]), [0, 0], atol=1e-12)
 
 
-@pytest.mark.parametrize("n", [2, 7, 60])
-@pytest.mark.parametrize(("decades", "turned"), [(0, True), (6, True), (12, True), (12, False), (30, False)])
+@pytest.mark.parametrize("n", [2, 7, 60], ids="n={}".format)
+@pytest.mark.parametrize(
+    ("decades", "turned"),
+    [(0, True), (6, True), (12, True), (12, False), (30, False)],
+    ids=["round", "1e6 turned", "1e12 turned", "1e12 scaled", "1e30 scaled"],
+)
 def test_an_ellipsoid_takes_each_point_of_a_normal_ray_to_its_foot(n, decades, turned, rng):
     """Turned, A is rounded by 1e-16 of its norm, which no method can undo. Scaled by rows and columns, it is not."""
     scales = rng.permutation(np.logspace(-decades / 4, decades / 4, n))

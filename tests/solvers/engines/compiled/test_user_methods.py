@@ -147,7 +147,7 @@ GOOD = [
 
 
 @pytest.mark.parametrize("method", GOOD)
-@pytest.mark.parametrize("n", [1, 4, 11])
+@pytest.mark.parametrize("n", [1, 4, 11], ids="n={}".format)
 def test_a_marked_method_runs_compiled_and_gives_the_same(method, n):
     slow, fast = (solve(*instance(0, n), each, 0, 7) for each in (method, compiled(method)))
     assert (slow.engine, fast.engine, fast.projections) == ("numpy", "numba", slow.projections)
@@ -164,8 +164,10 @@ def test_nothing_carries_over_from_another_instance(method):
         assert_allclose(fast.solution, slow.solution, atol=1e-10)
 
 
-@pytest.mark.parametrize("tiny", [1e-12, 1e-16, 1e-30, 1e-300])
-@pytest.mark.parametrize("inside", [Box([1, 1], [2, 2]), Ball([1, 1], 2), HalfSpace([1, 3], 5)])
+@pytest.mark.parametrize("tiny", [1e-12, 1e-16, 1e-30, 1e-300], ids="guard {:g}".format)
+@pytest.mark.parametrize(
+    "inside", [Box([1, 1], [2, 2]), Ball([1, 1], 2), HalfSpace([1, 3], 5)], ids=["box", "ball", "half-space"]
+)
 def test_a_guarded_division_leaves_a_point_of_the_set_where_it_is(inside, tiny):
     @compiled
     def overstep(sets, x0):
@@ -222,7 +224,7 @@ def haugazeau(sets, x0):
     return Scheme(x0, step)
 
 
-@pytest.mark.parametrize(("method", "accuracy"), [(halpern, 2e-3), (haugazeau, 1e-9)])
+@pytest.mark.parametrize(("method", "accuracy"), [(halpern, 2e-3), (haugazeau, 1e-9)], ids=["halpern", "haugazeau"])
 def test_anchored_methods_find_the_nearest_common_point(method, accuracy):
     # x0 less the corner is a positive combination of the two normals, so the corner is nearest. cycP ends elsewhere.
     sets, x0 = [HalfSpace([0, 1], 0), HalfSpace([1, 1], 0)], [1, 3]

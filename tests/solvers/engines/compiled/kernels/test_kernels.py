@@ -19,6 +19,7 @@ from cycdr.solvers.methods import DECLARED, METHODS
 
 COMPILED = [name for name in METHODS if name != "andersonP"]
 THREADED = [name for name in METHODS if DECLARED[name].parallel]
+SIZES = [(1, 1), (1, 4), (3, 1), (8, 2), (9, 3), (50, 17)]
 MAKERS = {
     "ball": lambda c: Ball(c, np.linalg.norm(c)),
     "sphere": lambda c: Sphere(c, np.linalg.norm(c)),
@@ -51,8 +52,8 @@ def test_every_method_runs_compiled_on_any_mix_of_simple_sets(method, kinds, n, 
 
 
 @pytest.mark.parametrize("method", ["cycDR", "DR", "avgDR", "cycP"])
-@pytest.mark.parametrize("kinds", [[Ball], [Sphere], [Sphere, Ball]])
-@pytest.mark.parametrize(("n", "N"), [(1, 1), (1, 4), (3, 1), (8, 2), (9, 3), (50, 17)])
+@pytest.mark.parametrize("kinds", [[Ball], [Sphere], [Sphere, Ball]], ids=["balls", "spheres", "both"])
+@pytest.mark.parametrize(("n", "N"), [pytest.param(n, N, id=f"n={n}, N={N}") for n, N in SIZES])
 def test_round_sets_match_numpy_also_from_a_centre(method, kinds, n, N, rng):
     centres = rng.uniform(-5, 5, (N, n))
     sets = [kinds[i % len(kinds)](c, np.linalg.norm(c)) for i, c in enumerate(centres)]
@@ -76,7 +77,7 @@ def test_concentric_spheres_and_zero_radii(method):
     assert_engines_agree([Sphere([1, 2], 0), Ball([1, 2], 0)], [1, 2], method)
 
 
-@pytest.mark.parametrize("N", range(4, 12))
+@pytest.mark.parametrize("N", range(4, 12), ids="N={}".format)
 def test_dr_treats_a_block_alike_wherever_it_falls_in_a_group_of_four(N, rng):
     sets = [Sphere(c, np.linalg.norm(c)) for c in rng.uniform(-5, 5, (N, 11))]
     for sphere in sets:
@@ -93,7 +94,7 @@ def test_order_and_relaxation(rng):
 
 @pytest.mark.parametrize("engine", ["numpy", "numba"])
 @pytest.mark.parametrize("method", COMPILED)
-@pytest.mark.parametrize("size", [1e200, 1.7e308])
+@pytest.mark.parametrize("size", [1e200, 1.7e308], ids="size {:g}".format)
 def test_overflow_is_reported(method, engine, size):
     result = solve([Sphere([0, 1], 1), Ball([1, 0], 1)], [size, -size], method, engine=engine)
     assert (result.status, result.iterations) == ("non_finite", 1)

@@ -41,14 +41,15 @@ def mean_of_a_list(sets, x0):
     return Scheme(x0, lambda x: np.mean([C.project(x) for C in sets], axis=0))
 
 
-ONE_POINT = [
-    *((METHODS[name], {}) for name in ("cycP", "cycDR", "avgP", "avgDR", "anchoredDR", "rsetsDR")),
-    (METHODS["cycP"], {"omega": 1.7}),
-    (METHODS["cycDR"], {"relaxation": 0.3}),
-    (METHODS["CDRlambda"], {"lam": 0.7}),
-    (METHODS["rsetsDR"], {"r": 9}),
-    *((method, {}) for method in (damped, extrapolated, mean_of_a_list)),
-]
+ONE_POINT = {
+    **{name: (METHODS[name], {}) for name in ("cycP", "cycDR", "avgP", "avgDR", "anchoredDR", "rsetsDR")},
+    "relaxed cycP": (METHODS["cycP"], {"omega": 1.7}),
+    "relaxed cycDR": (METHODS["cycDR"], {"relaxation": 0.3}),
+    "CDRlambda": (METHODS["CDRlambda"], {"lam": 0.7}),
+    "rsetsDR in long groups": (METHODS["rsetsDR"], {"r": 9}),
+    **{method.__name__: (method, {}) for method in (damped, extrapolated, mean_of_a_list)},
+}
+ALL = ONE_POINT | {name: (name, {}) for name in ("DR", "dykstra", "CRM", "malitskyTam")}
 
 
 def matrix(N, n, seed=0):
@@ -61,9 +62,7 @@ def slabs(A):
     return [Slab(A[[i]], -0.1 * (i % 2), 0) for i in range(A.shape[0])]
 
 
-@pytest.mark.parametrize(
-    ("method", "parameters"), [*ONE_POINT, *((name, {}) for name in ("DR", "dykstra", "CRM", "malitskyTam"))]
-)
+@pytest.mark.parametrize(("method", "parameters"), ALL.values(), ids=ALL)
 def test_sparse_rows_give_the_iterates_of_dense_ones(method, parameters, rng):
     A, x0 = matrix(90, 30), rng.normal(size=30)
     dense = [Box(-1, 1), *(Slab(C.normal, C.lower, C.upper) for C in slabs(A))]
@@ -73,7 +72,7 @@ def test_sparse_rows_give_the_iterates_of_dense_ones(method, parameters, rng):
     assert_allclose(fast.x, slow.x, atol=1e-12)
 
 
-@pytest.mark.parametrize(("method", "parameters"), ONE_POINT)
+@pytest.mark.parametrize(("method", "parameters"), ONE_POINT.values(), ids=ONE_POINT)
 def test_the_work_on_whole_rows_does_not_grow_with_the_sets(method, parameters):
     def whole_rows(N):
         ready = prepare(method, Pack.of(slabs(matrix(N, 30)), (30,)), np.ones(30), "numba", parameters)

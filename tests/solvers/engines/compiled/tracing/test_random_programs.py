@@ -60,7 +60,7 @@ def outcome(sets, x0, method, engine):
     return result
 
 
-@pytest.mark.parametrize("first", range(0, 200, 50))
+@pytest.mark.parametrize("first", range(0, 200, 50), ids="seeds from {}".format)
 def test_a_pure_step_compiles_and_gives_numpys_numbers(first):
     steered = 0
     for seed in range(first, first + 50):

@@ -62,7 +62,7 @@ VECTORS = {
 }
 
 
-@pytest.mark.parametrize("n", [1, 2, 4, 7])
+@pytest.mark.parametrize("n", [1, 2, 4, 7], ids="n={}".format)
 @pytest.mark.parametrize("name", [*NUMBERS, *VECTORS])
 def test_the_usual_spellings_compile(name, n):
     def method(sets, x0):
