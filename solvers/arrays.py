@@ -17,11 +17,11 @@ class Symbolic:
     __slots__ = ()
 
     def gather(self, array: np.ndarray) -> Any:
-        """The stand-in for an array of such objects, of which this is one."""
+        """Return the stand-in for an array that NumPy made of stand-ins like this one."""
         raise NotImplementedError
 
     def projected(self, onto: Any) -> Any:
-        """The stand-in for its projection onto a set."""
+        """Return the stand-in for this point's projection onto a set."""
         raise NotImplementedError
 
 
@@ -43,7 +43,7 @@ def real(value: ArrayLike, name: str) -> Array:
 
 
 def _dense(value: ArrayLike) -> np.ndarray:
-    """NumPy would wrap a SciPy sparse matrix as one object."""
+    """`value` as a dense array. np.asarray alone would wrap a SciPy sparse matrix as one object."""
     return np.asarray(value.toarray() if hasattr(value, "toarray") else value)
 
 
@@ -88,7 +88,7 @@ def checked(value: ArrayLike, name: str, ndim: int | None = None, *, infinite: b
 
 
 def number(value: Any, name: str, *, infinite: bool = False) -> float:
-    """A single number, as `checked` takes it."""
+    """`value` as a float. It must be a single number, and finite unless `infinite` is set."""
     if isinstance(value, float) and math.isfinite(value):  # the usual case, which needs no array
         return float(value)
     return float(checked(value, name, 0, infinite=infinite))

@@ -139,7 +139,7 @@ def checked_problem(sets: Iterable[Projectable], x0: ArrayLike) -> tuple[list[Se
 
 
 def _share_out(keywords: dict[str, Any], method: Method, parameters: dict[str, Any]) -> dict[str, Any]:
-    """The given keywords that are the driver's. One that the method can take is its own, and joins `parameters`."""
+    """The given keywords that are for the driver. A keyword that the method accepts joins `parameters` instead."""
     ours = {}
     for name, value in keywords.items():
         if value is not _UNSET:

@@ -1,4 +1,4 @@
-"""A second line of defence: compiled code is held against the NumPy engine before it makes a row."""
+"""Comparing compiled code with the NumPy engine, before the compiled code makes a row."""
 
 from collections.abc import Collection
 

@@ -46,9 +46,12 @@ def threads_for(method: Method, engine: str, threads: int) -> int:
 def prepare(
     method: Method, sets: Sequence[Set], x0: Array, engine: str, parameters: Mapping[str, Any], threads: int = 1
 ) -> Ready:
-    """Only sets in a `Pack` can run compiled. This, and the audit of a run, may raise NotCompiled: see `attempted`."""
+    """Make a method ready to run. Only sets in a `Pack` can run compiled.
+
+    Preparing, and the audit of a run, may raise NotCompiled: see `attempted`.
+    """
     if choose_engine(engine, method, isinstance(sets, Pack)) == "numba":
-        import numba  # noqa: F401  (only now is it known whether a file of its own switches it off)
+        import numba  # noqa: F401  (only the import shows whether a .numba_config.yaml switches numba off)
     if choose_engine(engine, method, isinstance(sets, Pack)) == "numpy":
         return Ready(functools.partial(SchemeRun, method, list(sets), x0, parameters), "numpy")
     assert isinstance(sets, Pack)
@@ -61,7 +64,7 @@ def prepare(
 def attempted(
     attempt: Callable[[str], T], engine: str, method: Method, tell: Callable[[str], None], others: Sequence[Any] = ()
 ) -> T:
-    """attempt(engine). If "auto" finds that the method cannot be compiled after all, tell why and start again on NumPy.
+    """Return attempt(engine). If "auto" cannot compile the method after all, tell why and start again on NumPy.
 
     Whatever the first attempt changed through the method, or through the caller's `others` functions, is put back.
     """

@@ -35,13 +35,13 @@ class Observer(Protocol):
     """Something that looks at a run after some of its iterations."""
 
     def due(self, iterations: int) -> float:
-        """The first iteration after these at which it has to look."""
+        """The first iteration after `iterations` at which the observer has to look."""
 
     def look(self, iterations: int) -> None: ...
 
 
 class Auditor(Observer, Protocol):
-    """It raises NotCompiled if it finds that a compiled run is not what NumPy would have done."""
+    """An observer that raises NotCompiled if a compiled run is not what NumPy would have done."""
 
     def conclude(self, iterations: int) -> None:
         """Look at a run that has reached a stop."""
@@ -76,7 +76,7 @@ class Driver:
         self.step, self._value = 0.0, math.inf
 
     def status(self, eps: float) -> Status | None:
-        """None while the run has to go on."""
+        """How the run has ended at this eps, or None while it has to go on."""
         if not math.isfinite(self.step) or math.isnan(self._value):
             return "non_finite"
         if self._value < eps:

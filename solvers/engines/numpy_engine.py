@@ -41,7 +41,7 @@ class Built:
         return self._counter.escaped
 
     def step(self, x: Array, k: int) -> Array:
-        """It is free to work in place."""
+        """Take step k from x, and check the shape of the result. The step may overwrite x."""
         shape, result = x.shape, real(self.scheme.advance(x, k), "the result of a step")
         if result.shape != shape:
             raise ValueError(f"a step turned shape {shape} into {result.shape}")
@@ -84,7 +84,10 @@ class SchemeRun:
 
 
 class _Counter:
-    """The projections of one run. The sets share this, not the run: a cycle would keep its arrays alive."""
+    """Counts the projections of one run.
+
+    The sets refer to the counter and not to the run, as a cycle of references would keep the run's arrays alive.
+    """
 
     calls = 0
     escaped = False  # a set went to another process, where its projections cannot be counted
@@ -103,7 +106,7 @@ class CountedProjection:
         return self._item.project(x)
 
     def __deepcopy__(self, memo: object) -> Self:
-        """A method's copy of a set still counts."""
+        """Stay the same object, so that a method's copy of a set still counts its projections."""
         return self
 
 

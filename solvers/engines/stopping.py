@@ -16,7 +16,7 @@ Stop = str | Callable[[Array], object]
 
 
 class Rule(NamedTuple):
-    """Stop once `measure` of the solution is below eps. The step rule has none: engines watch the step themselves."""
+    """Stop once `measure` of the solution is below eps. The step rule needs no Rule, as engines watch the step."""
 
     name: str
     measure: Callable[[Array], float]

@@ -26,7 +26,7 @@ def anderson(F: Operator, memory: int) -> Operator:
         image = F(x)
         residual = (image - x).ravel()
         size, since = norm(residual), since + 1
-        if size < least or len(images) < 2:  # the latter if x came from a plain step
+        if size < least or len(images) < 2:  # there are under two images if x came from a plain step
             least, fallback, since = size, image.copy(), 0
         elif since > memory or not size <= _GROWTH * least:
             images.clear()

@@ -32,7 +32,7 @@ def built_in(name: str, **facts: Any) -> Callable[[M], M]:
 
 
 def declaration(method: Method) -> BuiltIn | None:
-    """None for a user's method."""
+    """What a built-in method has declared, or None for a user's method."""
     return next((DECLARED[name] for name, known in METHODS.items() if known is method), None)
 
 

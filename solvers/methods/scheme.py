@@ -52,7 +52,7 @@ def is_compiled(method: Method) -> bool:
 
 
 def blocks(x0: Array, count: int) -> Array:
-    """(x0, ..., x0)."""
+    """The stack (x0, ..., x0) of `count` blocks."""
     return np.stack([x0] * count)
 
 

@@ -8,7 +8,7 @@ from .base import Set
 
 
 class Point(Set):
-    """{point}."""
+    """The set that holds only `point`."""
 
     def __init__(self, point: ArrayLike) -> None:
         self.point = checked(point, "point", 1)

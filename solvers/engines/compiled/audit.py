@@ -1,4 +1,4 @@
-"""A defence that does not depend on the cause: a user's compiled run is held against the same step on NumPy."""
+"""Comparing a user's compiled run with the same step on NumPy, which finds a difference whatever its cause."""
 
 import functools
 import math
@@ -99,7 +99,7 @@ class Audit:
 
 
 class Lockstep:
-    """For a scheme that keeps state. It takes every step on NumPy too, once and in turn, so its state stays true."""
+    """Audits a scheme that keeps state. NumPy also takes every step, once and in turn, so the state stays true."""
 
     def __init__(self, built: Built, pack: Pack, impurity: str, run: TapeRun) -> None:
         self._built, self._pack, self._impurity, self._run = built, pack, impurity, run
@@ -118,15 +118,15 @@ class Lockstep:
     conclude = look
 
     def after_caller(self) -> None:
-        """Every step is compared anyway."""
+        """Do nothing, as every step is compared anyway."""
 
 
 def _difference(ours: Array, theirs: Array) -> float:
-    """In the entry where it is greatest. Two results that both end a run as not finite do not differ."""
+    """The largest difference in any entry. Two results that both end a run as not finite do not differ."""
     finite = [bool(np.isfinite(np.vdot(each, each))) for each in (ours, theirs)]
     return float(abs(ours - theirs).max()) if all(finite) else math.inf if any(finite) else 0.0
 
 
 def _size(pack: Pack, *points: Array) -> float:
-    """What rounding is relative to."""
+    """The largest finite number in the sets and the points, to which rounding is relative."""
     return max(pack.magnitude, *(float(abs(point[np.isfinite(point)]).max(initial=0)) for point in points))

@@ -49,7 +49,7 @@ def prepare(method: Method, pack: Pack, x0: Array, parameters: Mapping[str, Any]
 
 
 def _record(method: Method, pack: Pack, parameters: Mapping[str, Any], threads: int) -> Recording:
-    """Its start has each block's multiple of x0."""
+    """Record the method for any x0. The recording's `start` holds the multiple of x0 at which each block starts."""
     sets = [copy.copy(item) for item in pack]  # a set that is listed twice here need not be in other instances
     built = Built(method, sets, np.ones(pack.dim), parameters).build()
     tracing = Tracing(built.scheme, sets, built.start.shape, trusted=True)

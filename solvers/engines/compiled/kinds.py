@@ -1,4 +1,4 @@
-"""The kinds of set that run compiled. A new kind is a class here, and code in `kernels.player` and `kernels.checks`."""
+"""The kinds of set that run compiled. A new kind needs a class here, and code in the player and its checks."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -29,7 +29,7 @@ class Kind(ABC):
 
     @classmethod
     def takes(cls, item: Any) -> bool:
-        """Not a subclass, as its `project` may be its own."""
+        """Whether a set is of this kind. An object of a subclass is not, as it may have a `project` of its own."""
         return type(item) in cls.classes
 
     @classmethod
@@ -47,11 +47,11 @@ class Kind(ABC):
 
     @abstractmethod
     def distances(self, points: Array) -> Array:
-        """From each row of `points` to each set."""
+        """The distance from each row of `points` to each set."""
 
 
 class Rounds(Kind):
-    """A set's row is its centre."""
+    """Balls and spheres. A set's row is its centre."""
 
     op, classes, terms = Op.ROUND, (Ball, Sphere), "ab"
 
@@ -76,7 +76,7 @@ class Rounds(Kind):
 
 
 class Flats(Kind):
-    """A set's row is its unit normal."""
+    """Hyperplanes, half-spaces and slabs with dense normals. A set's row is its unit normal."""
 
     op, classes, terms = Op.FLAT, (Hyperplane, HalfSpace, Slab), "b"
 
@@ -101,7 +101,7 @@ class Flats(Kind):
         return points @ self.vectors.T
 
     def shifts(self, points: Array) -> Array:
-        """The b in P x = x + b v."""
+        """For each point x and each set, the b in P x = x + b v."""
         along = self.along(points)
         return np.minimum(np.maximum(along, self.table["lower"]), self.table["upper"]) - along
 
@@ -110,7 +110,7 @@ class Flats(Kind):
 
 
 class SparseFlats(Flats):
-    """A set has no row. The entries of its unit normal are a run of `columns` and `values`."""
+    """Flats with sparse normals. A set has no row: its unit normal is a run of `columns` and `values`."""
 
     op, rows_each, sparse = Op.SPARSE_FLAT, 0, True
 
@@ -137,7 +137,7 @@ class SparseFlats(Flats):
 
 
 class Boxes(Kind):
-    """A set's row has its lower bounds, and the next row its upper ones."""
+    """Boxes. A set has two rows, of which the first holds its lower bounds and the second its upper bounds."""
 
     op, classes, rows_each = Op.BOX, (Box,), 2
 

@@ -13,7 +13,7 @@ SET = np.dtype(
     [
         ("op", np.uint32),  # the instruction that projects onto it
         ("row", np.uint32),  # of the pack's vectors
-        ("first", np.uint32),  # and the end of its sparse entries
+        ("first", np.uint32),  # its sparse entries run from `first` up to `end`
         ("end", np.uint32),
         ("radius", float),
         ("reach", float),  # the distance from the centre up to which a point is left alone. A sphere's is negative
@@ -34,6 +34,6 @@ def rows(count: int, dim: int) -> Array:
 
 
 def chunks(N: int, n: int) -> Iterator[slice]:
-    """Runs of sets few enough for NumPy's temporaries to stay in cache."""
+    """Split N sets of dimension n into runs that are short enough for NumPy's temporaries to stay in cache."""
     size = max(1, 16_000 // n)
     return (slice(first, first + size) for first in range(0, N, size))

@@ -28,7 +28,7 @@ class Pack(Sequence[Set]):
 
     @classmethod
     def round(cls, dim: int, padded: Array, radii: Array, solid: np.ndarray | bool) -> Self:
-        """Balls and spheres, whose centres are laid out already."""
+        """Pack balls and spheres whose centres are laid out already."""
         rounds, indices = Rounds(np.zeros(len(radii), SET), padded[:, :dim]), np.arange(len(radii))
         rounds.table["op"], rounds.table["row"] = Rounds.op, indices
         rounds.fill_table(radii, solid)
@@ -36,7 +36,7 @@ class Pack(Sequence[Set]):
 
     @classmethod
     def of(cls, sets: Sequence[Any], shape: tuple[int, ...]) -> "Pack | None":
-        """`sets` for points of this shape, if a kernel can stand in for each one's `project`."""
+        """Pack `sets` for points of this shape, or return None unless kernels can stand in for each `project`."""
         if isinstance(sets, Pack):
             return sets
         by_kind = defaultdict(list)
@@ -58,7 +58,7 @@ class Pack(Sequence[Set]):
 
     @functools.cached_property
     def kinds(self) -> tuple[type[Kind], ...]:
-        """Of each set."""
+        """The kind of each set."""
         kinds = np.empty(len(self), object)
         for group, indices in self.groups:
             kinds[indices] = type(group)
@@ -78,7 +78,7 @@ class Pack(Sequence[Set]):
 
     @property
     def centres(self) -> Array:
-        """This and the next two are for a pack that is all round."""
+        """The centre of each set. Like `radii` and `solid`, it has a meaning only if the pack is `all_round`."""
         return self.padded[:, : self.dim]
 
     @property

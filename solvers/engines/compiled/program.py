@@ -14,7 +14,7 @@ Number = NewType("Number", int)
 
 @dataclass(frozen=True, slots=True)
 class Block:
-    """Of the iterate."""
+    """A block of the iterate."""
 
     index: int
 
@@ -33,7 +33,7 @@ class Zero:
 
 @dataclass(frozen=True, slots=True)
 class Add:
-    """left + sign * right."""
+    """The vector left + sign * right."""
 
     left: Vector
     right: Vector
@@ -48,7 +48,7 @@ class Scale:
 
 @dataclass(frozen=True, slots=True)
 class Weigh:
-    """The vector times the number, or over it."""
+    """The vector multiplied or divided by the number, as `op` says."""
 
     vector: Vector
     op: Op
@@ -63,7 +63,7 @@ class Project:
 
 @dataclass(frozen=True, slots=True)
 class Choose:
-    """yes if the test is not 0, or else no."""
+    """The vector `yes` if the test is not 0, or else the vector `no`."""
 
     test: Number
     yes: Vector

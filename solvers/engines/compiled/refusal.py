@@ -7,7 +7,7 @@ FOR_DRAWS = (
 
 
 class NotCompiled(ValueError):
-    """`cause` completes "it cannot be compiled:", and names a spelling that can be, if there is one."""
+    """`cause` completes "it cannot be compiled:". It names a spelling that compiles, or says that there is none."""
 
     def __init__(self, cause: str) -> None:
         super().__init__(cause)

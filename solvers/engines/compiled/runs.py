@@ -38,7 +38,7 @@ Played = tuple[int, float, bool]  # what a kernel returns
 
 class KernelRun(ABC):
     def __init__(self, pack: Pack, x0: Array, projections: int, entries: int) -> None:
-        """The last two are the work of one step."""
+        """`projections` and `entries` are the work of one step: its projections, and the numbers that it reads."""
         self.projections = self._iterations = 0
         self.may_pass = True
         self._pack, self._x0, self._cost, self._skew = pack, x0, projections, pack.skewed or None
@@ -88,7 +88,7 @@ class Recording(NamedTuple):
     tape: Tape
     start: Array
     projections: int  # in a step
-    projections_before: int = 0  # the first step
+    projections_before: int = 0  # those made before the first step
     constants: Sequence[Array] = ()
     solution: Callable[[Array], Array] | None = None  # to call in the place of the tape's
     drawing: Drawing | None = None
@@ -158,7 +158,7 @@ class TapeRun(KernelRun):
         return self._team.run(work)
 
     def iterate(self, back: int = 0) -> Array:
-        """With `back` = 1, the one before it."""
+        """A copy of the last iterate or, with `back` = 1, of the iterate before it."""
         blocks = self._recording.tape.blocks
         first = ITERATE + (self._iterations - back) % 2 * blocks
         return self._entries[first : first + blocks].reshape(self._recording.start.shape).copy()

@@ -44,7 +44,7 @@ _GLOBAL_GENERATORS = {"np.random": np.random.mtrand._rand, "random": vars(random
 
 
 class _Holder(NamedTuple):
-    """Something that can change."""
+    """A variable, container or generator that can change, with its contents as they were found."""
 
     name: str  # of the variable or attribute by which it was found
     read: Callable[[], Any]  # its contents: bytes, or a list of the objects that it refers to
@@ -59,7 +59,7 @@ class _Holder(NamedTuple):
 
 
 class State:
-    """It follows closures, default arguments, attributes, containers, and the globals that the code names.
+    """A snapshot of closures, default arguments, attributes, containers, and the globals that the code uses.
 
     It enters no function or class of a library. With `deep` it looks into a library's objects, but cannot restore them.
     """
@@ -85,11 +85,11 @@ class State:
                 self._variables(vars(module), self._attribute_names & vars(module).keys())
 
     def drew(self) -> str | None:
-        """The name of a random generator that has been drawn from since."""
+        """The name of a random generator that has been drawn from since the snapshot, if there is one."""
         return next((holder.name for holder in self._generators if holder.changed()), None)
 
     def changed(self) -> str | None:
-        """The name of anything else that has changed since."""
+        """The name of anything but a generator that has changed since the snapshot, if there is any."""
         return next((holder.name for holder in self._holders if holder.changed()), None)
 
     def impurity(self) -> str | None:
@@ -112,7 +112,7 @@ class State:
             self._waiting += [(name, item, own) for item in contents]
 
     def _visit(self, name: str, item: Any, own: bool) -> None:
-        """`own` is false inside a library's object."""
+        """Note an object's contents, and queue what it refers to. `own` is false inside a library's object."""
         if isinstance(item, np.ndarray):
             if item.flags.writeable:
                 self._hold(name, item.tobytes, None if item.dtype.hasobject else functools.partial(_refill, item), own)

@@ -36,7 +36,9 @@ ZERO, DIRECTION, SOLUTION, TRUTH, ITERATE = range(5)
 
 @dataclass(frozen=True, eq=False)
 class Tape:
-    """Threads meet after each phase. In it, thread t does the instructions from parts[phase, t] to parts[phase, t + 1].
+    """The instructions of a step, in phases. Threads meet after each phase.
+
+    In a phase, thread t does the instructions from parts[phase, t] to parts[phase, t + 1].
 
     If the solution is on the tape, it is one more phase, which reads the new iterate and writes the place SOLUTION.
     """
@@ -55,7 +57,7 @@ class Tape:
         return self.parts[:-1] if self.has_solution else self.parts
 
     def __str__(self) -> str:
-        """As in `w0 = (1 + a0) x0 + b0 v0; a1, b1, v1 = round(set 1, w0)`.
+        """The tape as lines such as `w0 = (1 + a0) x0 + b0 v0; a1, b1, v1 = round(set 1, w0)`.
 
         x0 is block 0 of the iterate, and x0' that of the next. c0 is a constant, w0 a row for work, and s0 a scalar.
         """

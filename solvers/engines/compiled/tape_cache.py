@@ -1,11 +1,11 @@
-"""Tapes that are kept, as making one takes longer than many a solve."""
+"""A cache of tapes, as making a tape takes longer than many a solve."""
 
 from collections.abc import Callable, Hashable
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
 
-_MOST_SETS = 200_000  # in all that are kept: about 100 MB
+_MOST_SETS = 200_000  # in all entries together: about 100 MB
 
 
 class TapeCache(Generic[T]):
@@ -14,7 +14,7 @@ class TapeCache(Generic[T]):
         self._sets = 0
 
     def get(self, key: Hashable, sets: int, make: Callable[[], T]) -> T:
-        """What is kept under `key`, or else make(). Its size is taken to grow with its count of sets."""
+        """The entry under `key`, which make() gives the first time. Its size is taken to grow with its `sets`."""
         if (found := self._found.get(key)) is None:
             if self._sets + sets > _MOST_SETS:
                 self._found, self._sets = {}, 0

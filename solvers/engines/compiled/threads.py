@@ -19,7 +19,7 @@ class Team:
             self.run(lambda arrivals, me: None)  # which starts them
 
     def run(self, work: Callable[[np.ndarray | None, int], T]) -> T:
-        """work(arrivals, me) on each thread, for `kernels.team.meet`. Return this thread's result."""
+        """Call work(arrivals, me) on each thread, and return this thread's result. `arrivals` is for `team.meet`."""
         if self.size == 1:
             return work(None, 0)
         arrivals = np.zeros((self.size, 16), np.int64)  # far enough apart to share no cache line

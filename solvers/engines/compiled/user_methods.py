@@ -23,7 +23,7 @@ from .tape import Tape
 from .tape_cache import TapeCache
 from .tracing.trace import Tracing
 
-_tapes = TapeCache[Tape]()  # under all that `schedule` is given, so nothing can carry over from another instance
+_tapes = TapeCache[Tape]()  # a key is all that `schedule` is given, so nothing carries over between instances
 
 
 def prepare(method: Method, pack: Pack, x0: Array, parameters: Mapping[str, Any], insist: bool) -> Ready:
@@ -84,7 +84,7 @@ def _record(built: Built, sets: list[Set], pack: Pack, state: State, insist: boo
 
 
 def _traced_solution(tracing: Tracing) -> TracedProgram | None:
-    """A solution need not be on the tape. It is only quicker to check there."""
+    """The solution's program, or None. A solution need not be on the tape, but is quicker to check there."""
     try:
         return tracing.solution()
     except NotCompiled:

@@ -54,7 +54,7 @@ class SealedCache(FunctionCache):
         return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        """A full disk costs the next process a compilation, and must not cost this one its result."""
+        """Write an entry if possible. A full disk costs the next process a compilation, but never a result."""
         path, key = self._entry(sig, data.codegen)
         payload = dumps(self._impl.reduce(data))
         draft = path.with_suffix(f".{uuid.uuid4().hex[:12]}")

@@ -18,7 +18,10 @@ class Watch(NamedTuple):
 
 @shared
 def may_pass(watch: Watch, table: Any, vectors: Any, sparse: Any, eps: float, first: int) -> tuple[bool, int]:
-    """False if the measure is at least eps. Then comes the set that showed it, which should be the next `first`."""
+    """Whether the measure may be below eps, and the set at which the next check should start.
+
+    This check starts at set `first`. The next should start at the set that was too far away, if there was one.
+    """
     if watch.check == Check.DISTANCE:
         return not _apart(watch.solution, watch.truth, watch.truth, vectors.shape[1]) >= eps, first
     i, squares = first, 0.0

@@ -12,7 +12,7 @@ from .simd import PREFETCH, fma, load, prefetch, splat, store
 
 @inline
 def _term(term: Any, rows: Any, scalars: Any) -> Any:
-    """Its address and its weight."""
+    """The address of a term's row, and the term's weight in every lane."""
     return rows[term.row], fma(splat(term.factor), splat(scalars[term.scalar]), splat(term.plain))
 
 
@@ -62,7 +62,7 @@ def run_link(y: int, v: int, weight: float, against: Any, dot: Any) -> Any:
 
 @inline
 def run_pass(each: Any, terms: Any, rows: Any, scalars: Any, against: Any, skew: Any, dot: Any) -> Any:
-    """The sums of its measurement: an inner product if `dot` is not None, or else a squared distance.
+    """Run a pass, and return the sums of an inner product if `dot` is not None, or else of a squared distance.
 
     Each count of terms gets a loop of its own.
     """

@@ -78,7 +78,7 @@ def play(
 
 @inline
 def _do(k: Any, deck: Deck, rows: Any, skew: Any, sparse: Any, iteration: int, moved: float) -> tuple[Any, float]:
-    """Instruction k, with any chain that it starts. Return the next instruction, and the squared step so far."""
+    """Do instruction k and any chain that it starts. Return the next instruction, and the squared step so far."""
     each, terms, scalars, width = deck.instructions[k], deck.terms, deck.scalars, deck.vectors.shape[1]
     op, entry = each.op, deck.table[each.set]
     if sparse is not None and op == Op.SPARSE_FLAT:
@@ -141,7 +141,7 @@ def _rounds(k: Any, sums: Any, c: int, deck: Deck, rows: Any, skew: Any) -> Any:
 
 @inline
 def _flats(k: Any, sums: Any, c: int, deck: Deck, rows: Any) -> Any:
-    """Likewise, for the flat with normal c."""
+    """Finish projection k onto the flat with normal c, and do the chain after it. Return the last instruction."""
     each = deck.instructions[k]
     entry, y = deck.table[each.set], rows[each.measured]
     while each.link != 0.0:
@@ -168,9 +168,9 @@ _variants: dict[tuple[bool, ...], Callable[..., tuple[int, float, bool]]] = {}
 
 
 def player(deck: Deck, skew: Any, sparse: Any, team: Any) -> Callable[..., tuple[int, float, bool]]:
-    """`play`, compiled for such arguments. Finding a deck's types at each call takes longer than a small solve.
+    """`play`, compiled for the types of these arguments. Finding the types at each call would outlast a small solve.
 
-    They are the same for every deck, so only the arguments that may be None tell one variant from another.
+    The types are the same for every deck, so only the arguments that may be None tell one variant from another.
     """
     variant = skew is None, sparse is None, team is None
     if variant not in _variants:

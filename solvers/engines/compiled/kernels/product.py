@@ -7,6 +7,9 @@ block and measure it for its next projection. While still in cache, it is added 
 Blocks go four at a time. They share the loads and stores of m and sum(w), their square roots
 overlap, and memory serves eight streams faster than two. Each block has one running sum, and all share one for
 the step: at two AVX2 registers a sum, that leaves enough of the 16 to work in.
+
+These give no steady gain: two blocks at a time, vectors of four numbers, merging the two loops, alternating the
+direction of the pass, and other ways to prefetch.
 """
 
 import math
@@ -79,7 +82,7 @@ def product_dr(
     eps: float,
     limit: int,
 ) -> tuple[int, float, bool]:
-    """It stops and returns as `player.play` does. With no `watch`, the check is of the step.
+    """Iterate DR, and stop and return as `player.play` does. With no `watch`, the check is of the step.
 
     Each thread takes a run of blocks, and has in `work` its own rows m, sum(w), mean(w), spare and direction.
     From zero state and m = x0, the first pass sets up (x0, ..., x0).

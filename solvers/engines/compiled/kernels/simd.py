@@ -101,7 +101,7 @@ def prefetch(typer: Any, address: Any, index: Any) -> Any:
 
 @intrinsic
 def splat(typer: Any, scalar: Any) -> Any:
-    """`scalar` in every lane."""
+    """The vector that has `scalar` in every lane."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _shuffle(builder, builder.insert_element(_VECTOR(None), args[0], _INT(0)), [0] * LINE)
@@ -118,7 +118,7 @@ def fma(typer: Any, a: Any, b: Any, c: Any) -> Any:
 
 @intrinsic
 def clip(typer: Any, value: Any, lower: Any, upper: Any) -> Any:
-    """NaN stays NaN."""
+    """Move each lane into its bounds. NaN stays NaN."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         value, lower, upper = args

@@ -51,7 +51,7 @@ def size(team: Any) -> int:
 
 @inline
 def meet(team: Any, me: int) -> None:
-    """Wait for all. What any thread wrote before is then there for the others to read."""
+    """Wait for all threads. Whatever a thread wrote before is then there for the others to read."""
     if team is not None:
         turn = min(_peek(address(team, me)) + 1, GONE)
         _post(address(team, me), turn)

@@ -50,7 +50,7 @@ class Term(NamedTuple):
 
 @dataclass(eq=False, slots=True)
 class Instruction:
-    """`tape.INSTRUCTION` explains the fields."""
+    """An instruction whose rows and scalars have no places yet. `tape.INSTRUCTION` explains the fields."""
 
     op: Op
     terms: Sequence[Term] = ()
@@ -63,7 +63,7 @@ class Instruction:
     b: Scalar | None = None
 
     def rows_read(self) -> list[VirtualRow]:
-        """Without those that it makes itself."""
+        """The rows that the instruction reads, without those that it makes itself."""
         rows = self.measured, self.against, *(term.row for term in self.terms)
         return [row for row in rows if row.maker is not self]
 

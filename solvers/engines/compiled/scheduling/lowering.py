@@ -30,7 +30,7 @@ def lower_step(program: TracedProgram, kinds: Sequence[type[Kind]], threads: int
 
 
 def lower_solution(program: TracedProgram, kinds: Sequence[type[Kind]]) -> list[Instruction]:
-    """It comes after a step, so its iterate is the next one."""
+    """The instructions of a solution. They run after a step, so they read the next iterate."""
     lowering = _Lowering(program, kinds, 1, Home.NEXT)
     [total] = lowering.results()
     lowering.passes.emit(lowering.passes.over(Op.STORE, total, into=VirtualRow(Home.SOLUTION)))
@@ -122,7 +122,9 @@ class _Lowering:
         return {key: weight for key, weight in dense.items() if key != (base, ONE)} | {(row, ONE): 1.0}
 
     def _ready_to_add(self, vector: Vector) -> Sum:
-        """A difference such as p - x is exactly 0 where p equals x, but only if it is worked out by itself.
+        """The vector's sum, stored first if it is a difference or if many other sums take it up.
+
+        A difference such as p - x is exactly 0 where p equals x, but only if it is worked out by itself.
 
         A sum that many others take up, such as the mean of the blocks, is also worked out, once.
         """
@@ -134,7 +136,10 @@ class _Lowering:
         return total
 
     def _ready_to_scale(self, vector: Vector, small: bool) -> Sum:
-        """A factor that may be large would magnify the rounding of each term, though the terms may cancel."""
+        """The vector's sum, stored first unless the factor is `small`.
+
+        A large factor would magnify the rounding of each term, though the terms may cancel.
+        """
         total = self._ready_to_add(vector)
         if not small and len(dense_part(total)) > 1:
             self.passes.store(total)
@@ -178,7 +183,7 @@ class _Lowering:
         return arithmetic(Op.MAXIMUM, result, Scalar(0.0)) if sparse is other else result
 
     def _choose(self, test: Scalar, yes: Sum, no: Sum) -> Sum:
-        """The one that is not chosen may be NaN, so weights of 1 and 0 will not do."""
+        """The sum that `test` chooses. The other sum may be NaN, so weights of 1 and 0 will not do."""
         if (dense := dense_part(yes)) == dense_part(no):  # so only the scalars of sparse rows differ
             none = Scalar(0.0)
             for (row, scalar), weight in sparse_part(yes).items():

@@ -21,7 +21,7 @@ class Passes:
         self._threads = threads
 
     def emit(self, instruction: Instruction, thread: int = ALONE) -> Instruction:
-        """Work stays with the thread that made its inputs. `thread` takes it if none did."""
+        """Append an instruction. It goes to the thread that made its inputs, or to `thread` if no thread did."""
         for result in (instruction.into, instruction.a, instruction.b):
             if result:
                 result.maker = instruction
@@ -66,7 +66,7 @@ class Passes:
         return row
 
     def plus(self, left: Sum, right: Sum, sign: float) -> Sum:
-        """left + sign * right. Where a thread's part of that is too long for a pass, the longer side's is stored."""
+        """The sum left + sign * right. If a thread's part is too long for a pass, the longer side's part is stored."""
         total = left.copy()
         for key, weight in right.items():
             if summed := total.get(key, 0.0) + sign * weight:
@@ -116,19 +116,22 @@ def dense_part(total: Sum) -> Sum:
 
 
 def base_of(dense: Sum) -> VirtualRow | None:
-    """Like `as_row`, but the weight may be 1 up to rounding, as that of t x + (1 - t) x is."""
+    """The row that a sum is, if its weight is 1 up to rounding, as the weight of x in t x + (1 - t) x is."""
     return as_row({key: 1.0 if abs(weight - 1) < 1e-15 else weight for key, weight in dense.items()})
 
 
 def merged(total: Sum) -> list[Term]:
-    """A row's plain weight joins a term of that row with a scalar. Those come last, as they are the last known."""
+    """A sum as terms, with each row's plain weight joined to a term of that row that has a scalar.
+
+    The terms with scalars come last, as their weights are the last to be known.
+    """
     plain = {row: weight for (row, scalar), weight in total.items() if scalar is ONE}
     scaled = [Term(row, scalar, plain.pop(row, 0.0), k) for (row, scalar), k in total.items() if scalar is not ONE]
     return [Term(row, plain=weight) for row, weight in plain.items()] + scaled
 
 
 def as_row(total: Sum) -> VirtualRow | None:
-    """The row that a sum is, if it is just that."""
+    """The sum's only row, if the sum is that row with weight 1."""
     if len(total) == 1:
         [((row, scalar), weight)] = total.items()
         if scalar is ONE and weight == 1:

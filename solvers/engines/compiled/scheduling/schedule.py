@@ -20,7 +20,7 @@ _PASSES = (Op.MOVE, Op.STORE, Op.DOT, *(kind.op for kind in KINDS if kind.terms 
 
 
 class Slot(NamedTuple):
-    """When an instruction is done, and by whom."""
+    """The phase in which an instruction is done, and the thread that does it."""
 
     phase: int
     thread: int
@@ -100,7 +100,7 @@ def _allocate(order: list[Instruction]) -> dict[VirtualRow, int]:
 
 
 def _fused(slots: dict[Instruction, Slot]) -> list[tuple[Instruction, Slot]]:
-    """A projection that stores nothing takes on the store before it, which saves a loop.
+    """Merge each projection that stores nothing with the store before it, which saves a loop.
 
     Only the loop for TERMS terms can store one row and measure another.
     """
@@ -115,7 +115,10 @@ def _fused(slots: dict[Instruction, Slot]) -> list[tuple[Instruction, Slot]]:
 
 
 def _links(fused: list[tuple[Instruction, Slot]], work: dict[VirtualRow, int]) -> dict[Instruction, float]:
-    """The chains, such as a sweep of cycP: see `link` in `tape.INSTRUCTION`. A link leaves no a, b or v for others."""
+    """Find the chains, such as a sweep of cycP: see `link` in `tape.INSTRUCTION`.
+
+    A link leaves no a, b or v for other instructions to read.
+    """
     reads = Counter(term.scalar for each, _ in fused for term in each.terms)
     links = {}
     for (each, slot), (following, its_slot) in itertools.pairwise(fused):
@@ -130,7 +133,7 @@ def _links(fused: list[tuple[Instruction, Slot]], work: dict[VirtualRow, int]) -
 
 
 def _padded(terms: Sequence[Term], count: int) -> list[Term]:
-    """An unused term has no weight, and repeats the first row so that it brings in no NaN of another."""
+    """Fill the terms up to `count`. A filler has no weight, and repeats the first row so that it brings in no NaN."""
     return [*terms, *[Term(terms[0].row)] * (count - len(terms))]
 
 
@@ -167,7 +170,7 @@ class _Encoder:
         return self.scalars.setdefault(scalar or ONE, len(self.scalars))
 
     def _row(self, row: VirtualRow) -> int:
-        """Rows in one place share an index, but a set's row needs its own, as its projection moves it."""
+        """The index of a row. Rows in one place share an index, but not a set's row, which its projection moves."""
         if row not in self._rows:
             place = self._place(row)
             key = row if row.home in (Home.SET, Home.SPARSE) else place
@@ -177,7 +180,7 @@ class _Encoder:
         return self._rows[row]
 
     def _place(self, row: VirtualRow) -> tuple[int, int]:
-        """In even and in odd iterations."""
+        """The places of a row in even and in odd iterations."""
         old = tape.ITERATE + row.index
         new = old + self._blocks
         match row.home:

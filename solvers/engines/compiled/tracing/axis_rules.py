@@ -80,7 +80,7 @@ def _all(tracer: StepTracer, item: Any, axis: Any = None) -> Any:
 
 
 def _products(tracer: StepTracer, left: Any, right: Any) -> Any:
-    """left * right, about to be summed along the last axis."""
+    """The product left * right, which is about to be summed along the last axis."""
     left, right = operand(tracer, left), operand(tracer, right)
     if isinstance(left, Vectors) or isinstance(right, Vectors):
         return Products(tracer, vectors_of(tracer, left), vectors_of(tracer, right))
@@ -118,7 +118,7 @@ def _matmul(tracer: StepTracer, left: Any, right: Any) -> Any:
 
 @rule(np.einsum)
 def _einsum(tracer: StepTracer, subscripts: str, left: Any, right: Any) -> Any:
-    """Only the spellings of inner products, such as "i,i" and "ij,ij->i"."""
+    """Follow only the subscripts that spell an inner product, such as "i,i" and "ij,ij->i"."""
     inputs, _, output = subscripts.replace(" ", "").partition("->")
     first, second = inputs.split(",")
     if first != second or len(set(first)) != len(first) or not first[:-1].startswith(output):

@@ -30,7 +30,7 @@ def operand(tracer: StepTracer, value: Any) -> Operand:
 
 
 def _gathered(tracer: StepTracer, array: np.ndarray) -> Traced:
-    """An array of objects that NumPy made from stand-ins."""
+    """One stand-in for an array of objects that NumPy made from stand-ins."""
     if not any(isinstance(item, Lane | PartialInner) for item in array.flat):
         items = [item if isinstance(item, Traced) else float(item) for item in array.flat]
         cells = np.array([numbers_of(tracer, item).item() for item in items], object).reshape(array.shape)
@@ -47,7 +47,7 @@ def _gathered(tracer: StepTracer, array: np.ndarray) -> Traced:
 
 
 def along_entries(item: Operand) -> bool:
-    """Whether it may differ from one entry of a vector to the next. If not, it can scale whole vectors."""
+    """Whether an operand may differ from one entry of a vector to the next. If not, it can scale whole vectors."""
     return isinstance(item, Vectors | Products) or item.shape[-1:] not in ((), (1,))
 
 
@@ -71,7 +71,7 @@ def numbers_of(tracer: StepTracer, value: Any) -> Cells:
 
 @rule(Vectors)
 def vectors_of(tracer: StepTracer, value: Any) -> Cells:
-    """A number stands for the vector that has it in every entry."""
+    """The cells of `value` as vectors. A number stands for the vector that has it in every entry."""
     item = operand(tracer, value)
     if isinstance(item, Vectors):
         return item.cells

@@ -58,7 +58,7 @@ class Tracing:
         weights: frozenset[bytes] = frozenset(),
         retries: int = _RETRIES,
     ) -> TracedProgram:
-        """`weights` are the constants that earlier traces took for vectors, and then refused."""
+        """Trace a function. `weights` are the constants that earlier traces took for vectors, and then refused."""
         new_tracer = functools.partial(StepTracer, self._shape[-1], self._indices, self._constants, weights)
         try:
             program = self._trace(function, result, tracer := new_tracer(lanes=2))
@@ -114,7 +114,7 @@ def _fresh_draws_refused(tracer: StepTracer) -> Iterator[None]:
 
 
 def _failure(error: BaseException, tracer: StepTracer) -> str:
-    """For an error that the stand-ins caused, but did not see."""
+    """The cause of a refusal, from an error that the stand-ins led to but did not see."""
     frames = list(traceback.walk_tb(error.__traceback__))
     last = max((place for place, (frame, _) in enumerate(frames) if is_users(frame)), default=0)
     if frames[last + 1 :]:

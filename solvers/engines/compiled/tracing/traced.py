@@ -34,7 +34,7 @@ def rule(*functions: Any) -> Callable[[_Rule], _Rule]:
 
 
 def refusal(what: str, remedy: str = ALLOWED) -> Any:
-    """A method that refuses."""
+    """Make a method of a stand-in that refuses the step, for this cause and with this remedy."""
 
     def method(self: Any, *args: Any, **kwargs: Any) -> NoReturn:
         self.tracer.suspect(self)
@@ -58,7 +58,7 @@ def _method(function: Any) -> Any:
 
 
 class Traced(Symbolic, np.lib.mixins.NDArrayOperatorsMixin):
-    """It wraps an array of nodes, so NumPy broadcasts, indexes and aliases it exactly as it would the real array."""
+    """A stand-in. It wraps an array of nodes, so NumPy broadcasts, indexes and aliases it like the real array."""
 
     dtype: np.dtype = np.dtype(float)
     _no_rule = ALLOWED  # the remedy for a function that has no rule

@@ -28,7 +28,7 @@ class StepTracer:
     def __init__(
         self, dim: int, indices: Mapping[int, int], constants: dict[bytes, int], weights: frozenset[bytes], lanes: int
     ) -> None:
-        """`indices` has each set's index under its id, and `constants` those that earlier programs refer to.
+        """`indices` has each set's index under its id. `constants` has the vectors that earlier programs refer to.
 
         A real array of `dim` entries is taken for a vector, unless it is among `weights`: see `suspect`.
         """
@@ -43,7 +43,7 @@ class StepTracer:
         self._known: dict[Node, int] = {}
 
     def add(self, node: Node) -> Any:
-        """Its place. An operation that is there already is not done twice, unless it is a projection, which counts."""
+        """Add a node, and return its place. An equal node is used again, unless it is a projection, as those count."""
         place = len(self.nodes) if isinstance(node, Project) else self._known.setdefault(node, len(self.nodes))
         if place == len(self.nodes):
             self.nodes.append(node)
@@ -104,7 +104,7 @@ class StepTracer:
 
 
 def describe(what: str, remedy: str, frames: Iterable[tuple[FrameType, int]]) -> str:
-    """With the first line among `frames` that is a user's."""
+    """The text of a refusal, which names the first line among `frames` that is a user's."""
     places = (f" ({Path(frame.f_code.co_filename).name}, line {line})" for frame, line in frames if is_users(frame))
     return f"it {what}{next(places, '')}{'. ' * bool(remedy)}{remedy}"
 

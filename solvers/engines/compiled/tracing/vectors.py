@@ -24,7 +24,7 @@ def _adding(sign: float, usual: Any) -> Any:
 
 
 def _scaling(power: int, usual: Any) -> Any:
-    """Likewise, for a single vector times a plain number to the power 1 or -1."""
+    """An operator with a short cut past NumPy, for a single vector times a plain number to the power 1 or -1."""
 
     def operator(self: "Vectors", other: Any) -> Any:
         if type(other) in (float, int) and other and self.cells.ndim == 1:
