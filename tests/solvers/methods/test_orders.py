@@ -69,6 +69,7 @@ def test_every_sweep_is_equally_likely(order, sweeps):
     ],
     ids=["n=500", "n=750"],
 )
+@pytest.mark.slow
 def test_kaczmarzs_method_needs_the_published_counts(n, published, rng):
     """Single projections to a distance of 1e-4, by Ferreira, Acebrón and Monteiro (arXiv:2401.02842).
 

@@ -10,6 +10,8 @@ import pytest
 
 import cycdr.solvers
 
+pytestmark = pytest.mark.slow  # each test starts several interpreters
+
 # Two signatures of one small kernel, whose results tell which code ran.
 PROBE = """
 from .jit import kernel

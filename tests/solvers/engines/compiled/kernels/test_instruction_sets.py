@@ -23,6 +23,7 @@ for problem in ("ball", "sphere", "slab"):
 
 
 @pytest.mark.skipif(not binding.get_host_cpu_features().get("avx2"), reason="it needs an x86 CPU with AVX2")
+@pytest.mark.slow
 def test_this_cpus_own_instructions_give_the_iterates_of_plain_avx2_bit_for_bit():
     plain = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
     ours, theirs = (

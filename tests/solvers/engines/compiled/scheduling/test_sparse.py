@@ -73,6 +73,7 @@ def test_sparse_rows_give_the_iterates_of_dense_ones(method, parameters, rng):
 
 
 @pytest.mark.parametrize(("method", "parameters"), ONE_POINT.values(), ids=ONE_POINT)
+@pytest.mark.slow
 def test_the_work_on_whole_rows_does_not_grow_with_the_sets(method, parameters):
     def whole_rows(N):
         ready = prepare(method, Pack.of(slabs(matrix(N, 30)), (30,)), np.ones(30), "numba", parameters)

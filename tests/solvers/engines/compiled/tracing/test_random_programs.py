@@ -61,6 +61,7 @@ def outcome(sets, x0, method, engine):
 
 
 @pytest.mark.parametrize("first", range(0, 200, 50), ids="seeds from {}".format)
+@pytest.mark.slow
 def test_a_pure_step_compiles_and_gives_numpys_numbers(first):
     steered = 0
     for seed in range(first, first + 50):
