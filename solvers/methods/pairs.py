@@ -10,7 +10,7 @@ from .registry import between, built_in, whole_from
 from .scheme import Scheme, Sets, compiled
 
 
-@built_in("cycDR", look=0, checks=ORDER_CHECKS | {"relaxation": lambda name, alpha, count: check_relaxation(alpha)})
+@built_in("cycDR", checks=ORDER_CHECKS | {"relaxation": lambda name, alpha, count: check_relaxation(alpha)})
 @compiled
 def cyclic_dr(sets: Sets, x0: Array, order: Order = None, relaxation: float = 0.0, seed: int = 0) -> Scheme:
     """T_[1 2 ... N] = T_{N,1} ... T_{2,3} T_{1,2}, of Theorem 3.1 and Remark 3.2, items 1 and 4."""
@@ -21,21 +21,21 @@ def cyclic_dr(sets: Sets, x0: Array, order: Order = None, relaxation: float = 0.
     return Scheme(x0, in_order(sweep, sets, order, seed), sets[listed(order, len(sets))[0]].project)
 
 
-@built_in("avgDR", look=5, parallel=True)
+@built_in("avgDR", parallel=True)
 @compiled
 def averaged_dr(sets: Sets, x0: Array) -> Scheme:
     """(T_{1,2} + T_{2,3} + ... + T_{N,1}) / N, of Theorem 3.3."""
     return Scheme(x0, average(*_neighbours(sets)), sets[0].project)
 
 
-@built_in("anchoredDR", look=7)
+@built_in("anchoredDR")
 @compiled
 def anchored_dr(sets: Sets, x0: Array) -> Scheme:
     """T_{1,N} ... T_{1,3} T_{1,2}, of Bauschke, Noll and Phan. A lone set is paired with itself."""
     return Scheme(x0, compose(*(douglas_rachford(sets[0], C) for C in sets[1:] or sets)), sets[0].project)
 
 
-@built_in("CDRlambda", look=9, checks={"lam": between(0, 1, ends=True)})
+@built_in("CDRlambda", checks={"lam": between(0, 1, ends=True)})
 @compiled
 def cyclic_dr_lambda(sets: Sets, x0: Array, lam: float = 0.5) -> Scheme:
     """cycDR with (lam / 2)(I + R_B R_A) + (1 - lam) P_A for each pair, after Luke, Sabach and Teboulle."""
@@ -49,7 +49,7 @@ def cyclic_dr_lambda(sets: Sets, x0: Array, lam: float = 0.5) -> Scheme:
     return Scheme(x0, sweep, sets[0].project)
 
 
-@built_in("rsetsDR", look=10, checks={"r": whole_from(2)})
+@built_in("rsetsDR", checks={"r": whole_from(2)})
 @compiled
 def r_sets_dr(sets: Sets, x0: Array, r: int = 3) -> Scheme:
     """(I + R_{i+r-1} ... R_i) / 2 for i = 1, r, 2r - 1, ..., after Aragón Artacho, Censor and Gibali.

@@ -9,14 +9,14 @@ from .registry import between, built_in
 from .scheme import Scheme, Sets, blocks, compiled, mean_block
 
 
-@built_in("DR", look=1, parallel=True, arrays=5)
+@built_in("DR", parallel=True, arrays=5)
 @compiled
 def product_dr(sets: Sets, x0: Array) -> Scheme:
     """T_{C,D} from (x0, ..., x0), with C and D of equation (3)."""
     return Scheme(blocks(x0, len(sets)), douglas_rachford(Product(sets), Diagonal(len(sets))), mean_block)
 
 
-@built_in("CRM", look=4, arrays=7)
+@built_in("CRM", arrays=7)
 @compiled
 def circumcentred_reflections(sets: Sets, x0: Array) -> Scheme:
     """z <- the circumcentre of z, R_C z and R_D R_C z, of Behling, Bello-Cruz and Santos.
@@ -37,7 +37,7 @@ def circumcentred_reflections(sets: Sets, x0: Array) -> Scheme:
     return Scheme(blocks(x0, len(sets)), step, mean_block)
 
 
-@built_in("malitskyTam", look=11, checks={"gamma": between(0, 1)}, arrays=7)
+@built_in("malitskyTam", checks={"gamma": between(0, 1)}, arrays=7)
 @compiled
 def malitsky_tam(sets: Sets, x0: Array, gamma: float = 0.9) -> Scheme:
     """Resolvent splitting with N - 1 blocks, after Malitsky and Tam. A lone set is paired with itself."""

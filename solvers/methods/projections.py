@@ -12,7 +12,7 @@ from .registry import between, built_in, whole_from
 from .scheme import Scheme, Sets, blocks, compiled
 
 
-@built_in("cycP", look=2, checks=ORDER_CHECKS | {"omega": between(0, 2)})
+@built_in("cycP", checks=ORDER_CHECKS | {"omega": between(0, 2)})
 @compiled
 def cyclic_projections(sets: Sets, x0: Array, omega: float = 1.0, order: Order = None, seed: int = 0) -> Scheme:
     """x <- x + omega (P_i x - x) for each set in turn. With omega = 1, P_N ... P_1 of Remark 3.2, item 2."""
@@ -25,20 +25,20 @@ def cyclic_projections(sets: Sets, x0: Array, omega: float = 1.0, order: Order =
     return Scheme(x0, in_order(lambda visited: functools.partial(sweep, visited), sets, order, seed))
 
 
-@built_in("andersonP", look=8, checks={"memory": whole_from(0)})
+@built_in("andersonP", checks={"memory": whole_from(0)})
 def anderson_projections(sets: Sets, x0: Array, memory: int = 10) -> Scheme:
     """cycP's sweep, accelerated. It remembers past sweeps, so it cannot be compiled."""
     return Scheme(x0, anderson(cyclic_projections(sets, x0).step, int(memory)))
 
 
-@built_in("avgP", look=3, parallel=True)
+@built_in("avgP", parallel=True)
 @compiled
 def averaged_projections(sets: Sets, x0: Array) -> Scheme:
     """(P_1 + ... + P_N) / N, of Remark 3.4."""
     return Scheme(x0, average(*(C.project for C in sets)))
 
 
-@built_in("dykstra", look=6, arrays=7)
+@built_in("dykstra", arrays=7)
 @compiled
 def dykstra(sets: Sets, x0: Array) -> Scheme:
     """For each set in turn: y = x + q_i, x = P_i y, q_i = y - x. The limit is the nearest point to x0.

@@ -13,7 +13,6 @@ Check = Callable[[str, Any, int | None], object]
 
 @dataclass(frozen=True, kw_only=True)
 class BuiltIn:
-    look: int  # its place in the plots' list of colours and markers
     checks: Mapping[str, Check] = field(default_factory=dict)  # one for each parameter
     parallel: bool = False  # its projections do not wait for each other, so threads can share them
     arrays: int = 0  # how many N x n arrays a compiled run holds at its peak, beside the sets
