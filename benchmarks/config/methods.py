@@ -7,7 +7,7 @@ from yaml import Node
 
 from cycdr.solvers.engines import choose_engine, threads_for
 from cycdr.solvers.methods import METHODS, Method
-from cycdr.solvers.methods.orders import STALLS
+from cycdr.solvers.methods.orders import STALLS, draws_independently
 from cycdr.solvers.methods.parameters import check_parameters
 
 from ..core.errors import warn
@@ -48,7 +48,8 @@ def _specify(entry: Entry, method: Method, grid: Grid, node: Node) -> MethodSpec
         engine = choose_engine(grid.engine, method)
     except ValueError as error:
         raise ConfigError(node, f"{entry.name}: {error}{entry.hint}") from None
-    if not entry.sources and entry.parameters.get("order") == "random" and grid.stop == "step" and any(grid.eps):
+    may_miss_sets = not entry.sources and draws_independently(entry.parameters.get("order"))
+    if may_miss_sets and grid.stop == "step" and any(grid.eps):
         warn(f"{entry.label}: {STALLS}: use `stop: violation`")
     threads = threads_for(method, engine, grid.threads)
     entry = dataclasses.replace(entry, code=digest(library_code(), entry.code, engine, threads))
