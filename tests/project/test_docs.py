@@ -2,8 +2,12 @@ import re
 import shutil
 from pathlib import Path
 
+import matplotlib
+import numpy as np
 import pytest
+from matplotlib import pyplot
 
+import cycdr.benchmarks
 import cycdr.solvers
 from cycdr.benchmarks import load
 from cycdr.benchmarks.cli import main
@@ -21,6 +25,8 @@ def test_the_library_examples_run_and_cover_every_public_name():
     for block in blocks(page, "python"):
         exec(block, names)
     assert "result" in names
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    assert [name for name in cycdr.benchmarks.__all__ if f"`{name}(" not in manual] == []
     assert [name for name in cycdr.solvers.__all__ if not re.search(f"`@?{name}", page.read_text("utf-8"))] == []
 
 
@@ -34,13 +40,39 @@ def folder(tmp_path, monkeypatch):
     shutil.copy(ROOT / "configs/my_method.py", tmp_path)
     mine, *_ = blocks(ROOT / "docs/problems.md", "python")
     data = {"data/two.txt": "0 0 1\n1 0 1\n", "lp/sum.mps": PROGRAM, "pairs.txt": "3 5\n7 25\n"}
-    for name, text in {"mine.py": mine, **data}.items():
+    planes, *_ = blocks(ROOT / "docs/papers.md", "python")
+    for name, text in {"mine.py": mine, "planes.py": planes, **data}.items():
         Path(name).parent.mkdir(exist_ok=True)
         Path(name).write_text(text, encoding="utf-8")
     return tmp_path
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "yaml")], ids=lambda page: page.name)
+WITH_CONFIGS = [page for page in PAGES if blocks(page, "yaml") and page.name != "papers.md"]
+
+
+@pytest.mark.slow
+def test_the_papers_example_builds_and_its_figure_shows_the_known_rates(folder, project, compile_latex):
+    page = ROOT / "docs/papers.md"
+    project.write("angles.yaml", *blocks(page, "yaml"))
+    assert project.cycdr("run", "angles.yaml", "--out", "results/mine").status == 0
+    _, table, figure = blocks(page, "python")
+    assert len(figure.splitlines()) <= 15
+    with matplotlib.rc_context({"backend": "agg"}):
+        exec(table + figure, names := {})
+        pyplot.close()
+    assert names["fig"].get_figwidth() == 3.3 and "$P_B P_A$" in Path("iterations.tex").read_text(encoding="utf-8")
+    rates = {"$P_B P_A$": np.cos(0.3) ** 2, "avgP": np.cos(0.15) ** 2, "AAMR": (1 - np.sin(0.3)) / (1 + np.sin(0.3))}
+    for line in names["left"].lines[:3]:
+        (k, x), (later, y) = line.get_xydata()[[-8, -5]]
+        # AAMR's error is k times a power, since its best beta gives a double eigenvalue.
+        growth = later / k if line.get_label() == "AAMR" else 1
+        assert (y / x / growth) ** (1 / (later - k)) == pytest.approx(rates[line.get_label()], rel=0.005)
+    project.write("paper.tex", *blocks(page, "latex"))
+    assert "AAMR" in compile_latex(folder / "paper.tex")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", WITH_CONFIGS, ids=lambda page: page.name)
 def test_the_config_examples_run(page, folder, monkeypatch):
     monkeypatch.setattr("cycdr.benchmarks.site.writing.draw_all", lambda *args: None)  # plots take most of the time
     for number, block in enumerate(blocks(page, "yaml")):
@@ -62,7 +94,9 @@ def test_links_lead_somewhere(page):
         assert (page.parent / target).exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text(encoding="utf-8"), re.MULTILINE)
-            assert anchor in [heading.lower().replace(" ", "-").replace("`", "") for heading in headings]
+            assert anchor in [
+                heading.lower().replace(" ", "-").replace("`", "").replace("'", "") for heading in headings
+            ]
 
 
 def test_the_readmes_slice_is_from_the_reference_run():
