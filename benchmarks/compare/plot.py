@@ -14,7 +14,7 @@ from .ratios import Pair
 
 
 def draw_ratios(pairs: list[Pair], all_cells: list[pd.DataFrame], out: Path) -> None:
-    """`all_cells` has `ratios.by_cell` for each pair."""
+    """Save the plot in `out`. `all_cells` has `ratios.by_cell` for each pair."""
     known = styles_of(method.label for pair in pairs for stored in pair.base.grids for method in stored.grid.methods)
     points = {"linestyle": "", "markersize": 3.5, "alpha": 0.7}
     styles = {

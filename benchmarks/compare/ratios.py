@@ -25,7 +25,7 @@ BRIEF_SECONDS = 60.0
 
 @dataclass
 class Pair:
-    """`other` against `base`. A ratio above 1 means that `other` is slower."""
+    """The timings of `other` against those of `base`. A ratio above 1 means that `other` is slower."""
 
     base: Timings
     other: Timings

@@ -11,7 +11,7 @@ PER_ITERATION, WHOLE = "Per iteration", "Whole solve"
 
 
 def summary_table(pair: Pair, groups: pd.DataFrame) -> Table:
-    """`groups` are from `ratios.by_group`."""
+    """A line for each of the groups from `ratios.by_group`, and the overall verdict."""
     kinds = {PER_ITERATION: "", WHOLE: "whole_"} if pair.counts_differ else {"": ""}  # with the prefix of their columns
     columns = [("", heading) for heading in ("Table", "Protocol", "Method", "Cells")]
     columns += [(kind, heading) for kind in kinds for heading in ("Ratio", "95% interval", "Verdict")]
@@ -54,7 +54,7 @@ def _meaning(found: Estimate, margin: float) -> str:
 
 
 def cell_table(pair: Pair, cells: pd.DataFrame) -> Table:
-    """`cells` are from `ratios.by_cell`."""
+    """A line for each of the cells from `ratios.by_cell`."""
     sides = [(pair.base, cells.base_time_s), (pair.other, cells.other_time_s)]
     ours = notation(time for side, times in sides if side.grids for time in times)
     ratios = {("Ratio", PER_ITERATION.lower()): "ratio", ("Ratio", WHOLE.lower()): "whole_ratio"}

@@ -32,7 +32,7 @@ def fields_of(node: Node, example: str) -> dict[str, Node]:
 def read_entries(
     fields: dict[str, Node], kind: str, built_in: Mapping[str, Callable[..., Any]], folder: Path
 ) -> tuple[list[Entry], Callable[..., Any]]:
-    """An entry for each combination of swept values, and the function of all."""
+    """An entry for each combination of swept values, and the function that all of these entries name."""
     node, typed = fields["name"], values.text(fields["name"], kind)
     given = {key: value for key, value in sorted(fields.items()) if key not in ("name", "label")}
     swept = [key for key, value in given.items() if tag(value) == SWEEP]
@@ -62,7 +62,7 @@ def read_entries(
 
 
 def _swept_values(node: Node, key: str) -> list[Any]:
-    """Each once: 1.0 repeats 1, though true does not."""
+    """The values of a sweep, without repeats. 1.0 repeats 1, but true does not."""
     found: dict[Any, Any] = {}
     for item in values.items(node, key):
         value = values.plain(item, key)
@@ -85,7 +85,7 @@ def resolve(typed: str, kind: str, built_in: Collection[str], folder: Path) -> E
 
 
 def with_parameters(entry: Entry, parameters: dict[str, Any]) -> Entry:
-    """With a digest of its own code and of the parameters."""
+    """The entry with these parameters, and with a digest of its own code and of the parameters."""
     return dataclasses.replace(entry, parameters=parameters, code=digest(entry.name, parameters, entry.modules))
 
 
@@ -95,7 +95,7 @@ def labelled(stem: str, parameters: Mapping[str, Any]) -> str:
 
 
 def distinct(listed: list[tuple[Spec, Node]], kind: str, reserved: Collection[str]) -> list[Spec]:
-    """Each entry once, under a label of its own. A `reserved` label is for the plain built-in of that name."""
+    """The entries without repeats, each with its own label. A `reserved` label is only for the plain built-in."""
     found = _merged(listed)
     uses, folded = Counter(spec.label for spec, _ in found), {name.lower() for name in reserved}
     specs: dict[str, Spec] = {}

@@ -29,7 +29,7 @@ _ALIASES = {"dim": "n", "sets": "N", "epsilon": "eps", "ε": "eps", "ϵ": "eps"}
 
 
 def load_grids(names: Sequence[str]) -> list[Grid]:
-    """Every config, read and checked. Each is a path or a shipped name."""
+    """Read and check every config. Each name is a path, or the name of a shipped config."""
     paths: dict[str, Path] = {}
     for path in map(_find, names):
         other = paths.setdefault(path.stem.casefold(), path)  # some file systems fold case

@@ -113,7 +113,7 @@ def matches(pattern: str, folder: Path) -> list[Path]:
 
 
 def _distinct(paths: list[Path]) -> list[Path]:
-    """Each file once, by the path with the fewest links in it. A new link then changes no name."""
+    """One path for each file: the path with the fewest links in it. A new link then changes no name."""
     kept: dict[Path, Path] = {}
     for path in sorted(paths, key=lambda path: (sum(map(Path.is_symlink, (path, *path.parents))), path)):
         kept.setdefault(path.resolve(), path)
@@ -124,7 +124,7 @@ def _distinct(paths: list[Path]) -> list[Path]:
 
 
 def _named(paths: list[Path]) -> dict[str, Path]:
-    """Each file under the shortest ending of its path that tells it from the others."""
+    """The files by name. A file's name is the shortest ending of its path that tells it from the other files."""
     named: dict[str, Path] = {}
     left = {path: Path(os.path.abspath(path)).parts for path in _distinct(paths)}
     for depth in range(1, max(map(len, left.values()), default=0) + 1):

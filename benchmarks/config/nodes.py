@@ -100,7 +100,7 @@ def _inspect(root: Node) -> set[Node]:
 
 
 def mapping(node: Node, canonical: Callable[[str], str] = str) -> dict[str, tuple[Node, Node]]:
-    """{canonical key: (key, value)}, with merge keys applied and duplicates refused."""
+    """The (key, value) nodes of a mapping by their canonical keys, with merge keys applied and duplicates refused."""
     if not isinstance(node, MappingNode):
         raise ConfigError(node, "expected lines of the form `key: value`, with a space after the colon")
     own: dict[str, tuple[Node, Node]] = {}

@@ -12,7 +12,7 @@ _SHIPPED = {"study.yaml": "example.yaml", "my_method.py": "my_method.py", "my_pr
 
 
 def write_study(folder: Path) -> list[str]:
-    """Return the names of the files."""
+    """Write the study's files into `folder`, and return their names."""
     if folder.exists() and not folder.is_dir():
         raise UserError(f"{folder} is a file, not a folder: choose another name")
     if taken := [name for name in _SHIPPED if (folder / name).exists()]:

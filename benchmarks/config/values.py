@@ -19,7 +19,7 @@ _LARGEST = 10**15 - 1  # what a spreadsheet still holds exactly
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """` (did you mean 'x'?)`, or nothing."""
+    """The words ` (did you mean 'x'?)` for the nearest known word, or nothing if no known word is near."""
     folded = {name.lower(): name for name in known}
     close = difflib.get_close_matches(word.lower(), folded, n=1)
     return f" (did you mean {folded[close[0]]!r}?)" if close else ""
@@ -40,7 +40,7 @@ def text(node: Node, key: str) -> str:
 
 
 def choice(typed: str, choices: Iterable[str]) -> str | None:
-    """The one of `choices` that was typed, in any case, singular or plural."""
+    """The choice that was typed, in any case, singular or plural."""
     return next((known for known in choices if typed.lower() in (known.lower(), known.lower() + "s")), None)
 
 
@@ -95,7 +95,7 @@ def _float(number: Decimal, node: Node, key: str, remedy: str = "") -> float:
 
 
 def limit(node: Node, key: str) -> float | None:
-    """A positive number, or none."""
+    """The positive number that was typed, or None for no limit."""
     if text(node, key).lower() in ("none", "null", "~"):
         return None
     if not (number := tolerance(node, key)):

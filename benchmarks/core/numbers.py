@@ -6,7 +6,7 @@ import numpy as np
 
 
 def significant(value: float) -> str:
-    """Three significant digits."""
+    """The value with three significant digits."""
     if value >= 999_500 or value < 1e-3:
         return f"{value:.2e}"
     return f"{float(f'{value:.3g}'):.0f}" if value >= 99.95 else f"{value:#.3g}"
@@ -18,7 +18,7 @@ def notation(values: Iterable[float]) -> Callable[[float], str]:
 
 
 def scientific(value: float) -> str:
-    """As the paper prints errors: a bare 0 is exact."""
+    """The value as the paper prints errors, where a bare 0 is exact."""
     return f"{value:.2e}" if value else "0"
 
 
@@ -31,7 +31,7 @@ def count(number: int, noun: str) -> str:
 
 
 def listed(names: Sequence[str], noun: str) -> str:
-    """As in "a, b and c", or "9 methods" if they are many."""
+    """The names as in "a, b and c", or their number as in "9 methods" if they are many."""
     if len(names) > 4:
         return count(len(names), noun)
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

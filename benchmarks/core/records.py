@@ -117,7 +117,7 @@ class Entry:
 
     @property
     def hint(self) -> str:
-        """To end an error with, if a list may have been meant as several values. cycDR's `order` is always one."""
+        """Advice to end an error with, if a list may have been meant as a sweep. A built-in `order` never was."""
         for key, value in self.parameters.items():
             if isinstance(value, list) and key not in self.swept and (key != "order" or self.sources):
                 return f". To run each value of the list, write `{key}: !sweep [...]`"
@@ -153,7 +153,7 @@ class ProblemSpec(Entry):
         return trial.seed, self.name.rpartition(":")[2], *cell, trial.trial
 
     def only(self, instance: str) -> "ProblemSpec":
-        """Without its other files or lines, which a worker does not need."""
+        """The problem without its other files or lines, which a worker does not need."""
         if not instance:
             return self
         return replace(self, files={instance: self.files[instance]}, contents={instance: self.contents[instance]})
@@ -181,7 +181,7 @@ class Grid:
     path: Path | None = field(default=None, compare=False)  # of the config. It is not stored
 
     def cells(self, problem: ProblemSpec) -> list[tuple[str, int, int]]:
-        """(instance, n, N) for each."""
+        """The problem's cells, each as (instance, n, N)."""
         if problem.files:
             return [(name, 0, 0) for name in problem.files]
         return [("", n, N) for n, N in itertools.product(self.n, self.N)]

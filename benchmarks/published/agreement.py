@@ -20,7 +20,7 @@ _STYLES: dict[tuple[str, str], Style] = {
 
 
 def sheet(cells: pd.DataFrame) -> Sheet | None:
-    """`cells` are from `reproduction.judge`."""
+    """The plot of the cells from `reproduction.judge`, or None if no cell has a count."""
     if cells.empty or cells.iterations_mean.isna().all():
         return None
     cells = cells.dropna(subset="iterations_mean")

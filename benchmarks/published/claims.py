@@ -166,7 +166,7 @@ def doubt_about(rows: pd.DataFrame, grids: list[Stored]) -> float:
 
 
 def claims_table(runs: dict[str, pd.DataFrame], doubt: float) -> Table:
-    """`runs` has the cells of each protocol."""
+    """The verdict on each claim. `runs` has the cells of each protocol."""
     rows = [
         [claim.words, claim.test, claim.result(published(), 1), *(claim.result(own, doubt) for own in runs.values())]
         for claim in CLAIMS

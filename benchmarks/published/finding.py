@@ -20,5 +20,5 @@ class Finding:
 
     @property
     def tables(self) -> list[Table]:
-        """The short ones."""
+        """The tables that are short enough to stand beside the verdict."""
         return [table for table in (self.agreement, self.claims) if table]

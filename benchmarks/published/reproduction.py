@@ -63,7 +63,7 @@ def _enough(cells: pd.DataFrame) -> bool:
 
 
 def finding(rows: pd.DataFrame, cells: pd.DataFrame, grids: list[Stored]) -> Finding | None:
-    """`rows` are from `own_rows`, and `cells` from `judge`."""
+    """The verdict on the rows from `own_rows`, whose cells are from `judge`. None if there are no cells."""
     if cells.empty:
         return None
     runs = {protocol: cells[cells.protocol == protocol] for protocol in reversed(PROTOCOLS)}

@@ -24,13 +24,13 @@ def within(ours: pd.Series, theirs: pd.Series, *allowances: pd.Series | float) -
 
 
 def means_agree(cells: pd.DataFrame) -> pd.Series:
-    """`cells` are from `frames.summarise`, with the published figures as `*_paper`."""
+    """Whether each mean agrees. `cells` are from `frames.summarise`, with the published figures as `*_paper`."""
     theirs, spread = cells.iterations_mean_paper, cells.iterations_std * np.sqrt(1 / cells.trials + 1 / TRIALS)
     return within(cells.iterations_mean, theirs, 0.5, 0.05 * theirs, 3 * spread) & whole(cells)
 
 
 def without_overlap(rows: pd.DataFrame, cell: list[str]) -> pd.DataFrame:
-    """Where grids overlap, a cell comes from the first one that has the most trials of it."""
+    """The rows of each cell from a single grid: the first grid that has the most trials of that cell."""
     sizes = rows.groupby([*cell, "grid"], sort=False).size().sort_values(ascending=False, kind="stable")
     return rows.merge(sizes.reset_index()[[*cell, "grid"]].drop_duplicates(cell))
 

@@ -18,7 +18,7 @@ _MEASURES = (*_FIGURES, "time_s")
 
 
 def side_by_side(cells: pd.DataFrame) -> list[Table]:
-    """From `reproduction.judge`."""
+    """A table for each of the paper's, from the cells of `reproduction.judge`."""
     ours, protocols = cells.set_index(["protocol", *CELL]).to_dict("index"), PROTOCOLS[::-1]
     columns = [
         ("", "n"),

@@ -42,7 +42,7 @@ class Verification:
         return "\n".join(f"{'PASS' if finding.passed else 'FAIL'}: {finding.check}." for finding in self.checks)
 
     def summary(self) -> str:
-        """For a terminal. The claims and the remarks are left to `markdown`."""
+        """The verdicts for a terminal. The claims and the remarks are left to `markdown`."""
         blocks = []
         for finding in self.findings:
             lines = [finding.title.upper(), *finding.lead, *(f"- {line}" for line in finding.scope)]

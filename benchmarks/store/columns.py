@@ -33,7 +33,7 @@ _FIRST_ORDER = (
 
 
 def _place(column: Column) -> tuple[bool, int, int]:
-    """Newer columns come later. `code` is last and of fixed length, so that a torn line cannot pass for whole."""
+    """A key to sort by. Newer columns come later. `code` is last, so that a torn line cannot pass for whole."""
     first = _FIRST_ORDER.index(column.name) if column.name in _FIRST_ORDER else 0
     return column.name == "code", column.added.format, first
 

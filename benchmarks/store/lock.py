@@ -21,7 +21,7 @@ _RENEW_SECONDS, _LAPSE_SECONDS = 10, 120
 
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """With the system's lock, which ends with the process, or else with a claim that lapses."""
+    """Hold the folder with the system's lock, which ends with the process, or else with a claim that lapses."""
     if folder.exists() and not folder.is_dir():
         raise UserError(f"{folder} is a file, not a folder: choose another --out")
     folder.mkdir(parents=True, exist_ok=True)
@@ -35,7 +35,7 @@ def locked(folder: Path) -> Iterator[None]:
 
 
 def _can_lock(folder: Path) -> bool:
-    """Some NFS and Lustre mounts have no flock, which filelock cannot tell from a lock that is taken."""
+    """Whether flock works here. Some NFS and Lustre mounts lack it, and filelock takes that for a busy lock."""
     if sys.platform == "win32":
         return True
     import fcntl

@@ -41,7 +41,7 @@ def header(columns: Sequence[Column]) -> str:
 def parse(
     data: bytes, name: str, columns: Sequence[Column], build: Callable[[list[Any]], T], problems: Iterable[str]
 ) -> dict[int, T]:
-    """build(a value for each column) for each line, by its number. An unfinished last line is left out."""
+    """The lines by their numbers, each made by `build` from its values. An unfinished last line is left out."""
     text = decode(data, "cycdr.mark").rstrip("\0")  # a power cut can leave zeros
     if header(columns).startswith(text):
         return {}
@@ -70,7 +70,7 @@ def parse(
 
 
 def _starts_as_a_row(line: str, problems: Iterable[str]) -> bool:
-    """As what an interrupted write leaves does."""
+    """Whether the line could be the start of a row that a crash cut short."""
     starts = [lines([[problem, ""]]).rstrip("\n") for problem in problems]
     whole = line.rstrip(_UNREADABLE)  # it may end inside a character
     return any(whole.startswith(start) or start.startswith(whole) for start in starts)

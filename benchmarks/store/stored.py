@@ -86,13 +86,13 @@ class Stored:
 
 
 def load_folder(folder: Path, redoing: frozenset[str] = frozenset()) -> dict[str, Stored]:
-    """Every grid in `folder`, by name. Those in `redoing` may hold rows that are not their own."""
+    """Every grid in `folder`, by name. The grids in `redoing` may hold rows that are not their own."""
     names = [path.name.removesuffix(MANIFEST) for path in folder.glob(f"[!.]*{MANIFEST}")]
     return {name: load_stored(folder, name, name in redoing) for name in sorted(names, key=reading_order)}
 
 
 def load_results(folder: Path) -> list[Stored]:
-    """Like `load_folder`, for a command that needs something to be there."""
+    """Every grid in `folder`. A folder without a grid is an error."""
     if folder.is_file():
         raise UserError(f"{folder} is a file: name the results folder that holds it")
     if not folder.is_dir():
@@ -108,7 +108,7 @@ def load_results(folder: Path) -> list[Stored]:
 
 
 def load_stored(folder: Path, name: str, lenient: bool = False) -> Stored:
-    """One grid. If `lenient`, it may hold rows that are not its own."""
+    """Read one grid with its rows. If `lenient`, the grid may hold rows that are not its own."""
     stored = read_manifest(folder, name)
     path = folder / f"{name}.csv"
     stored.raw = path.read_bytes() if path.exists() else b""
@@ -140,7 +140,7 @@ def _stranger(key: Trial, own: set[Trial]) -> str:
 
 
 def read_manifest(folder: Path, name: str) -> Stored:
-    """One grid, without its rows."""
+    """Read one grid without its rows."""
     path = folder / f"{name}{MANIFEST}"
     try:
         content: dict[str, Any] = json.loads(decode(path.read_bytes()))

@@ -16,7 +16,7 @@ def _partial(section: Section) -> str:
 
 
 def extent(section: Section) -> str:
-    """The cells, in words."""
+    """The start of a caption that says which cells a summary pools."""
     grid, places = section.grid, section.places
     cells = f"{_values('n', grid.n)} and {_values('N', grid.N)}"
     if section.problem.files:

@@ -81,7 +81,7 @@ def _measures(section: Section) -> list[str]:
 
 
 def costs(section: Section, measure: str) -> Costs:
-    """Work that was spent without solving is infinite, so that stopping early at a stall wins nothing."""
+    """Each method's cost on each instance. Work that solved nothing is infinite, so that a stall wins nothing."""
     data = section.data
     cost = data[measure].fillna(np.inf)
     if measure in WORK and not section.goal.budget:
@@ -96,7 +96,7 @@ def costs(section: Section, measure: str) -> Costs:
 
 
 def floor(section: Section, measure: str) -> float:
-    """In a ratio, all values below this are equal: they may be rounding, or no method was asked for them."""
+    """The value below which a ratio takes all as equal: they may be rounding, or no method was asked for them."""
     return max(section.eps, ROUNDING) if measure == section.goal.stop else ROUNDING
 
 

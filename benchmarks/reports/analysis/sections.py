@@ -192,7 +192,7 @@ def spread(items: Sequence[T], most: int) -> list[T]:
 
 
 def sections(stored: Stored, in_paper: bool = False) -> list[Section]:
-    """`in_paper` says that the grid shares a cell with the published tables. Protocols mean nothing elsewhere."""
+    """The sections of a grid. They name their protocol if the grid is `in_paper`: it has a published cell."""
     data = frame(stored)
     grid = replace(stored.grid, problem=_marked(stored.grid.problem), methods=_marked(stored.grid.methods))
     for column, entries in (("problem", grid.problem), ("method", grid.methods)):

@@ -14,7 +14,7 @@ from .sections import Cell, Section
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """One cell of such sections. It has a table and a plot, which share its name."""
+    """One cell, for each value of a problem's parameter. Its table and its plot share its name."""
 
     sections: list[Section]
     series: str  # the problem's label without the parameter

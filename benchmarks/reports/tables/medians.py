@@ -37,7 +37,7 @@ def number_format(measure: str, values: Iterable[float]) -> Callable[[float], st
 def cells(
     rows: Rows, measure: str, goal: Goal, slow: Iterable[str], text: Callable[[float], str] | None = None
 ) -> Cells:
-    """`slow` are the methods that were timed on NumPy beside compiled ones. `text` formats a figure."""
+    """Each method's figure with its marks. The `slow` methods ran on NumPy, and `text` formats a figure."""
     found = values(rows, measure)
     text, marked = text or number_format(measure, found.values()), set(slow if measure == "time_s" else ())
     shown = {

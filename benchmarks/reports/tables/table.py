@@ -49,7 +49,7 @@ class Table:
 
     @property
     def headings(self) -> list[str]:
-        """Each with its group, for formats that have one line for both."""
+        """Each heading joined to its group, for formats that have one line for both."""
         return [f"{group} {heading}".strip() for group, heading in self.columns]
 
     @property
