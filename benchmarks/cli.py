@@ -1,14 +1,13 @@
 """The `cycdr` command. Each subcommand imports what it needs, so that the others start at once."""
 
 import argparse
-import atexit
 import contextlib
 import errno
-import gc
 import os
 import signal
 import sys
 from collections.abc import Iterator, Sequence
+from importlib import metadata
 from pathlib import Path
 from types import FrameType
 
@@ -21,7 +20,6 @@ _DEFAULT = "default: results/<machine>"
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 1 a trial or a verification failed, 2 bad input, 130 interrupted."""
     args = _parser().parse_args(argv)
-    atexit.register(gc.freeze)  # or Python spends half a second collecting what the system is about to free
     handlers = {number: signal.signal(number, _interrupt) for number in (signal.SIGINT, signal.SIGTERM)}
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace", line_buffering=True)
@@ -85,7 +83,7 @@ def _parser() -> argparse.ArgumentParser:
         epilog=main.__doc__,
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="print the version and exit")
+    parser.add_argument("--version", action="version", version=f"cycdr {metadata.version('cycdr')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def command(name: str, action: object, text: str) -> argparse.ArgumentParser:
@@ -128,16 +126,6 @@ def _parser() -> argparse.ArgumentParser:
             "--out", type=_path, default=default, metavar="DIR", help="where to write (default: %(default)s)"
         )
     return parser
-
-
-class _Version(argparse.Action):
-    """argparse's own action needs the version at every start, and looking it up is slow."""
-
-    def __call__(self, parser: argparse.ArgumentParser, *args: object, **kwargs: object) -> None:
-        from importlib import metadata
-
-        print(f"cycdr {metadata.version('cycdr')}")
-        parser.exit()
 
 
 def _path(text: str) -> Path:

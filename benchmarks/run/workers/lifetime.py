@@ -1,8 +1,6 @@
 """Worker processes that end with their parent, and take their own children with them."""
 
-import atexit
 import contextlib
-import gc
 import multiprocessing
 import os
 import signal
@@ -16,7 +14,6 @@ def serve(parent: int) -> None:
     """Start a local worker. It leaves Ctrl-C to its parent, and ends when the parent does, however that ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     multiprocessing.set_start_method(None, force=True)  # a user's pool gets the system's own, as it would in a script
-    atexit.register(gc.freeze)  # the command waits for its workers, which need not collect garbage as they end
     threading.Thread(target=_follow, args=(parent,), daemon=True).start()
 
 
