@@ -10,13 +10,16 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from cycdr.solvers import Result
-from cycdr.solvers.methods import METHODS
+from cycdr.solvers.engines import attempted
+from cycdr.solvers.methods import METHODS, Method
+from cycdr.solvers.solve import run_to_end
 
 from ..config.grids import load_grids
 from ..core.errors import UserError
 from ..core.records import Grid, MethodSpec, ProblemSpec, Row, Trial
 from ..problems.declarations import generate
-from ..trial.again import solve_again
+from ..problems.instance import Instance
+from ..trial.setting import Setting
 from ..usercode import functions
 
 
@@ -51,6 +54,19 @@ def replay(config: str | os.PathLike[str], row: Any) -> Result:
             stacklevel=2,
         )
     return result
+
+
+def solve_again(
+    trial: Trial, spec: MethodSpec, method: Method, instance: Instance, engine: str, case: tuple[Any, ...]
+) -> Result:
+    """`engine` is what the config asks for, and `case` is `ProblemSpec.case(trial)`."""
+    setting = Setting(trial, spec, method, instance, case)
+
+    def attempt(engine: str) -> Result:
+        with np.errstate(all="ignore"), setting.seeded():  # the status reports a NaN or an overflow
+            return run_to_end(setting.prepare(engine), setting.rule(), trial.eps, trial.max_iter)
+
+    return attempted(attempt, engine, method, lambda why: None)  # the stored row's note says why
 
 
 def _stored(row: Any) -> Row:
