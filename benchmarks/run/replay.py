@@ -11,14 +11,13 @@ from threadpoolctl import threadpool_limits
 
 from cycdr.solvers import Result
 from cycdr.solvers.engines import attempted
-from cycdr.solvers.methods import METHODS, Method
+from cycdr.solvers.methods import METHODS
 from cycdr.solvers.solve import run_to_end
 
 from ..config.grids import load_grids
 from ..core.errors import UserError
 from ..core.records import Grid, MethodSpec, ProblemSpec, Row, Trial
 from ..problems.declarations import generate
-from ..problems.instance import Instance
 from ..trial.setting import Setting
 from ..usercode import functions
 
@@ -45,8 +44,8 @@ def replay(config: str | os.PathLike[str], row: Any) -> Result:
         trial = trial._replace(max_iter=stored.iterations)
     method = functions.load(spec.name, spec.sources, METHODS)
     with threadpool_limits(1):  # as in a worker, since the count of threads may change the rounding
-        case = generate(problem, trial.instance, trial.dim, trial.sets, trial.trial, trial.seed)
-        result = solve_again(trial, spec, method, case, grid.engine, problem.case(trial))
+        instance = generate(problem, trial.instance, trial.dim, trial.sets, trial.trial, trial.seed)
+        result = _solve(Setting(trial, spec, method, instance, problem.case(trial)), grid.engine)
     if stored.iterations not in (None, result.iterations):
         warnings.warn(
             f"the replay took {result.iterations} iterations, but the row has {stored.iterations}. The method or the "
@@ -56,17 +55,14 @@ def replay(config: str | os.PathLike[str], row: Any) -> Result:
     return result
 
 
-def solve_again(
-    trial: Trial, spec: MethodSpec, method: Method, instance: Instance, engine: str, case: tuple[Any, ...]
-) -> Result:
-    """`engine` is what the config asks for, and `case` is `ProblemSpec.case(trial)`."""
-    setting = Setting(trial, spec, method, instance, case)
+def _solve(setting: Setting, engine: str) -> Result:
+    """Run the trial to its end, untimed. `engine` is what the config asks for."""
 
     def attempt(engine: str) -> Result:
         with np.errstate(all="ignore"), setting.seeded():  # the status reports a NaN or an overflow
-            return run_to_end(setting.prepare(engine), setting.rule(), trial.eps, trial.max_iter)
+            return run_to_end(setting.prepare(engine), setting.rule(), setting.trial.eps, setting.trial.max_iter)
 
-    return attempted(attempt, engine, method, lambda why: None)  # the stored row's note says why
+    return attempted(attempt, engine, setting.method, lambda why: None)  # the stored row's note says why
 
 
 def _stored(row: Any) -> Row:
