@@ -8,7 +8,8 @@ import ast
 import contextlib
 import re
 import sys
-from collections.abc import Iterator, Sequence
+import traceback
+from collections.abc import Iterable, Iterator, Sequence
 from importlib.machinery import ModuleSpec
 from importlib.util import decode_source
 from pathlib import Path
@@ -16,7 +17,7 @@ from pathlib import Path
 from ..core.fingerprint import modules_in
 from ..core.records import Sources
 from ..core.text import decode
-from . import importer
+from .importer import IMPORTER, is_private, top_level
 
 _CHANGES_PATH = re.compile(r"sys\.path\b|from sys import .*\bpath\b|import sys as|addsitedir")
 _COMPUTED = "a module whose name it computes"
@@ -31,7 +32,7 @@ def read_sources(path: Path, added: Sequence[Path] = ()) -> Sources:
         key, file = waiting.pop()
         if key in sources:
             continue
-        private = not key.endswith(".py")
+        private = is_private(key)
         text, tree = _read(file, strict=private)
         sources[key] = str(file.resolve()), text
         for name, by_statement in set(_imports(tree)):
@@ -47,9 +48,17 @@ def unfollowed(sources: Sources) -> list[str]:
     trees = [_parse(text) for _, text in sources.values()]
     if not any(_CHANGES_PATH.search(ast.unparse(tree)) for tree in trees):
         return []
-    known = {"cycdr"} | {key.partition("/")[0].removesuffix(".py") for key in sources}
+    known = {"cycdr"} | set(map(top_level, sources))
     names = {name for tree in trees for name, _ in _imports(tree)}
     return sorted(name for name in names - known if name == _COMPUTED or not _find(name))
+
+
+def describe(error: BaseException, files: Iterable[tuple[str, str]]) -> str:
+    """The error in one line, with the last place in the user's files that it passed through."""
+    paths = {path for path, _ in files}
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in paths]
+    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+    return f"{type(error).__name__}: {str(error):.200}{place}"
 
 
 def _parse(text: str) -> ast.Module:
@@ -118,6 +127,6 @@ def _find(name: str) -> ModuleSpec | None:
     found = []
     for finder in sys.meta_path:
         with contextlib.suppress(AttributeError):  # a finder of the old kind
-            if finder is not importer.FINDER and (spec := finder.find_spec(name, None)):
+            if finder is not IMPORTER and (spec := finder.find_spec(name, None)):
                 found.append(spec)
     return min(found, key=lambda spec: not spec.origin, default=None)

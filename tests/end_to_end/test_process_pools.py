@@ -34,3 +34,9 @@ def test_a_method_may_use_a_process_pool(project, pool):
 def test_a_file_that_a_child_cannot_load_fails_with_the_cause(project):
     top = "assert not multiprocessing.current_process().daemon, 'not here'"
     assert "cannot load m.py: AssertionError: not here" in run(project, SPAWNED, top, 1).err
+
+
+def test_a_file_may_use_a_pool_as_it_loads(project):
+    top = "def double(x): return 2 * x\nwith multiprocessing.get_context('fork').Pool(1) as pool:\n"
+    run(project, SPAWNED.replace("spawn", "fork"), top + "    assert pool.map_async(double, [2]).get(20) == [4]")
+    assert [row["status"] for row in project.rows()] == ["converged"]

@@ -22,6 +22,7 @@ from ...trial.job import Job
 from ...trial.measure import Measurement, Pulse
 from ...trial.selfcheck import Miscompiled
 from ...usercode import functions
+from ...usercode.sources import describe
 from ..planning.tasks import Task
 from . import activity, guard
 
@@ -147,7 +148,7 @@ def _rows(task: Task, job: Job, instance: Callable[[], Instance], machine: str, 
     except Miscompiled:
         raise
     except (Exception, SystemExit) as error:
-        note = culprit + functions.describe(error, [*task.problem.sources.values(), *job.method.sources.values()])
+        note = culprit + describe(error, [*task.problem.sources.values(), *job.method.sources.values()])
         if isinstance(error, TypeError | ValueError):
             note += hint
         rows += [job.without_result(trial, "error", machine, note) for trial in job.trials[len(rows) :]]
