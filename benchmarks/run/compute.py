@@ -26,7 +26,7 @@ def compute(plans: list[Plan], writers: list[Writer], pool: Pool, machine_name: 
     done: list[Row] = []
     execution = Execution(pool, todo, machine_name)
     with (
-        contextlib.closing(Progress(todo, pool.activities)) as progress,
+        contextlib.closing(Progress(todo, execution.oldest_batch)) as progress,
         contextlib.closing(execution.results()) as results,
     ):
         for worker, finished in results:

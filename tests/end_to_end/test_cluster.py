@@ -12,7 +12,7 @@ import pytest
 from distributed import Client
 
 from cycdr.benchmarks.config.grids import load_grids
-from cycdr.benchmarks.run import command
+from cycdr.benchmarks.run import command, progress
 from cycdr.benchmarks.run.workers import worker
 
 GATED = """
@@ -141,6 +141,23 @@ def test_random_draws_and_edited_helpers_give_the_rows_of_a_local_run(project, c
         project.run("--scheduler", cluster.address, methods="m.py:pick", max_iter=8)
         project.run(out="local", methods="m.py:pick", max_iter=8)
         assert project.numbers() == project.numbers("local")
+
+
+def test_the_progress_line_names_the_long_trial_and_not_those_queued_behind_it(project, cluster, monkeypatch):
+    monkeypatch.setattr(progress, "LONG_SECONDS", 0.1)
+    monkeypatch.setattr(progress, "LONG_FACTOR", 0)
+    cluster.start(["one"])
+    project.write(
+        "m.py",
+        "import time\nfrom cycdr.solvers import Point\n"
+        "def f(line, rng): return time.sleep(float(line)) or [Point([0])], [1]",
+    )
+    project.write("x.txt", "0\n" * 3 + "2\n" + "0\n" * 4)
+    problem = {"name": "m.py:f", "files": "x.txt", "split": "lines"}
+    errors = project.run(
+        "--scheduler", cluster.address, "--jobs", 8, problem=problem, methods="cycP", trials=1, engine="numpy"
+    ).err
+    assert "waiting for cycP (f, x.txt:4, trial 0)" in errors
 
 
 def test_a_worker_with_other_code_is_refused_when_the_run_starts(project, cluster):

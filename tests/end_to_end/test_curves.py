@@ -58,7 +58,7 @@ def test_taking_points_is_not_timed(project, monkeypatch, engine):
     monkeypatch.setattr(time, "perf_counter", tick)
     monkeypatch.setattr(quality, "scores", slow_scores)
     grid = load_grid(project.path / project.config(n=6, N=4, trials=1, methods="DR", curves=True, engine=engine))
-    [row] = worker.perform(0, tasks.tasks([(grid, list(grid))]), worker.Terms())[2][0].rows
+    [row] = worker.perform(0, tasks.tasks([(grid, list(grid))]))[2][0].rows
     assert len(row.curve) > 5 and 0 < row.time_s < 1e6
 
 

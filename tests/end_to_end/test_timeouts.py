@@ -81,4 +81,4 @@ def test_a_hung_solve_does_not_outlive_a_killed_command(project):
 def test_without_a_limit_the_progress_line_names_a_long_trial(project, monkeypatch):
     monkeypatch.setattr(progress, "LONG_SECONDS", 0.1)
     errors = project.run(methods="m.py:slow", max_iter=40, **ONE).err
-    assert "slow (sphere, n=6, N=2, trial 0) is taking unusually long" in errors
+    assert "waiting for slow (sphere, n=6, N=2, trial 0)" in errors

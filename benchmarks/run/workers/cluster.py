@@ -7,7 +7,7 @@ import platform
 import threading
 import time
 from collections import Counter
-from collections.abc import Generator, Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, InvalidStateError
 from typing import Any
 
@@ -17,9 +17,8 @@ from joblib._dask import DaskDistributedBackend
 
 from ...core.errors import UserError
 from ..planning.allotment import cores, free_memory
-from . import activity
 from .guard import Died
-from .worker import Terms, Worker, check_code, identify
+from .worker import Worker, check_code, identify
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 30
@@ -81,7 +80,7 @@ def _no_workers(client: Client) -> str:
 
 class ClusterPool:
     backend = "dask"
-    terms = Terms(shared=True)
+    shares_process = True
     died: tuple[type[Exception], ...] = _DEATHS
 
     def __init__(self, client: Client, jobs: int | None) -> None:
@@ -110,17 +109,11 @@ class ClusterPool:
                         "start fewer workers on it"
                     )
 
-    def activities(self) -> Mapping[Any, str]:
-        try:
-            boards = self._client.run(activity.read, on_error="ignore")
-        except Exception:  # `map` reports a lost scheduler
-            return {}
-        return {(address, pid): note for address, notes in boards.items() for pid, note in notes.items()}
-
     def map(self, calls: Iterable[Any], alone: bool = False) -> Generator[Any, None, None]:
         # The scheduler queues what no worker has room for, so workers that join later find work.
         ahead = 1 if alone else self._jobs or max(256, 4 * self.size)
-        backend = _Backend(client=self._client)
+        # By default a worker may take a later call first, and the progress line would name the wrong trial.
+        backend = _Backend(client=self._client, fifo_timeout=0)
         # A cluster of one thread must not look like n_jobs=1, which joblib would run in this process.
         backend.effective_n_jobs = lambda n_jobs: max(self.size, 2)
         parallel = Parallel(-1, backend, pre_dispatch=ahead, batch_size=1, return_as="generator_unordered")

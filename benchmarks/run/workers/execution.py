@@ -22,9 +22,14 @@ class Execution:
     """Every task's rows, as they come. After a worker dies, the batches that were under way are tried alone."""
 
     def __init__(self, pool: Pool, tasks: list[Task], machine: str | None) -> None:
-        self._pool, self._queue, self._terms = pool, Queue(tasks), pool.terms._replace(machine=machine)
+        self._pool, self._queue, self._machine = pool, Queue(tasks), machine
         self._sent: dict[int, list[Task]] = {}
         self._numbers = itertools.count()
+        self._retried: list[Task] = []  # the batch that is being tried alone
+
+    def oldest_batch(self) -> list[Task]:
+        """The first batch that was handed out and has not come back. Any thread may call this."""
+        return self._retried or next(iter(self._sent.copy().values()), [])
 
     def results(self) -> Generator[Result, None, None]:
         warnings.filterwarnings("ignore", r".*tasks .*(cancelled|not used)", UserWarning)  # on an interruption
@@ -40,7 +45,10 @@ class Execution:
     def _calls(self) -> Iterator[Any]:
         while self._queue:
             batch = self._sent[number := next(self._numbers)] = self._queue.take()
-            yield delayed(perform)(number, batch, self._terms)
+            yield self._call(number, batch)
+
+    def _call(self, number: int, batch: list[Task]) -> Any:
+        return delayed(perform)(number, batch, self._machine, self._pool.shares_process)
 
     def _settle(self, batch: list[Task], worker: Worker, done: list[Done]) -> Result:
         finished = list(zip(batch, done, strict=False))
@@ -63,8 +71,11 @@ class Execution:
             raise UserError("workers die even with nothing to do: check the free memory and the installation")
 
     def _attempt(self, batch: list[Task]) -> tuple[Worker, list[Done]] | None:
+        self._retried = batch
         try:
-            [(_, worker, done)] = self._pool.map([delayed(perform)(0, batch, self._terms)], alone=True)
+            [(_, worker, done)] = self._pool.map([self._call(0, batch)], alone=True)
         except self._pool.died:
             return None
+        finally:
+            self._retried = []
         return worker, done

@@ -4,17 +4,15 @@ import contextlib
 import math
 import os
 import signal
-from collections.abc import Generator, Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator
 from multiprocessing import resource_tracker
 from typing import Any, Protocol
 
 from joblib import Parallel, parallel_config
 from joblib.externals.loky import BrokenProcessPool, process_executor
 
-from . import activity
 from .guard import Died
 from .lifetime import serve
-from .worker import Terms
 
 # loky ends an idle worker after 300 s, with a warning. The system's poll can wait for at most 24 days.
 _IDLE_SECONDS = 20 * 86_400
@@ -23,25 +21,20 @@ _IDLE_SECONDS = 20 * 86_400
 class Pool(Protocol):
     backend: str
     size: int
-    terms: Terms
+    shares_process: bool  # whether a worker's process also runs Dask: see `perform`
     died: tuple[type[Exception], ...]  # what `map` raises when a task has lost its worker
 
     def map(self, calls: Iterable[Any], alone: bool = False) -> Generator[Any, None, None]:
         """The results of joblib's delayed `calls`, as they come. With `alone`, one runs at a time."""
 
-    def activities(self) -> Mapping[Any, str]:
-        """What each busy worker is doing."""
-
 
 class LocalPool:
     backend = "local"
+    shares_process = False
     died: tuple[type[Exception], ...] = (BrokenProcessPool, Died)
 
     def __init__(self, size: int) -> None:
-        self.size, self.terms = size, Terms(board=activity.own_board())
-
-    def activities(self) -> Mapping[Any, str]:
-        return activity.read()
+        self.size = size
 
     def map(self, calls: Iterable[Any], alone: bool = False) -> Generator[Any, None, None]:
         # With n_jobs=1 joblib would work in this process, where a crash ends the run. So a single

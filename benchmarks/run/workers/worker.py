@@ -1,6 +1,7 @@
 """What runs in a worker process, here or on a cluster."""
 
 import functools
+import importlib
 import math
 import sys
 import threading
@@ -24,7 +25,7 @@ from ...trial.selfcheck import Miscompiled
 from ...usercode import functions
 from ...usercode.sources import describe
 from ..planning.tasks import Task
-from . import activity, guard
+from . import guard
 
 DIED = "its worker died twice: it ran out of memory, or the method or the problem crashed"
 _HOLD_SECONDS = 1.0  # a worker starts no further task once it holds the rows of this much work
@@ -51,16 +52,6 @@ def check_code(worker: Worker) -> None:
         )
 
 
-class Terms(NamedTuple):
-    """How a pool's workers are to work."""
-
-    machine: str | None = None  # the name to use, if one was chosen
-    board: str = ""  # where to say what they are doing. A cluster's workers each have their own
-    # Whether the process is shared with Dask, and so must solve in a child. Dask's threads draw from the global
-    # random generators, which a method may be using, and they would take a part of its time.
-    shared: bool = False
-
-
 class Done(NamedTuple):
     """What came of one task."""
 
@@ -68,24 +59,29 @@ class Done(NamedTuple):
     seconds: float
 
 
-def perform(number: int, batch: list[Task], terms: Terms) -> tuple[int, Worker, list[Done]]:
+def perform(
+    number: int, batch: list[Task], machine: str | None = None, shares_process: bool = False
+) -> tuple[int, Worker, list[Done]]:
     """Do the batch's tasks in order, or only the first few if they turn out slow.
 
     Each trial of those tasks gets a row, whatever its method or problem does. The batch is a list because joblib
     scatters large objects of most other types to Dask workers ahead of time, where they would die with the worker.
+
+    `machine` is the name that the user chose, if any. A worker that `shares_process` with Dask solves in a child.
+    Dask's threads would take a part of a method's time, and they draw from the global random generators.
     """
     done: list[Done] = []
     held = 0.0
     with _one_at_a_time:
-        guarded = [terms.shared or bool(task.jobs[0].timeout) for task in batch]
-        if terms.shared or any(guarded):
-            worker = guard.call(functools.partial(_identify_child, terms.machine), math.inf)
+        guarded = [shares_process or bool(task.jobs[0].timeout) for task in batch]
+        if shares_process or any(guarded):
+            worker = guard.call(functools.partial(_identify_child, machine), math.inf)
         else:
-            worker = identify(terms.machine)
-        machine, board = worker.machine.name, activity.own_board() if terms.shared else terms.board
+            worker = identify(machine)
+        name = worker.machine.name
         for task, in_child in zip(batch, guarded, strict=True):
             begun = time.monotonic()
-            rows = _guarded(task, machine, board) if in_child else _measure(task, machine, board, lambda seconds: None)
+            rows = _guarded(task, name) if in_child else _measure(task, name, lambda seconds: None)
             done.append(Done(rows, time.monotonic() - begun))
             if (held := held + done[-1].seconds) > _HOLD_SECONDS:
                 break
@@ -97,38 +93,31 @@ def _identify_child(machine: str | None, pulse: Pulse) -> Worker:
     return identify(machine)
 
 
-def _guarded(task: Task, machine: str, board: str, retry: bool = True) -> list[Row]:
+def _guarded(task: Task, machine: str, retry: bool = True) -> list[Row]:
     """Measure in a process that can be killed. What a killed run had reached is found again, trial by trial."""
     job = task.jobs[0]  # one with a timeout is alone in its task
     trial = job.trials[0]
     grace = 2 + 2e-4 * trial.sets + 2e-7 * trial.sets * trial.dim  # for setting up
     try:
-        return guard.call(functools.partial(_measure, task, machine, board), (job.timeout or math.inf) + grace)
+        return guard.call(functools.partial(_measure, task, machine), (job.timeout or math.inf) + grace)
     except (guard.Silent, guard.Died) as error:
         if len(parts := task.apart()) > 1:
-            return [row for part in parts for row in _guarded(part, machine, board)]
+            return [row for part in parts for row in _guarded(part, machine)]
         if isinstance(error, guard.Silent):
             note = "it was killed, as a step had not returned by the time limit"
             return [job.without_result(trial, "timeout", machine, note, timeout=job.timeout)]
         if retry:
-            return _guarded(task, machine, board, retry=False)
+            return _guarded(task, machine, retry=False)
         return [job.without_result(trial, "error", machine, DIED)]
 
 
-def _measure(task: Task, machine: str, board: str, pulse: Pulse) -> list[Row]:
+def _measure(task: Task, machine: str, pulse: Pulse) -> list[Row]:
     @functools.cache
     def instance() -> Instance:
         first = task.jobs[0].trials[0]
         return generate(task.problem, first.instance, first.dim, first.sets, first.trial, first.seed)
 
-    rows, notes = [], activity.notes(board)
-    for job in task.jobs:
-        if job.expected == "numba" or any("numba" in text for _, text in job.method.sources.values()):
-            notes.watch_numba()
-        notes.doing(f"{job.method.label} ({job.trials[0].where})")
-        rows += _rows(task, job, instance, machine, pulse)
-    notes.doing("")
-    return rows
+    return [row for job in task.jobs for row in _rows(task, job, instance, machine, pulse)]
 
 
 def _rows(task: Task, job: Job, instance: Callable[[], Instance], machine: str, pulse: Pulse) -> list[Row]:
@@ -141,6 +130,8 @@ def _rows(task: Task, job: Job, instance: Callable[[], Instance], machine: str, 
         if task.problem.files:
             size = {"dim": case.x0.size, "sets": len(case.sets)}
         culprit, hint = "", job.method.hint
+        if any("numba" in text for _, text in job.method.sources.values()):
+            importlib.import_module("numba")  # if a helper imported it in mid-run, its generators would not be seeded
         method = functions.load(job.method.name, job.method.sources, METHODS)
         with _thread_pools(len(sys.modules)).limit(limits=1):
             for row in Measurement(job, method, case, machine, pulse).rows():

@@ -40,7 +40,7 @@ def test_the_digest_covers_what_a_worker_imports():
     imported = {name.removeprefix("cycdr.benchmarks.") for name in loaded if name.startswith("cycdr.benchmarks.")}
     covered = {name.removesuffix(".py").removesuffix("/__init__") for name in fingerprint.deciding_files()}
     left = {name for name in imported if f"benchmarks/{name.replace('.', '/')}" not in covered}
-    touching_no_number = {"core.errors", "core.files", "core.machine", "run.workers.activity", "run.workers.lifetime"}
+    touching_no_number = {"core.errors", "core.files", "core.machine", "run.workers.lifetime"}
     assert left == touching_no_number | {"core", "run", "run.planning", "run.workers"}
 
 

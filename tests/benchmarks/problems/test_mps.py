@@ -279,7 +279,7 @@ def test_a_worker_parses_each_file_once_and_no_two_instances_share_a_set(tmp_pat
     grid, parsed = load_grid(tmp_path / "grid.yaml"), []
     monkeypatch.setattr(f"{mps.__module__}.read_program", lambda data: parsed.append(data) or read_program(data))
     for task in tasks([(grid, list(grid))]):
-        assert worker.perform(0, [task], worker.Terms())[2][0].rows[0].status == "converged"
+        assert worker.perform(0, [task])[2][0].rows[0].status == "converged"
     assert len(parsed) == len(set(parsed)) == 3
     first, second = (instance("mps", file=tmp_path / "a.mps").sets for _ in range(2))
     assert not {*map(id, first)} & {*map(id, second)}

@@ -1,59 +1,38 @@
 """The progress line, on a clock of the test's own."""
 
+import pytest
+
 from cycdr.benchmarks.config.grids import load_grids
 from cycdr.benchmarks.run.planning.tasks import tasks
-from cycdr.benchmarks.run.progress import Status
-from cycdr.benchmarks.run.workers.activity import COMPILING
-
-COMPILES = """
-import time
-from numba.core.compiler_lock import global_compiler_lock
-from cycdr.solvers import Scheme
-
-first = [True]
-
-def f(sets, x0):
-    if first and first.pop():
-        with global_compiler_lock:
-            time.sleep(1.6)
-    return Scheme(x0, sets[0].project)
-"""
+from cycdr.benchmarks.run.progress import Progress, Wait
 
 
-def equal_tasks(project):
-    [grid] = load_grids([project.config(n=3, N=2, methods="cycP", trials=1000)])
-    return tasks([(grid, list(grid))])
+@pytest.fixture
+def todo(project):
+    """On NumPy the work of a task is in proportion to N, so these two hold a tenth and nine tenths of it."""
+    [grid] = load_grids([project.config(n=3, N=[1, 9], methods="cycP", trials=1, engine="numpy")])
+    return sorted(tasks([(grid, list(grid))]), key=lambda task: task.jobs[0].trials[0].sets)
 
 
-def test_compiling_is_named_and_enters_neither_the_time_left_nor_what_is_usual(project):
-    todo = equal_tasks(project)
-    status = Status(todo, 0)
-    status.finish(todo[0])
-    for second in range(1, 61):
-        status.look({1: COMPILING, 2: f"trial {second}"}, second)
-    assert str(status) == "1/1000 trials; compiling"
-    status.look({1: "b", 2: "c"}, 61)
-    assert str(status) == "1/1000 trials"  # too few to judge by
-    for task in todo[1:100]:
-        status.finish(task)
-    status.look({1: "d"}, 65)
-    assert str(status) == "100/1000 trials, about 00:45 left"  # a tenth took 5 s
+def test_the_line_counts_trials_but_its_share_and_time_left_go_by_work(todo, monkeypatch, capsys):
+    monkeypatch.setattr("tqdm.std.time", lambda: now)
+    now = 0
+    progress = Progress(todo, list)
+    now = 20
+    progress.finish(todo[:1])
+    progress.close()
+    line = capsys.readouterr().err.rpartition("\r")[2]
+    assert line.startswith(" 10% ") and line.endswith("1/2 trials [00:20, 03:00 left]\n")
 
 
-def test_a_trial_is_unusually_long_only_beside_those_that_finished(project):
-    status = Status(equal_tasks(project), 0)
-    for second, doing, remark in [
-        (0, "a", ""),
-        (9, "a", ""),
-        (11, "a", "a"),
-        (12, "b", ""),
-        (47, "b", ""),
-        (49, "b", "b"),
-    ]:
-        status.look({1: doing}, second)
-        assert status.remark.removesuffix(" is taking unusually long") == remark
+def test_a_trial_is_unusually_long_only_beside_those_that_finished(todo):
+    wait, a, b = Wait(), todo[:1], todo[1:]
+    looks = [(a, 0), (a, 9), (a, 11), (b, 12), (b, 47), (b, 49)]
+    named = [f"waiting for cycP (sphere, n=3, N={N}, trial 0)" for N in (1, 9)]
+    assert [wait.remark(*look) for look in looks] == ["", "", named[0], "", "", named[1]]
 
 
-def test_a_worker_says_when_numba_compiles(project):
-    project.write("m.py", COMPILES)
-    assert "0/1 trials; compiling" in project.run(methods="m.py:f", n=3, N=2, trials=1).err
+def test_no_single_trial_is_blamed_for_a_long_batch(todo):
+    wait = Wait()
+    wait.remark(todo, 0)
+    assert wait.remark(todo, 11) == "waiting for cycP (sphere, n=3, N=1, trial 0) and 1 more in its batch"

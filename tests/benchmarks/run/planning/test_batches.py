@@ -54,7 +54,7 @@ def test_a_batch_that_turns_out_slow_is_cut_short_and_the_rest_is_done_later(pro
     ticks, sizes = itertools.count(), []
     monkeypatch.setattr(worker, "time", SimpleNamespace(monotonic=lambda: 0.4 * next(ticks)))
     monkeypatch.setattr(batches.Queue, "_expected", lambda self, task: 0)
-    pool = SimpleNamespace(terms=worker.Terms(), died=())
+    pool = SimpleNamespace(shares_process=False, died=())
     pool.map = lambda calls: (function(*args) for function, args, _ in calls)
     trials = []
     for _, finished in Execution(pool, listed(project, methods="own.py:idle", trials=7), None).results():
