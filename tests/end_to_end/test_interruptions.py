@@ -5,6 +5,7 @@ import os
 import resource
 import signal
 
+import pandas as pd
 import psutil
 import pytest
 
@@ -91,3 +92,19 @@ def test_a_full_disk_is_reported_and_the_run_resumes(project):
     assert process.returncode == 2
     assert "grid.csv" in errors and "disk space" in errors and "Traceback" not in errors
     assert_resumes(project, trials=20)
+
+
+def curves(project, out="out"):
+    return pd.read_csv(project.path / out / "curves/grid.csv", converters={"time_s": float, "eps": float})
+
+
+def test_curves_survive_a_kill(project):
+    config = project.config(curves=True, engine="numpy", trials=20, eps=0, max_iter=200)
+    process = project.spawn("run", config, "--out", "out")
+    project.wait_for(lambda: len(project.rows()) > 3)
+    process.send_signal(signal.SIGKILL)
+    process.wait()
+    kept = [row for row in project.rows() if len(row["code"] or "") == 13]
+    resumed = project.cycdr("run", config, "--out", "out")
+    assert resumed.status == 0 and f"{160 - len(kept)} trials to do" in resumed.out
+    assert list(curves(project).groupby(["method", "dim", "sets", "trial"]).iteration.max()) == [200] * 160

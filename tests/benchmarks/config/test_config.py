@@ -144,13 +144,6 @@ def test_the_shipped_tables_are_the_papers_grid():
     assert [len(set(grid)) for grid in grids] == [44 * 10 * 2 * 2] * 4
 
 
-def test_a_bad_config_stops_the_command_before_any_grid_starts(project):
-    result = project.cycdr("run", project.config("good"), project.config("bad", trials=0), "--out", "out")
-    assert result.status == 2
-    assert "bad.yaml:" in result.err
-    assert not (project.path / "out").exists()
-
-
 def test_two_configs_with_one_stem_are_refused(project):
     assert "one grid name" in project.cycdr("run", "quick", project.config("quick")).err
 
@@ -165,3 +158,27 @@ def test_a_label_that_has_since_become_a_built_in_name_is_still_the_users(read, 
 def test_the_step_rule_is_warned_of_in_a_random_order(project, stop, warned):
     said = project.run("--dry-run", stop=stop, methods=[{"name": "cycP", "order": "random"}]).err
     assert ("can miss the sets" in said) == warned
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ("def f(:", "not valid Python"),
+        ("1 / 0", "ZeroDivisionError"),
+        ("g = 1", "no function 'f'"),
+        ("def f(x): ...", "sets, x0"),
+    ],
+)
+def test_a_broken_method_file_is_bad_input(project, source, cause):
+    project.write("m.py", source)
+    assert cause in project.run(methods="m.py:f", status=2).err
+
+
+def test_a_key_that_held_an_anchor_before_it_had_a_meaning_still_does(project):
+    project.write(
+        "m.py", "from cycdr.solvers import Scheme\ndef f(sets, x0, stop): return Scheme(x0, lambda x: x * stop)"
+    )
+    head = "problem: ball\nn: 2\nN: 2\neps: 1e-3\ntrials: 1\nsteps: &n 5\nmax_iter: *n\n"
+    project.write("grid.yaml", head + "stop: &s 0\nmethods: {name: m.py:f, stop: *s}")
+    assert project.cycdr("run", "grid.yaml", "--out", "out").status == 0
+    assert [(row["stop"], row["iterations"]) for row in project.rows()] == [("step", "2")]

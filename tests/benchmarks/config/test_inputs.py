@@ -126,17 +126,6 @@ def test_a_bad_split_is_refused_before_any_trial(project, problem, content, caus
     assert cause in project.run(problem=problem, status=2).err
 
 
-def test_a_line_that_left_its_file_is_not_blamed_on_the_config(project):
-    keys = {"problem": LINES | {"files": "?.txt"}, "methods": "cycP", "trials": 1, "engine": "numpy"}
-    project.write("x.txt", "1\n2\n3\n")
-    project.write("y.txt", "4\n")
-    project.run(**keys)
-    project.write("x.txt", "# 1\n2\n")
-    assert "2 stored rows would be archived: x.txt changed\n" in project.run("--dry-run", **keys).out
-    Path("x.txt").unlink()
-    assert "3 stored rows would be archived: the config no longer" in project.run("--dry-run", **keys).out
-
-
 @pytest.mark.parametrize("keys", [{"name": "mps"}, {"name": "p.py:lined", "split": "lines"}], ids=["files", "lines"])
 def test_one_message_lists_all_refused_files(project, keys):
     for name, text in {"a.in": "", "b.in": "ROWS\n N c\nCOLUMNS\n x c 1\nENDATA", "c.in": ""}.items():

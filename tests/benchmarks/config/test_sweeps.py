@@ -4,12 +4,6 @@ from cycdr.benchmarks.config.grids import load_grid
 from cycdr.benchmarks.core.errors import UserError
 
 SIZES = "n: 3\nN: 4\neps: 1e-6\ntrials: 1\n"
-OVER = """
-from cycdr.solvers import Scheme
-
-def over(sets, x0, factor):
-    return Scheme(x0, lambda x: x + factor * (sets[0].project(x) - x))
-"""
 
 
 def grid(project, methods="cycP", problem="ball"):
@@ -44,15 +38,6 @@ def test_a_member_that_is_also_listed_counts_once_and_keeps_its_place(project):
     ]
 
 
-def test_widening_a_value_to_a_sweep_keeps_its_rows(project):
-    grid(project, "{name: cycP, omega: 1.5}", "{name: localisation, noise: 1}")
-    assert project.cycdr("run", "grid.yaml", "--out", "out").status == 0
-    grid(project, "{name: cycP, omega: !sweep [1.2, 1.5]}", "{name: localisation, noise: !sweep [0, 1]}")
-    result = project.cycdr("run", "grid.yaml", "--out", "out")
-    assert result.status == 0 and "3 trials to do, 1 stored" in result.out
-    assert {row["problem"] for row in project.rows()} == {"localisation(noise=0)", "localisation(noise=1)"}
-
-
 @pytest.mark.parametrize(
     ("keys", "cause"),
     [
@@ -69,8 +54,3 @@ def test_widening_a_value_to_a_sweep_keeps_its_rows(project):
 def test_a_slip_is_named(project, keys, cause):
     with pytest.raises(UserError, match=cause):
         grid(project, **keys)
-
-
-def test_a_list_that_breaks_a_users_method_suggests_a_sweep(project):
-    project.write("m.py", OVER)
-    assert "`factor: !sweep" in project.run(methods={"name": "m.py:over", "factor": [1.1, 1.5]}, status=1).err

@@ -10,11 +10,8 @@ from numpy.testing import assert_array_equal
 from scipy.sparse import csc_array
 
 from cycdr.benchmarks import instance
-from cycdr.benchmarks.config.grids import load_grid
 from cycdr.benchmarks.problems.mps.linear_program import read_program
 from cycdr.benchmarks.problems.mps.problem import mps, survey
-from cycdr.benchmarks.run.planning.tasks import tasks
-from cycdr.benchmarks.run.workers import worker
 
 FREE = """NAME sample
 ROWS
@@ -269,17 +266,3 @@ def test_memory_grows_with_the_entries_and_not_with_rows_times_columns(tmp_path,
     finally:
         tracemalloc.stop()
     assert survey((tmp_path / "big").read_bytes())[:3] == (count, count + 1, count)
-
-
-def test_a_worker_parses_each_file_once_and_no_two_instances_share_a_set(tmp_path, monkeypatch):
-    for name in "abc":
-        (tmp_path / f"{name}.mps").write_text(FREE.replace("sample", name))
-    keys = "problem: {name: mps, files: '*.mps'}\neps: 1\ntrials: 3\nengine: numpy\nmethods: [cycP, avgP]"
-    (tmp_path / "grid.yaml").write_text(keys)
-    grid, parsed = load_grid(tmp_path / "grid.yaml"), []
-    monkeypatch.setattr(f"{mps.__module__}.read_program", lambda data: parsed.append(data) or read_program(data))
-    for task in tasks([(grid, list(grid))]):
-        assert worker.perform(0, [task])[2][0].rows[0].status == "converged"
-    assert len(parsed) == len(set(parsed)) == 3
-    first, second = (instance("mps", file=tmp_path / "a.mps").sets for _ in range(2))
-    assert not {*map(id, first)} & {*map(id, second)}

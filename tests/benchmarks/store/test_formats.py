@@ -1,36 +1,72 @@
-"""What is stored cannot change unless the format does."""
+"""Every release opens every earlier format whole."""
 
-import json
+import csv
+import shutil
 from pathlib import Path
 
-from cycdr.benchmarks import load
-from cycdr.benchmarks.store import curves, rows
-from cycdr.benchmarks.store.columns import OF_ROWS
-from cycdr.benchmarks.store.stored import FORMAT_VERSION, load_results
+from cycdr.benchmarks.core.records import FIELDS, Point, Trial
+from cycdr.benchmarks.store import rows as rows_csv
+from cycdr.benchmarks.store.stored import load_results
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
-
-
-def test_each_format_has_a_fixture_with_just_the_columns_that_it_is_said_to_have():
-    assert max(column.added.format for column in OF_ROWS) <= FORMAT_VERSION  # or it is written, and read as missing
-    for version in range(1, FORMAT_VERSION + 1):
-        folder = FIXTURES / f"format{version}"
-        assert json.loads((folder / "kept.manifest.json").read_bytes())["format_version"] == version
-        header = (folder / "kept.csv").read_text(encoding="utf-8").partition("\n")[0]
-        assert header.split(",") == [column.name for column in OF_ROWS if column.added.format <= version]
+# Never regenerate these folders: each stands for the results that users of its format have stored.
+FORMAT_1 = Path(__file__).parents[1] / "fixtures/format1"
+RAW = (FORMAT_1 / "kept.csv").read_text(encoding="utf-8")
 
 
-def test_the_newest_fixture_is_written_again_byte_for_byte():
-    """If this fails, raise FORMAT_VERSION and add a fixture. Never change an old one."""
-    folder = FIXTURES / f"format{FORMAT_VERSION}"
-    [stored] = load_results(folder)
-    assert stored.manifest() == (folder / "kept.manifest.json").read_text(encoding="utf-8")
-    assert (rows.encode(stored.rows), curves.encode(stored.rows)) == (stored.raw, stored.raw_curves)
+def test_format_1_opens_whole(project):
+    [stored] = load_results(FORMAT_1)
+    written = list(csv.DictReader(RAW.splitlines()))
+    assert len(stored.rows) == len(written) == stored.grid.size == 12
+    for row, cells in zip(stored.rows, written, strict=True):
+        read = {k: str(v) for k, v in zip(FIELDS, row.flat(), strict=True) if v not in (None, "")}
+        assert read == {k: v for k, v in cells.items() if v} | {"machine": "=café", "stop": "step", "threads": "1"}
+    assert {row.status for row in stored.rows} == {"converged", "max_iter", "error"}
+    assert (stored.setups[0].workers, stored.machines["=café"].cpus) == (1, 2)
+    shutil.copytree(FORMAT_1, "old")
+    assert project.cycdr("report", "old").status == project.cycdr("compare", "old", FORMAT_1).status == 0
 
 
-def test_format_4_opens_with_its_names_and_its_mathematics():
-    [stored] = load_results(FIXTURES / "format4")
-    assert [method.math for method in stored.grid.methods] == ["", r"T_\omega"]
-    assert len(set(stored.names["problems"].values())) == 3
-    data = load(FIXTURES / "format4")
-    assert len(data) == 6 and set(data.method_math) == {"", r"T_\omega"} and set(data["shift"]) == {-1, 1, 9}
+def opened_whole(project, folder):
+    """The grids of a folder, after holding each cell against what the csv module reads."""
+
+    def written(path):
+        lines = csv.DictReader(path.read_text(encoding="utf-8").splitlines()) if path.exists() else []
+        return [{k: v.removeprefix("'") for k, v in cells.items() if v} for cells in lines]
+
+    def filled(names, values):
+        return {k: str(v) for k, v in zip(names, values, strict=True) if v not in (None, "")}
+
+    grids, columns = load_results(folder), Trial._fields + Point._fields
+    for stored in grids:
+        name = f"{stored.grid.name}.csv"
+        assert [filled(FIELDS, row.flat()) for row in stored.rows] == written(folder / name)
+        points = [filled(columns, (*row.identity, *point)) for row in stored.rows for point in row.curve]
+        assert points == written(folder / "curves" / name)
+    shutil.copytree(folder, "old")
+    assert project.cycdr("report", "old").status == project.cycdr("compare", "old", folder).status == 0
+    return grids
+
+
+def test_format_2_opens_whole(project):
+    [stored] = opened_whole(project, FORMAT_1.with_name("format2"))
+    assert {row.status for row in stored.rows} == {"converged", "max_iter", "timeout", "error"}
+    assert (stored.grid.methods[1].swept, stored.grid.timeout, stored.grid.threads) == ({"omega": "cycP"}, 0.2, 2)
+    assert stored.setups_of((row.machine, row.setup) for row in stored.rows) == stored.setups != []
+
+
+def test_format_3_opens_whole(project):
+    kept, near = opened_whole(project, FORMAT_1.with_name("format3"))
+    assert {row.status for row in kept.rows} == {"converged", "max_iter", "timeout", "error"}
+    [problem] = kept.grid.problem
+    assert (problem.split, list(problem.files)) == (True, ["a, b.txt:2", "a, b.txt:4"])
+    assert list(problem.modules) == ["own.py", "utils/settings.py"]
+    assert (kept.grid.stop, near.grid.stop) == ("test", "distance")
+    assert (kept.started[:10], len(kept.config_file)) == ("2026-12-21", 2)
+    workers = {row.identity.trial: near.setups_of([(row.machine, row.setup)])[0].workers for row in near.rows}
+    assert workers == {0: 1, 1: 2}
+
+
+def test_newer_columns_leave_the_older_ones_in_their_places():
+    for folder in FORMAT_1.parent.iterdir():
+        *older, last = (folder / "kept.csv").read_text(encoding="utf-8").partition("\n")[0].split(",")
+        assert (list(rows_csv.COLUMNS[: len(older)]), rows_csv.COLUMNS[-1]) == (older, last)

@@ -14,20 +14,19 @@ from cycdr.benchmarks.store.stored import Setup, Stored, load_stored
 from cycdr.benchmarks.store.writer import Writer
 
 CODE = "c0123456789ab"
+
 letters = st.sampled_from("'\"=+-@,;|\t\n\r\0 \x1c\x85\xa0\u2028\ufeff\ufffd\udc80\\1.") | st.characters()
+
 texts = st.text(letters, max_size=6) | st.just(CODE)
+
 # What a config accepts as a label, as the name of a file or as the name of a machine.
 names = texts.map(lambda text: "".join(filter(str.isprintable, text)).strip() or "x")
+
 counts = st.integers(1, 10**15 - 1)
+
 amounts = st.floats(0, allow_infinity=False, exclude_min=True)
+
 reals = amounts | amounts.map(np.float64) | st.sampled_from([1.234, 0.0, -0.0])
-
-
-def test_a_note_with_the_replacement_character_does_not_block_the_folder(project):
-    project.write("m.py", "def f(sets, x0): float(b'1.5\\xb5'.decode(errors='replace'))")
-    project.run(methods="m.py:f", n=3, N=2, trials=1, status=1)
-    assert "1.5\ufffd" in project.rows()[0]["note"]
-    assert project.cycdr("report", "out").status == 0
 
 
 @settings(max_examples=100)

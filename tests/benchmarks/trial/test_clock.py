@@ -16,37 +16,6 @@ from cycdr.solvers.engines.compiled.pack import Pack
 from cycdr.solvers.engines.compiled.runs import KernelRun
 from cycdr.solvers.methods import METHODS
 
-FALLING_BACK = """
-from cycdr.solvers import Scheme, compiled
-
-@compiled
-def late(sets, x0):
-    calls = []
-
-    def step(x):
-        calls.append(0)
-        for C in sets:
-            x = x + (1 if len(calls) < 4 else 1.5) * (C.project(x) - x)
-        return x
-
-    return Scheme(x0, step)
-"""
-HELPERS = """
-import numba
-from cycdr.solvers import Scheme
-
-def _half(x):
-    return x / 2
-
-half = numba.njit(_half)
-
-def late(sets, x0):
-    return Scheme(x0, lambda x: _half(x) if (x == x0).all() else half(x))
-
-def inner(sets, x0):
-    return Scheme(x0, numba.njit(_half))
-"""
-
 
 @pytest.fixture
 def now(monkeypatch):
@@ -146,23 +115,3 @@ def test_what_a_compiled_method_computes_from_its_instance_is_timed(now, slow_ke
         return putting_together(sets, sets[1].project(x0))
 
     assert measured(compiled(computing if reads else putting_together), "numba").time_s == (112 if reads else 105)
-
-
-def test_a_method_that_falls_back_is_timed_on_numpy_and_its_row_says_why(project):
-    project.write("m.py", FALLING_BACK)
-    keys = {"methods": ["m.py:late"], "problem": "slab", "n": 6, "N": 9, "eps": [1e-3, 1e-6], "stop": "violation"}
-    project.run(out="numpy", engine="numpy", **keys)
-    assert "indexed=True" in project.run(**keys).err
-    same = ("engine", "iterations", "projections", "violation")
-    for ours, theirs in zip(project.rows(), project.rows("numpy"), strict=True):
-        assert [ours[column] for column in same] == [theirs[column] for column in same]
-        assert "changes calls" in ours["note"]
-    project.run(out="refused", engine="numba", status=1, **keys)
-    assert all("cannot be compiled" in row["note"] for row in project.rows("refused"))
-
-
-def test_a_late_helper_is_timed_again_and_one_that_always_compiles_is_named(project):
-    project.write("m.py", HELPERS)
-    project.run(methods=["m.py:late", "m.py:inner"], n=6, N=2, trials=1)
-    assert {row["method"]: "numba compiles" in row["note"] for row in project.rows()} == {"late": False, "inner": True}
-    assert "The times of inner are too long" in (project.path / "out/grid.md").read_text(encoding="utf-8")

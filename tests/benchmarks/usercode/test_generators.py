@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from cycdr.benchmarks import load, replay
 from cycdr.benchmarks.usercode import functions, generators
 
 HEAD = "import random, numba, numpy as np, scipy.stats\n"
@@ -60,34 +59,3 @@ def test_the_seed_in_the_file_counts_and_what_it_draws_as_it_loads_is_left_alone
     text = "rng = np.random.default_rng({})\nA = rng.random()\ndef f(): return A, rng.random()"
     (loaded_0, drawn_0), (_, drawn_1) = (draws(loaded(tmp_path / seed, text.format(seed)), 1)[0] for seed in "01")
     assert loaded_0 == np.random.default_rng(0).random() and drawn_0 != drawn_1
-
-
-STUDY = """
-import numpy as np
-from cycdr.solvers import Hyperplane, Scheme, compiled
-
-rng = np.random.default_rng(0)
-
-def planes(n, N, _):
-    return [Hyperplane(a, 0) for a in rng.normal(size=(N, n))], np.ones(n)
-
-def pick(sets, x0):
-    return Scheme(x0, lambda x: sets[rng.integers(len(sets))].project(x))
-
-@compiled
-def weighted(sets, x0):
-    weights = rng.dirichlet(np.ones(len(sets)))
-    return Scheme(x0, lambda x: sum(w * C.project(x) for w, C in zip(weights, sets)))
-"""
-
-
-def test_a_grid_that_grows_has_the_rows_of_a_fresh_run_and_replay_repeats_them(project):
-    project.write("m.py", STUDY)
-    keys = {"problem": "m.py:planes", "methods": ["m.py:pick", "m.py:weighted"], "n": 6, "N": 3, "stop": "violation"}
-    project.run(trials=2, **keys)
-    project.run(trials=4, **keys)
-    project.run(trials=4, out="fresh", **keys)
-    assert project.numbers() == project.numbers("fresh")
-    rows = load("out")
-    assert rows.violation.nunique() == 8 and set(rows.engine[rows.method == "weighted"]) == {"numba"}
-    assert [replay("grid.yaml", row).iterations for row in rows.itertuples()] == list(rows.iterations)

@@ -1,13 +1,8 @@
 """Tiny trials travel to workers together."""
 
-import itertools
-from types import SimpleNamespace
-
 from cycdr.benchmarks.config.grids import load_grids
 from cycdr.benchmarks.run.planning import batches
 from cycdr.benchmarks.run.planning.tasks import tasks
-from cycdr.benchmarks.run.workers import worker
-from cycdr.benchmarks.run.workers.execution import Execution
 
 OWN = """
 import os
@@ -48,26 +43,3 @@ def test_short_compiled_jobs_share_their_instance_from_the_start(project):
     assert methods(batches.Queue(listed(project)).take()) == [["cycDR", "DR"]]
     assert methods(batches.Queue(listed(project, max_iter=10**9)).take()) == [["cycDR"]]
     assert methods(batches.Queue(listed(project, timeout=9)).take()) == [["cycDR"]]
-
-
-def test_a_batch_that_turns_out_slow_is_cut_short_and_the_rest_is_done_later(project, monkeypatch):
-    ticks, sizes = itertools.count(), []
-    monkeypatch.setattr(worker, "time", SimpleNamespace(monotonic=lambda: 0.4 * next(ticks)))
-    monkeypatch.setattr(batches.Queue, "_expected", lambda self, task: 0)
-    pool = SimpleNamespace(shares_process=False, died=())
-    pool.map = lambda calls: (function(*args) for function, args, _ in calls)
-    trials = []
-    for _, finished in Execution(pool, listed(project, methods="own.py:idle", trials=7), None).results():
-        sizes.append(len(finished))
-        trials += [row.identity.trial for _, rows in finished for row in rows]
-    assert (sizes, trials) == ([3, 3, 1], list(range(7)))
-
-
-def test_a_crash_within_a_batch_is_blamed_on_its_own_trial(project, monkeypatch):
-    monkeypatch.setattr(batches.Queue, "_expected", lambda self, task: batches.SECONDS / 4.5)
-    project.write("own.py", OWN)
-    project.write("cases.txt", "1\n2\n3\n4\nfatal\n6\n7\n8")
-    problem = {"name": "own.py:line", "files": "cases.txt", "split": "lines"}
-    project.run(problem=problem, methods="own.py:idle", trials=1, status=1)
-    assert [row["instance"] for row in project.rows() if row["status"] != "converged"] == ["cases.txt:5"]
-    assert len(project.rows()) == 8

@@ -1,4 +1,4 @@
-"""The memory check on sparse problems."""
+"""The memory that a grid needs, and the grids that are refused."""
 
 import pytest
 
@@ -43,3 +43,18 @@ def test_a_run_that_fits_only_if_a_users_code_is_sparing_says_so(small_machine):
     keys = {"problem": {"name": "mps", "files": "lp.mps"}, "trials": 1}
     assert "fits in memory only if" in small_machine.run("--dry-run", methods="mine.py:method", **keys).err
     assert "fits in memory only if" not in small_machine.run("--dry-run", methods="cycP", **keys).err
+
+
+@pytest.mark.parametrize(
+    ("keys", "bytes_an_entry"),  # from docs/configs.md#memory
+    [
+        ({"methods": "cycDR"}, 8),
+        ({"methods": ["cycDR", "DR"]}, 8 + 40),
+        ({"methods": "CRM"}, 8 + 56),
+        ({"methods": "cycDR", "engine": "numpy"}, 8 + 88),
+        ({"methods": "DR", "problem": "slab"}, 8 + 24 + 40),
+    ],
+)
+def test_a_grid_too_large_for_memory_says_how_much_it_needs(project, keys, bytes_an_entry):
+    said = project.run(n=10**7, N=10**5, status=2, **keys).err  # 1e12 entries, beside which all else is negligible
+    assert f"would need {bytes_an_entry} TB of memory" in said

@@ -1,4 +1,3 @@
-import signal
 import time
 
 import numpy as np
@@ -60,54 +59,3 @@ def test_taking_points_is_not_timed(project, monkeypatch, engine):
     grid = load_grid(project.path / project.config(n=6, N=4, trials=1, methods="DR", curves=True, engine=engine))
     [row] = worker.perform(0, tasks.tasks([(grid, list(grid))]))[2][0].rows
     assert len(row.curve) > 5 and 0 < row.time_s < 1e6
-
-
-def test_curves_go_stale_and_are_archived_with_their_rows(project):
-    project.run()
-    assert "16 trials to do" in project.run(curves=True).out
-    first = (project.path / "out/curves/grid.csv").read_bytes()
-    assert "0 trials to do" in project.run(curves=True).out
-    project.run(curves=True, seed=1)
-    assert set(curves(project).seed) == {1}
-    assert [path.read_bytes() for path in project.path.glob("out/archive/*/curves/grid.csv")] == [first]
-    assert "0 trials to do" in project.run(seed=1).out
-    assert not (project.path / "out/curves").exists()
-    assert len(list(project.path.glob("out/archive/*/curves/grid.csv"))) == 2
-
-
-def test_any_cut_of_the_last_curve_costs_its_row_alone(project):
-    project.run(curves=True)
-    whole, path = curves(project).drop(columns="time_s"), project.path / "out/curves/grid.csv"
-    for commas in (1, 11, 12, 14):
-        *lines, last = path.read_text().splitlines()
-        path.write_text("\n".join([*lines, ",".join(last.split(",")[: commas + 1])]))
-        assert "1 trial to do" in project.run(curves=True).out
-        assert curves(project).drop(columns="time_s").equals(whole)
-
-
-def test_a_curve_without_its_row_is_not_doubled(project):
-    project.run(curves=True)
-    before = len(curves(project))
-    project.edit(lambda row: None if row["trial"] == "1" else {})
-    project.run(curves=True)
-    assert len(curves(project)) == before
-
-
-def test_curves_survive_a_kill(project):
-    config = project.config(curves=True, engine="numpy", trials=20, eps=0, max_iter=200)
-    process = project.spawn("run", config, "--out", "out")
-    project.wait_for(lambda: len(project.rows()) > 3)
-    process.send_signal(signal.SIGKILL)
-    process.wait()
-    kept = [row for row in project.rows() if len(row["code"] or "") == 13]
-    resumed = project.cycdr("run", config, "--out", "out")
-    assert resumed.status == 0 and f"{160 - len(kept)} trials to do" in resumed.out
-    assert list(curves(project).groupby(["method", "dim", "sets", "trial"]).iteration.max()) == [200] * 160
-
-
-def test_a_file_of_the_users_is_not_overwritten(project):
-    (project.path / "out/curves").mkdir(parents=True)
-    project.write("out/curves/grid.csv", "mine")
-    project.run()
-    assert "move the file away" in project.run(curves=True, status=2).err
-    assert (project.path / "out/curves/grid.csv").read_text() == "mine"

@@ -1,0 +1,68 @@
+"""The subcommands, their flags and what they inherit from the shell."""
+
+import os
+from importlib import metadata
+
+import pytest
+
+from cycdr.benchmarks.run import command
+
+
+@pytest.mark.plots
+def test_init_writes_a_study_that_runs_and_never_overwrites(project):
+    assert project.cycdr("init", "mine").status == 0
+    assert project.cycdr("run", "mine/study.yaml", "--out", "out").status == 0
+    rows = project.rows(name="study")
+    assert len({row["method"] for row in rows}) == 5
+    assert all(float(row["violation"]) < 1e-6 for row in rows if row["status"] == "converged")
+    for report in ("study.md", "study.tex", "index.html"):
+        text = (project.path / "out" / report).read_text(encoding="utf-8")
+        assert "overshoot" in text and "narrow" in text and "different engines" not in text and "erified" not in text
+    kinds = {path.stem.rpartition("-")[2] for path in project.path.glob("out/plots/study/*.pdf")}
+    assert kinds == {"curves", "profile", "sweep"}
+    (project.path / "mine/study.yaml").unlink()
+    assert "already has my_method.py" in project.cycdr("init", "mine").err
+    assert not (project.path / "mine/study.yaml").exists()
+
+
+def test_the_default_folder_is_never_the_reference(project):
+    assert project.cycdr("run", project.config(), "--machine", "Reference").status == 0
+    assert [path.name for path in project.path.glob("results/*")] == ["reference-machine"]
+
+
+def test_the_cluster_extra_is_named_when_it_is_missing(project, monkeypatch):
+    monkeypatch.setattr(command, "find_spec", lambda name: None)
+    assert "cycdr[cluster]" in project.run("--scheduler", "127.0.0.1:1", status=2).err
+
+
+def test_a_tilde_in_a_path_is_the_home_folder(project, monkeypatch):
+    monkeypatch.setenv("HOME", str(project.path / "home"))
+    project.run("--out=~/results")
+    assert project.rows("home/results")
+    assert "home/results" in project.cycdr("verify", "~").err
+
+
+@pytest.mark.parametrize(
+    ("variables", "engine"),
+    [
+        ({"MPLBACKEND": "module://matplotlib_inline.backend_inline"}, "numba"),
+        ({"MPLBACKEND": "inline", "NUMBA_DISABLE_JIT": "1"}, "numpy"),
+    ],
+)
+def test_a_run_works_with_inherited_variables(project, variables, engine):
+    process = project.spawn("run", project.config(n=6, N=2), "--out", "out", env=os.environ | variables)
+    errors = process.communicate()[1]
+    assert process.returncode == 0, errors
+    assert {row["engine"] for row in project.rows()} == {engine}
+    assert list(project.path.glob("out/plots/grid/*.pdf"))
+
+
+def test_the_version_is_printed(project):
+    assert project.spawn("--version").communicate()[0] == f"cycdr {metadata.version('cycdr')}\n"
+
+
+def test_a_bad_config_stops_the_command_before_any_grid_starts(project):
+    result = project.cycdr("run", project.config("good"), project.config("bad", trials=0), "--out", "out")
+    assert result.status == 2
+    assert "bad.yaml:" in result.err
+    assert not (project.path / "out").exists()

@@ -1,0 +1,109 @@
+"""A results folder that is in use, damaged or somebody else's."""
+
+import dataclasses
+import errno
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+from cycdr.benchmarks.store.lock import locked
+from cycdr.benchmarks.store.stored import load_results
+
+
+def test_a_folder_in_use_is_refused(project):
+    with locked(project.path / "out"):
+        second = project.spawn("run", project.config(), "--out", "out")
+        assert "another run is using out" in second.communicate()[1]
+    assert second.returncode == 2
+
+
+def test_another_machines_folder_is_refused_whole(project):
+    project.run("--machine", "theirs")
+    before = project.rows()
+    assert "--machine 'theirs'" in project.run("--fresh", status=2).err
+    assert "another machine" in project.run(name="other", status=2).err
+    manifest = project.path / "out/grid.manifest.json"
+    content = json.loads(manifest.read_text())
+    content["machines"][0]["cpu"] = "Xeon E5440"
+    manifest.write_text(json.dumps(content))
+    assert "Xeon E5440" in project.run("--machine", "theirs", status=2).err
+    assert project.rows() == before
+
+
+@pytest.mark.parametrize("number", [errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP])
+def test_without_flock_a_run_works_and_still_keeps_others_out(project, monkeypatch, number):
+    def refuse(*args):
+        raise OSError(number, os.strerror(number))
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    claim = project.path / "out/.cycdr-claim"
+    with locked(project.path / "out"):
+        assert "another run is using" in project.run(status=2).err
+        host = claim.read_text().split()[0]
+    ended = project.spawn("-c", "", program="python")
+    ended.wait()
+    claim.write_text(f"{host} {ended.pid}")
+    project.run()
+    claim.write_text(f"elsewhere {ended.pid}")
+    project.run(status=2)
+    os.utime(claim, (0, 0))
+    project.run()
+    assert len(project.rows()) == 16 and not claim.exists()
+
+
+@pytest.fixture
+def excel(monkeypatch):
+    """Windows refuses to write, replace or delete a file whose name is in this set."""
+    held, opening, replacing = set(), Path.open, Path.replace
+
+    def check(path):
+        if path.name in held and "archive" not in path.parts:
+            raise PermissionError(errno.EACCES, "Permission denied", str(path))
+
+    monkeypatch.setattr(
+        Path, "open", lambda path, mode="r", *a, **k: "r" not in mode and check(path) or opening(path, mode, *a, **k)
+    )
+    monkeypatch.setattr(Path, "replace", lambda path, target: check(target) or replacing(path, target))
+    return held
+
+
+def test_a_csv_that_another_program_holds_is_named_and_no_row_is_lost(project, excel):
+    project.run(engine="numpy")
+    before = project.rows()
+    excel.add("grid.csv")
+    assert "grid.csv seems to be open in another program" in project.run(engine="numpy", trials=1, status=2).err
+    assert project.rows() == before
+    excel.clear()
+    assert "0 trials to do" in project.run(engine="numpy").out
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda path: path.write_text(json.dumps({"format_version": 99})), "newer than this cycdr"),
+        (lambda path: path.write_text("{"), "damaged"),
+        (lambda path: path.write_text("[]"), "damaged"),
+        (lambda path: path.unlink(), "manifest.json beside it"),
+    ],
+)
+def test_a_bad_manifest_is_refused_and_nothing_is_overwritten(project, damage, cause):
+    project.run()
+    before = project.rows()
+    damage(project.path / "out/grid.manifest.json")
+    assert cause in project.run("--fresh", status=2).err
+    assert cause in project.cycdr("report", "out").err
+    assert project.rows() == before
+
+
+def test_each_row_names_its_software_and_a_mix_is_warned_of(project):
+    project.run(N=2)
+    [stored] = load_results(Path("out"))
+    [setup] = stored.setups
+    stored.setups = [older := dataclasses.replace(setup, software=setup.software | {"numba": "0.1"})]
+    project.write("out/grid.manifest.json", stored.manifest())
+    project.edit(lambda row: {"setup": older.id})
+    assert f"mixes times from numba 0.1 and {setup.software['numba']}." in project.run(N=[2, 4]).err
+    assert {(row["sets"], row["setup"]) for row in project.rows()} == {("2", older.id), ("4", setup.id)}
+    assert "mixes" not in project.run(N=4).err
