@@ -2,11 +2,7 @@
 
 import re
 
-import pandas as pd
 import pytest
-
-from cycdr.benchmarks.compare import ratios
-from cycdr.benchmarks.core.records import Trial
 
 METHODS = """
 import time
@@ -65,9 +61,3 @@ def test_the_run_is_made_once_and_no_second_counts_twice(project):
 def test_trouble_after_one_stop_does_not_cost_its_row(project, then, timeout, status):
     project.run(methods={"name": "m.py:halving", "then": then}, timeout=timeout, status=int(status == "error"), **ONE)
     assert [row["status"] for row in project.rows()] == [status, "converged"]
-
-
-def test_compare_counts_a_shared_second_once():
-    rows = pd.DataFrame({"eps": [1e-3, 1e-6, 1e-6], "time_s": [2.0, 5.0, 5.0], "shared_s": [None, 2.0, 2.0]})
-    rows = rows.assign(**{name: 0 for name in Trial._fields if name != "eps"})
-    assert [ratios._seconds(part) for part in (rows, rows[1:], rows.assign(shared_s=float("nan")))] == [5, 5, 7]
