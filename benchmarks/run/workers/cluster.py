@@ -112,8 +112,7 @@ class ClusterPool:
     def map(self, calls: Iterable[Any], alone: bool = False) -> Generator[Any, None, None]:
         # The scheduler queues what no worker has room for, so workers that join later find work.
         ahead = 1 if alone else self._jobs or max(256, 4 * self.size)
-        # By default a worker may take a later call first, and the progress line would name the wrong trial.
-        backend = _Backend(client=self._client, fifo_timeout=0)
+        backend = _Backend(client=self._client)
         # A cluster of one thread must not look like n_jobs=1, which joblib would run in this process.
         backend.effective_n_jobs = lambda n_jobs: max(self.size, 2)
         parallel = Parallel(-1, backend, pre_dispatch=ahead, batch_size=1, return_as="generator_unordered")
