@@ -8,7 +8,7 @@ GRIDS := $(TABLES) quick methods sudoku
 DIR = $(if $(OUT),"$(OUT)")
 RUN = $(CYCDR) run $(if $(OUT),--out $(DIR)) $(ARGS)
 
-.PHONY: tables ellipsoids $(GRIDS) report verify compare figures test lint bench reference
+.PHONY: tables ellipsoids $(GRIDS) report verify compare figures check test lint bench reference
 .NOTPARALLEL:
 
 tables: .venv/base
@@ -30,6 +30,9 @@ compare: .venv/base
 
 figures: .venv/base
 	$(CYCDR) figures $(if $(OUT),--out $(DIR))
+
+check: lint
+	$(BIN)/pytest -m "not slow" $(ARGS)
 
 test: .venv/dev
 	$(BIN)/pytest $(ARGS)

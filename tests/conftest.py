@@ -18,6 +18,14 @@ settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=
 settings.load_profile("seeded")
 
 TINY = {"problem": "sphere", "n": [6, 9], "N": [2, 4], "eps": 1e-3, "trials": 2}
+END_TO_END = Path(__file__).parent / "end_to_end"
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m selects by the marks
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.is_relative_to(END_TO_END) or item.get_closest_marker("plots"):
+            item.add_marker(pytest.mark.slow)
 
 
 class Project:

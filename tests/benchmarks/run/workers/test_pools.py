@@ -16,6 +16,8 @@ from cycdr.benchmarks.core.errors import UserError
 from cycdr.benchmarks.run.workers import cluster, guard
 from cycdr.benchmarks.run.workers.pool import LocalPool
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def own_workers():
