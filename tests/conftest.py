@@ -1,4 +1,5 @@
 import csv
+import errno
 import os
 import shutil
 import subprocess
@@ -13,6 +14,14 @@ import yaml
 from hypothesis import settings
 
 from cycdr.benchmarks.cli import main
+from cycdr.benchmarks.config.grids import load_grid
+from cycdr.benchmarks.core.machine import this_machine
+from cycdr.benchmarks.run.compute import compute
+from cycdr.benchmarks.run.planning.plan import plan
+from cycdr.benchmarks.run.planning.tasks import tasks
+from cycdr.benchmarks.run.workers.worker import perform
+from cycdr.benchmarks.store.stored import load_folder
+from cycdr.benchmarks.store.writer import Writer
 
 settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -28,11 +37,11 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.slow)
 
 
-class Project:
+class Folder:
     """A user's working folder, with results in `out`."""
 
-    def __init__(self, path, capsys):
-        self.path, self.capsys, self.processes = path, capsys, []
+    def __init__(self, path):
+        self.path = path
 
     def config(self, name="grid", **keys):
         (self.path / f"{name}.yaml").write_text(yaml.safe_dump(TINY | keys), encoding="utf-8")
@@ -41,6 +50,68 @@ class Project:
     def write(self, name, text):
         (self.path / name).parent.mkdir(parents=True, exist_ok=True)
         (self.path / name).write_text(text, encoding="utf-8")
+
+    def rows(self, out="out", name="grid", without=()):
+        path = self.path / out / f"{name}.csv"
+        lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
+        return [{k: v for k, v in row.items() if k not in without} for row in csv.DictReader(lines)]
+
+    def numbers(self, out="out", name="grid"):
+        return self.rows(out, name, without=("time_s", "shared_s", "machine", "setup"))
+
+    def edit(self, change, out="out", name="grid"):
+        """Rewrite the CSV with `change(row)` merged into each row. A change of None drops the row."""
+        rows = self.rows(out, name)
+        with (self.path / out / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
+            writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+            writer.writeheader()
+            writer.writerows(row | new for row in rows if (new := change(row)) is not None)
+
+
+class Study(Folder):
+    """Calls the harness's functions on the folder, in this process. It starts no worker and writes no report."""
+
+    def grid(self, name="grid", **keys):
+        return load_grid(Path(self.config(name, **keys)))
+
+    def tasks(self, **keys):
+        grid = self.grid(**keys)
+        return tasks([(grid, list(grid))])
+
+    def measure(self, **keys):
+        """The rows of a config, in the order of a CSV."""
+        rows = (row for task in self.tasks(**keys) for row in perform(0, [task])[2][0].rows)
+        return sorted(rows, key=lambda row: row.identity)
+
+    def plan(self, out="out", fresh=False, **keys):
+        stored = load_folder(self.path / out, redoing={"grid"}).get("grid")
+        return plan(self.grid(**keys), stored, self.path / out, fresh, [this_machine()])
+
+    def update(self, out="out", fresh=False, **keys):
+        """Bring the stored rows in line with a config. Returns how many rows were computed, and how many were kept."""
+        planned = self.plan(out, fresh, **keys)
+        counts = len(planned.todo), len(planned.new.rows)
+        (self.path / out).mkdir(exist_ok=True)
+        writer = Writer(self.path / out, planned.old, planned.new)
+        if planned.todo:
+            compute([planned], [writer], InProcessPool(), None)
+        writer.finish()
+        return counts
+
+
+class InProcessPool:
+    backend, size, shares_process, died = "local", 1, False, ()
+
+    def map(self, calls):
+        return (function(*args) for function, args, _ in calls)
+
+
+class Project(Folder):
+    """Runs the command in the folder."""
+
+    def __init__(self, path, capsys):
+        super().__init__(path)
+        self.capsys, self.processes = capsys, []
 
     def cycdr(self, *args):
         self.capsys.readouterr()
@@ -59,28 +130,18 @@ class Project:
         self.processes.append(subprocess.Popen(command, text=True, start_new_session=True, **options))
         return self.processes[-1]
 
-    def rows(self, out="out", name="grid", without=()):
-        path = self.path / out / f"{name}.csv"
-        lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
-        return [{k: v for k, v in row.items() if k not in without} for row in csv.DictReader(lines)]
-
-    def numbers(self, out="out", name="grid"):
-        return self.rows(out, name, without=("time_s", "shared_s", "machine", "setup"))
-
-    def edit(self, change, out="out", name="grid"):
-        """Rewrite the CSV with `change(row)` merged into each row. A change of None drops the row."""
-        rows = self.rows(out, name)
-        with (self.path / out / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
-            writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
-            writer.writeheader()
-            writer.writerows(row | new for row in rows if (new := change(row)) is not None)
-
     @staticmethod
     def wait_for(condition, seconds=90):
         deadline = time.monotonic() + seconds
         while not condition():
             assert time.monotonic() < deadline, "gave up waiting"
             time.sleep(0.02)
+
+
+@pytest.fixture
+def study(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return Study(tmp_path)
 
 
 @pytest.fixture
@@ -95,6 +156,22 @@ def project(tmp_path, capsys, monkeypatch, request):
         if process.poll() is None:
             os.killpg(process.pid, 9)
         process.communicate()
+
+
+@pytest.fixture
+def excel(monkeypatch):
+    """Windows refuses to write, replace or delete a file whose name is in this set."""
+    held, opening, replacing = set(), Path.open, Path.replace
+
+    def check(path):
+        if path.name in held and "archive" not in path.parts:
+            raise PermissionError(errno.EACCES, "Permission denied", str(path))
+
+    monkeypatch.setattr(
+        Path, "open", lambda path, mode="r", *a, **k: "r" not in mode and check(path) or opening(path, mode, *a, **k)
+    )
+    monkeypatch.setattr(Path, "replace", lambda path, target: check(target) or replacing(path, target))
+    return held
 
 
 @pytest.fixture

@@ -66,3 +66,9 @@ def test_a_bad_config_stops_the_command_before_any_grid_starts(project):
     assert result.status == 2
     assert "bad.yaml:" in result.err
     assert not (project.path / "out").exists()
+
+
+def test_help_loads_no_heavy_library(project):
+    process = project.spawn("--help", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+    loaded = set(process.communicate()[1].split())
+    assert "argparse" in loaded and not {"numpy", "numba", "pandas", "matplotlib", "joblib"} & loaded

@@ -5,10 +5,18 @@ import json
 import shutil
 from pathlib import Path
 
+import pytest
+
 from cycdr.benchmarks.core.machine import this_machine
 
 # Never regenerate these folders: each stands for the results that users of its format have stored.
-FORMAT_1 = Path(__file__).parents[1] / "fixtures/format1"
+FORMAT_1 = Path(__file__).parents[1] / "benchmarks/fixtures/format1"
+
+
+@pytest.mark.parametrize("folder", sorted(FORMAT_1.parent.iterdir()), ids=lambda folder: folder.name)
+def test_each_format_is_reported_and_compared(project, folder):
+    shutil.copytree(folder, "old")
+    assert project.cycdr("report", "old").status == project.cycdr("compare", "old", folder).status == 0
 
 
 def test_a_run_archives_format_1_before_it_rewrites_it_and_leaves_other_grids(project):

@@ -9,17 +9,8 @@ MINE = """
 import numpy as np
 from cycdr.solvers import Ball, Point
 
-class Integers:
-    def project(self, x):
-        return np.round(x)
-
-def known(n, N, rng, shift=0):
-    if N == 4 and shift == 13:
-        raise RuntimeError("unlucky")
-    return [Integers()] * N, np.full(n, 0.25), np.full(n, shift + 0.0)
-
-def drawn(n, N, rng, unused=0):
-    return [Ball(np.zeros(n), 1)] * N, np.zeros(n), rng.random(n) + np.random.random(n)
+def known(n, N, rng):
+    return [Ball([0] * n, 1)] * N, np.full(n, 0.25)
 
 def apart(n, N, rng):
     return [Point([0] * n), Point([1] * n)], np.full(n, 7)
@@ -27,9 +18,6 @@ def apart(n, N, rng):
 def listed(path, rng):
     points = np.loadtxt(path, ndmin=2)
     return [Ball(point, 9) for point in points], points[0] + 99
-
-def wrong(n, N, rng):
-    return [Ball([0], 1)], [1, 2]
 """
 
 

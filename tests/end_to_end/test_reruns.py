@@ -107,6 +107,11 @@ def test_a_rerun_with_nothing_to_do_touches_nothing_and_loads_no_heavy_library(p
     assert state() == before
 
 
+def test_fresh_times_every_trial_again(project):
+    project.run(**SMALL)
+    assert "4 trials to do, 0 stored" in project.run("--fresh", **SMALL).out
+
+
 def test_a_deleted_report_comes_back(project):
     project.run()
     (project.path / "out/grid.tex").unlink()

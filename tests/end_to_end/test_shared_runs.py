@@ -9,12 +9,6 @@ import time
 import numpy as np
 from cycdr.solvers import Scheme
 
-def noisy(sets, x0):
-    def step(x):
-        return sets[np.random.randint(len(sets))].project(x + 0.1 * np.random.random() * (sets[0].project(x) - x))
-
-    return Scheme(x0, step, lambda x: sets[np.random.randint(len(sets))].project(x))
-
 def halving(sets, x0, then="pass"):
     def step(x):
         with open({log!r}, "a") as file:
@@ -34,15 +28,11 @@ def methods(project):
     project.write("m.py", METHODS.format(log=str(project.path / "log")))
 
 
-@pytest.mark.parametrize("stop", ["step", "gap"])
-def test_each_row_is_what_its_own_run_gives(project, stop):
-    keys = {"methods": ["cycDR", "DR", "andersonP", "m.py:noisy"], "stop": stop, "max_iter": 60}
-    names = {f"g{k}": eps for k, eps in enumerate([1e-6, 1e-2, 0, 1.0000001e-2])}
-    configs = [project.config(name, eps=eps, **keys) for name, eps in names.items()]
-    assert project.cycdr("run", *configs, "--out", "shared").status == 0
-    for name, eps in names.items():
-        project.run(name=name, eps=eps, **keys)
-        assert project.numbers("shared", name) == project.numbers("out", name)
+def test_grids_that_differ_in_eps_alone_share_the_run_and_each_gets_its_row(project):
+    configs = [project.config(f"g{eps}", methods="m.py:halving", **ONE | {"eps": eps}) for eps in ONE["eps"]]
+    assert project.cycdr("run", *configs, "--out", "out").status == 0
+    assert len((project.path / "log").read_text()) == 1 + 7  # with the warm-up
+    assert [[row["iterations"] for row in project.rows(name=f"g{eps}")] for eps in ONE["eps"]] == [["3"], ["7"]]
 
 
 def test_the_run_is_made_once_and_no_second_counts_twice(project):

@@ -144,8 +144,9 @@ def test_the_shipped_tables_are_the_papers_grid():
     assert [len(set(grid)) for grid in grids] == [44 * 10 * 2 * 2] * 4
 
 
-def test_two_configs_with_one_stem_are_refused(project):
-    assert "one grid name" in project.cycdr("run", "quick", project.config("quick")).err
+def test_two_configs_with_one_stem_are_refused(study):
+    with pytest.raises(UserError, match="one grid name"):
+        load_grids(["quick", study.config("quick")])
 
 
 def test_a_label_that_has_since_become_a_built_in_name_is_still_the_users(read, tmp_path):
@@ -155,9 +156,9 @@ def test_a_label_that_has_since_become_a_built_in_name_is_still_the_users(read, 
 
 
 @pytest.mark.parametrize(("stop", "warned"), [("step", True), ("violation", False)])
-def test_the_step_rule_is_warned_of_in_a_random_order(project, stop, warned):
-    said = project.run("--dry-run", stop=stop, methods=[{"name": "cycP", "order": "random"}]).err
-    assert ("can miss the sets" in said) == warned
+def test_the_step_rule_is_warned_of_in_a_random_order(study, capsys, stop, warned):
+    study.grid(stop=stop, methods=[{"name": "cycP", "order": "random"}])
+    assert ("can miss the sets" in capsys.readouterr().err) == warned
 
 
 @pytest.mark.parametrize(
@@ -169,16 +170,17 @@ def test_the_step_rule_is_warned_of_in_a_random_order(project, stop, warned):
         ("def f(x): ...", "sets, x0"),
     ],
 )
-def test_a_broken_method_file_is_bad_input(project, source, cause):
-    project.write("m.py", source)
-    assert cause in project.run(methods="m.py:f", status=2).err
+def test_a_broken_method_file_is_bad_input(study, source, cause):
+    study.write("m.py", source)
+    with pytest.raises(UserError, match=cause):
+        study.grid(methods="m.py:f")
 
 
-def test_a_key_that_held_an_anchor_before_it_had_a_meaning_still_does(project):
-    project.write(
+def test_a_key_that_held_an_anchor_before_it_had_a_meaning_still_does(study):
+    study.write(
         "m.py", "from cycdr.solvers import Scheme\ndef f(sets, x0, stop): return Scheme(x0, lambda x: x * stop)"
     )
     head = "problem: ball\nn: 2\nN: 2\neps: 1e-3\ntrials: 1\nsteps: &n 5\nmax_iter: *n\n"
-    project.write("grid.yaml", head + "stop: &s 0\nmethods: {name: m.py:f, stop: *s}")
-    assert project.cycdr("run", "grid.yaml", "--out", "out").status == 0
-    assert [(row["stop"], row["iterations"]) for row in project.rows()] == [("step", "2")]
+    study.write("grid.yaml", head + "stop: &s 0\nmethods: {name: m.py:f, stop: *s}")
+    grid = load_grid(study.path / "grid.yaml")
+    assert (grid.stop, grid.max_iter, grid.methods[0].parameters) == ("step", 5, {"stop": 0})

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from cycdr.benchmarks import instance, load
+from cycdr.benchmarks import instance
 from cycdr.benchmarks.config.grids import load_grid
 from cycdr.benchmarks.core.errors import UserError
 
@@ -26,43 +26,43 @@ def open_ended(path, rng, **options):
 
 
 @pytest.fixture(autouse=True)
-def mine(project):
-    project.write("p.py", MINE)
+def mine(study):
+    study.write("p.py", MINE)
     Path("data/b").mkdir(parents=True)
-    project.write("data/b/p.txt", "1")
-    project.write("data/b/q.txt", "2")
+    study.write("data/b/p.txt", "1")
+    study.write("data/b/q.txt", "2")
 
 
-def problems(project, name="p.py:filed", **keys):
-    return load_grid(Path(project.config(problem={"name": name, **keys}))).problem
+def problems(study, name="p.py:filed", **keys):
+    return study.grid(problem={"name": name, **keys}).problem
 
 
-def test_a_file_reached_through_a_link_counts_once_under_its_own_name(project, capsys):
-    [before] = problems(project, files=["data/**/*.txt", "data/b/p.txt"])
+def test_a_file_reached_through_a_link_counts_once_under_its_own_name(study, capsys):
+    [before] = problems(study, files=["data/**/*.txt", "data/b/p.txt"])
     assert capsys.readouterr().err == ""
     Path("data/a").symlink_to("b")
     Path("data/b/a.txt").symlink_to("q.txt")
-    [after] = problems(project, files="data/**/*.txt")
+    [after] = problems(study, files="data/**/*.txt")
     assert list(after.files) == ["p.txt", "q.txt"] and after.files == before.files
     assert "counts once: data/a/a.txt is data/b/q.txt" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("link", ["data/b/r.txt", "data/c"])
-def test_a_dangling_link_is_named(project, capsys, link):
+def test_a_dangling_link_is_named(study, capsys, link):
     Path(link).symlink_to("missing")
-    assert len(problems(project, files="data/*/*.txt")[0].files) == 2
+    assert len(problems(study, files="data/*/*.txt")[0].files) == 2
     assert f"{link} is left out: it is a link to missing" in capsys.readouterr().err
 
 
-def test_a_path_that_goes_up_from_a_link_leads_where_the_system_says(project):
+def test_a_path_that_goes_up_from_a_link_leads_where_the_system_says(study):
     Path("link").symlink_to("data/b")
-    project.write("data/r.txt", "there")
-    project.write("r.txt", "here")
-    assert problems(project, files="link/../r.txt")[0].contents["r.txt"][1] == b"there"
+    study.write("data/r.txt", "there")
+    study.write("r.txt", "here")
+    assert problems(study, files="link/../r.txt")[0].contents["r.txt"][1] == b"there"
 
 
-def test_the_values_of_a_sweep_share_one_copy_of_the_files(project):
-    project.write("g.yaml", "problem: {name: p.py:filed, files: data/b/*, shift: !sweep [1, 2]}\neps: 1\ntrials: 1")
+def test_the_values_of_a_sweep_share_one_copy_of_the_files(study):
+    study.write("g.yaml", "problem: {name: p.py:filed, files: data/b/*, shift: !sweep [1, 2]}\neps: 1\ntrials: 1")
     first, second = load_grid(Path("g.yaml")).problem
     assert first.contents["p.txt"][1] == b"1" and first.contents is second.contents
 
@@ -71,44 +71,43 @@ LINES = {"name": "p.py:lined", "files": "x.txt", "split": "lines"}
 
 
 @pytest.mark.parametrize(("encoding", "end"), [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r")])
-def test_each_line_is_a_cell(project, encoding, end):
+def test_each_line_is_a_cell(study, encoding, end):
     Path("x.txt").write_bytes(end.join(["# é", "5", "", "  # 6", " ", *"7777777"]).encode(encoding))
-    project.run(problem=LINES, methods="cycP", trials=1, engine="numpy")
-    data = load("out")
-    assert dict(zip(data.instance, data.distance, strict=True)) == {"x.txt:2": 5} | {
+    rows = study.measure(problem=LINES, methods="cycP", trials=1, engine="numpy")
+    assert {row.identity.instance: row.distance for row in rows} == {"x.txt:2": 5} | {
         f"x.txt:{number}": 7 for number in range(6, 13)
     }
 
 
-def test_a_line_keeps_its_instance_when_it_moves_and_a_repeat_has_its_own(project):
+def test_a_line_keeps_its_instance_when_it_moves_and_a_repeat_has_its_own(study):
     def starts(*numbers):
         return [instance("p.py:lined", file=f"x.txt:{number}").x0[0] for number in numbers]
 
-    project.write("x.txt", "1\n2\n1\n")
+    study.write("x.txt", "1\n2\n1\n")
     before = starts(1, 2, 3)
-    project.write("x.txt", "# new\n9\n1\n2\n1\n")
+    study.write("x.txt", "# new\n9\n1\n2\n1\n")
     assert starts(3, 4, 5) == before and len(set(before)) == 3
     with pytest.raises(ValueError, match="line 1 of x.txt is blank, a comment"):
         starts(1)
 
 
-def test_an_edit_or_an_insertion_computes_only_its_line(project):
+def test_an_edit_or_an_insertion_computes_only_its_line(study):
     keys = {"problem": LINES, "methods": "cycP", "trials": 1, "engine": "numpy"}
-    project.write("x.txt", "1\n2\n3\n")
-    project.run(**keys)
-    project.write("x.txt", "1\n5\n3\n4\n")
-    assert "2 trials to do, 2 stored" in project.run(**keys).out
-    project.write("x.txt", "# new\n9\n1\n5\n3\n4\n")
-    assert "to do, 4 stored" in project.run(**keys).out
-    project.run(out="anew", **keys)
-    assert project.numbers() == project.numbers("anew")
+    study.write("x.txt", "1\n2\n3\n")
+    study.update(**keys)
+    study.write("x.txt", "1\n5\n3\n4\n")
+    assert study.update(**keys) == (2, 2)
+    study.write("x.txt", "# new\n9\n1\n5\n3\n4\n")
+    assert study.update(**keys) == (1, 4)
+    study.update(out="anew", **keys)
+    assert study.numbers() == study.numbers("anew")
 
 
 @pytest.mark.parametrize("name", ["p.py:own", "p.py:open_ended"])
-def test_a_function_that_can_take_split_receives_it(project, name):
-    said = project.run(problem=LINES | {"name": name, "files": "data/b/p.txt"}, methods="cycP", trials=1).err
-    assert [(row["instance"], row["distance"]) for row in project.rows()] == [("p.txt", "5.0")]
-    assert "its files stay whole" in said
+def test_a_function_that_can_take_split_receives_it(study, capsys, name):
+    [row] = study.measure(problem=LINES | {"name": name, "files": "data/b/p.txt"}, methods="cycP", trials=1)
+    assert (row.identity.instance, row.distance) == ("p.txt", 5)
+    assert "its files stay whole" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
@@ -121,14 +120,15 @@ def test_a_function_that_can_take_split_receives_it(project, name):
         ({"name": "slab", "split": "lines"}, b"", "needs `files`"),
     ],
 )
-def test_a_bad_split_is_refused_before_any_trial(project, problem, content, cause):
+def test_a_bad_split_is_refused_before_any_trial(study, problem, content, cause):
     Path("x.txt").write_bytes(content)
-    assert cause in project.run(problem=problem, status=2).err
+    with pytest.raises(UserError, match=cause):
+        study.grid(problem=problem)
 
 
 @pytest.mark.parametrize("keys", [{"name": "mps"}, {"name": "p.py:lined", "split": "lines"}], ids=["files", "lines"])
-def test_one_message_lists_all_refused_files(project, keys):
+def test_one_message_lists_all_refused_files(study, keys):
     for name, text in {"a.in": "", "b.in": "ROWS\n N c\nCOLUMNS\n x c 1\nENDATA", "c.in": ""}.items():
-        project.write(name, text)
+        study.write(name, text)
     with pytest.raises(UserError, match=r"2 files are refused:\n  a.in.*\n  c.in"):
-        problems(project, files="*.in", **keys)
+        problems(study, files="*.in", **keys)

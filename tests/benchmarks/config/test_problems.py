@@ -1,38 +1,27 @@
 """The `problem` key."""
 
+import re
+
 import pytest
 
+from cycdr.benchmarks.core.errors import UserError
+
 MINE = """
-import numpy as np
-from cycdr.solvers import Ball, Point
+from cycdr.solvers import Point
 
-class Integers:
-    def project(self, x):
-        return np.round(x)
-
-def known(n, N, rng, shift=0):
-    if N == 4 and shift == 13:
-        raise RuntimeError("unlucky")
-    return [Integers()] * N, np.full(n, 0.25), np.full(n, shift + 0.0)
-
-def drawn(n, N, rng, unused=0):
-    return [Ball(np.zeros(n), 1)] * N, np.zeros(n), rng.random(n) + np.random.random(n)
+def known(n, N, rng):
+    return [Point([0] * n)], [1] * n, [0] * n
 
 def apart(n, N, rng):
-    return [Point([0] * n), Point([1] * n)], np.full(n, 7)
+    return [Point([0] * n), Point([1] * n)], [7] * n
 
-def listed(path, rng):
-    points = np.loadtxt(path, ndmin=2)
-    return [Ball(point, 9) for point in points], points[0] + 99
-
-def wrong(n, N, rng):
-    return [Ball([0], 1)], [1, 2]
+def listed(path, rng): ...
 """
 
 
 @pytest.fixture(autouse=True)
-def mine(project):
-    project.write("p.py", MINE)
+def mine(study):
+    study.write("p.py", MINE)
 
 
 @pytest.mark.parametrize(
@@ -56,5 +45,6 @@ def mine(project):
         ({"timeout": 0}, "leave it out"),
     ],
 )
-def test_a_bad_problem_is_refused_before_any_trial(project, keys, cause):
-    assert cause in project.run(**keys, status=2).err
+def test_a_bad_problem_is_refused_before_any_trial(study, keys, cause):
+    with pytest.raises(UserError, match=re.escape(cause)):
+        study.grid(**keys)

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from cycdr.benchmarks.config.grids import load_grids
 from cycdr.benchmarks.core import fingerprint
 
 ROOT = Path(__file__).parents[3]
 
 
+@pytest.mark.slow
 def test_which_of_cycdrs_code_makes_rows_stale(tmp_path, monkeypatch):
     code = fingerprint.library_code()
     for folder in ("solvers", "benchmarks"):
@@ -60,9 +60,9 @@ def test_other_random_streams_make_rows_stale(monkeypatch):
         ("'1'\nA = int(__doc__)", "'2'\nA = int(__doc__)", True),
     ],
 )
-def test_which_of_a_users_edits_make_rows_stale(project, before, after, stale):
+def test_which_of_a_users_edits_make_rows_stale(study, before, after, stale):
     codes = set()
     for text in (before, after):
-        project.write("m.py", f"{text}\ndef f(sets, x0): ...")
-        codes.add(load_grids([project.config(methods="m.py:f")])[0].methods[0].code)
+        study.write("m.py", f"{text}\ndef f(sets, x0): ...")
+        codes.add(study.grid(methods="m.py:f").methods[0].code)
     assert (len(codes) == 2) == stale

@@ -2,16 +2,16 @@
 
 import pytest
 
-from cycdr.benchmarks.config.grids import load_grids
-from cycdr.benchmarks.run.planning.tasks import tasks
 from cycdr.benchmarks.run.progress import Progress, Wait
 
 
 @pytest.fixture
-def todo(project):
+def todo(study):
     """On NumPy the work of a task is in proportion to N, so these two hold a tenth and nine tenths of it."""
-    [grid] = load_grids([project.config(n=3, N=[1, 9], methods="cycP", trials=1, engine="numpy")])
-    return sorted(tasks([(grid, list(grid))]), key=lambda task: task.jobs[0].trials[0].sets)
+    return sorted(
+        study.tasks(n=3, N=[1, 9], methods="cycP", trials=1, engine="numpy"),
+        key=lambda task: task.jobs[0].trials[0].sets,
+    )
 
 
 def test_the_line_counts_trials_but_its_share_and_time_left_go_by_work(todo, monkeypatch, capsys):

@@ -1,7 +1,6 @@
 """Every release opens every earlier format whole."""
 
 import csv
-import shutil
 from pathlib import Path
 
 from cycdr.benchmarks.core.records import FIELDS, Point, Trial
@@ -13,7 +12,7 @@ FORMAT_1 = Path(__file__).parents[1] / "fixtures/format1"
 RAW = (FORMAT_1 / "kept.csv").read_text(encoding="utf-8")
 
 
-def test_format_1_opens_whole(project):
+def test_format_1_opens_whole():
     [stored] = load_results(FORMAT_1)
     written = list(csv.DictReader(RAW.splitlines()))
     assert len(stored.rows) == len(written) == stored.grid.size == 12
@@ -22,11 +21,9 @@ def test_format_1_opens_whole(project):
         assert read == {k: v for k, v in cells.items() if v} | {"machine": "=café", "stop": "step", "threads": "1"}
     assert {row.status for row in stored.rows} == {"converged", "max_iter", "error"}
     assert (stored.setups[0].workers, stored.machines["=café"].cpus) == (1, 2)
-    shutil.copytree(FORMAT_1, "old")
-    assert project.cycdr("report", "old").status == project.cycdr("compare", "old", FORMAT_1).status == 0
 
 
-def opened_whole(project, folder):
+def opened_whole(folder):
     """The grids of a folder, after holding each cell against what the csv module reads."""
 
     def written(path):
@@ -42,20 +39,18 @@ def opened_whole(project, folder):
         assert [filled(FIELDS, row.flat()) for row in stored.rows] == written(folder / name)
         points = [filled(columns, (*row.identity, *point)) for row in stored.rows for point in row.curve]
         assert points == written(folder / "curves" / name)
-    shutil.copytree(folder, "old")
-    assert project.cycdr("report", "old").status == project.cycdr("compare", "old", folder).status == 0
     return grids
 
 
-def test_format_2_opens_whole(project):
-    [stored] = opened_whole(project, FORMAT_1.with_name("format2"))
+def test_format_2_opens_whole():
+    [stored] = opened_whole(FORMAT_1.with_name("format2"))
     assert {row.status for row in stored.rows} == {"converged", "max_iter", "timeout", "error"}
     assert (stored.grid.methods[1].swept, stored.grid.timeout, stored.grid.threads) == ({"omega": "cycP"}, 0.2, 2)
     assert stored.setups_of((row.machine, row.setup) for row in stored.rows) == stored.setups != []
 
 
-def test_format_3_opens_whole(project):
-    kept, near = opened_whole(project, FORMAT_1.with_name("format3"))
+def test_format_3_opens_whole():
+    kept, near = opened_whole(FORMAT_1.with_name("format3"))
     assert {row.status for row in kept.rows} == {"converged", "max_iter", "timeout", "error"}
     [problem] = kept.grid.problem
     assert (problem.split, list(problem.files)) == (True, ["a, b.txt:2", "a, b.txt:4"])

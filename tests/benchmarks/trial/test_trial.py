@@ -121,8 +121,8 @@ def test_the_error_on_flats_is_the_sum_over_their_projections(first, rng):
     assert quality.error(Pack.of(sets, z.shape), z, z) == pytest.approx(expected, rel=1e-12)
 
 
-def test_each_trial_has_draws_of_its_own_on_either_engine(project):
-    project.write(
+def test_each_trial_has_draws_of_its_own_on_either_engine(study):
+    study.write(
         "p.py",
         "import numpy as np\nfrom cycdr.solvers import Hyperplane\n"
         "def same(n, N, rng):\n"
@@ -131,7 +131,6 @@ def test_each_trial_has_draws_of_its_own_on_either_engine(project):
     keys = {"problem": "p.py:same", "n": 6, "N": 9, "trials": 4, "methods": [{"name": "cycP", "order": "shuffled"}]}
     violations = {}
     for engine in ("numpy", "numba"):
-        project.run(out=engine, engine=engine, **keys)
-        violations[engine] = [float(row["violation"]) for row in project.rows(engine)]
+        violations[engine] = [row.violation for row in study.measure(engine=engine, **keys)]
     assert len(set(violations["numpy"])) == 4
     assert_allclose(violations["numba"], violations["numpy"], rtol=1e-9)

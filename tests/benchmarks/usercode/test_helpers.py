@@ -4,7 +4,6 @@ import sys
 
 import pytest
 
-from cycdr.benchmarks.config.grids import load_grids
 from cycdr.benchmarks.usercode import functions
 
 HERE = "import os, sys\nsys.path.insert(0, os.path.dirname(__file__))\n"
@@ -16,8 +15,8 @@ def own_path(monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
 
 
-def method(project, file="m.py"):
-    return load_grids([project.config(methods=f"{file}:f")])[0].methods[0]
+def method(study, file="m.py"):
+    return study.grid(methods=f"{file}:f").methods[0]
 
 
 def value(spec):
@@ -37,48 +36,48 @@ def value(spec):
         ("from importlib import import_module", "A = import_module(f'utils.v{1}').A", "utils/v1.py", {}),
     ],
 )
-def test_a_helper_counts_as_code_and_runs_as_it_was_read(project, top, inside, helper, others):
+def test_a_helper_counts_as_code_and_runs_as_it_was_read(study, top, inside, helper, others):
     for name, text in others.items():
-        project.write(name, text)
-    project.write("m.py", f"{top}\ndef f(sets, x0):\n    {inside}\n    return A\n")
+        study.write(name, text)
+    study.write("m.py", f"{top}\ndef f(sets, x0):\n    {inside}\n    return A\n")
     specs = []
     for number in (1, 22):
-        project.write(helper, f"A = {number}")
-        specs.append(method(project))
-    (project.path / helper).unlink()
+        study.write(helper, f"A = {number}")
+        specs.append(method(study))
+    (study.path / helper).unlink()
     assert specs[0].code != specs[1].code
     assert [value(spec) for spec in specs * 2] == [1, 22, 1, 22]
 
 
-def test_two_studies_keep_their_own_helpers(project):
-    for study in "ab":
-        project.write(f"{study}/lib/names.py", f"A = {study!r}")
-        project.write(f"{study}/m.py", LIB + "from names import A\ndef f(sets, x0): return A")
-    assert [value(spec) for spec in [method(project, f"{study}/m.py") for study in "aba"]] == list("aba")
+def test_two_studies_keep_their_own_helpers(study):
+    for name in "ab":
+        study.write(f"{name}/lib/names.py", f"A = {name!r}")
+        study.write(f"{name}/m.py", LIB + "from names import A\ndef f(sets, x0): return A")
+    assert [value(spec) for spec in [method(study, f"{name}/m.py") for name in "aba"]] == list("aba")
 
 
-def test_a_method_and_a_problem_share_a_package(project):
-    project.write("shapes/kinds.py", "class Kind: ...")
+def test_a_method_and_a_problem_share_a_package(study):
+    study.write("shapes/kinds.py", "class Kind: ...")
     for file in ("m.py", "p.py"):
-        project.write(file, "from shapes.kinds import Kind\ndef f(sets, x0): return Kind")
-    first, second = method(project), method(project, "p.py")
+        study.write(file, "from shapes.kinds import Kind\ndef f(sets, x0): return Kind")
+    first, second = method(study), method(study, "p.py")
     assert value(first) is value(second)
 
 
 @pytest.mark.parametrize("name", ["cycdr", "numpy", "json", "os", "time"])
-def test_a_folder_that_only_shares_a_name_with_an_installed_package_is_no_helper(project, name):
-    project.write(f"{name}/notes.py", "")
-    project.write("m.py", f"import {name}\ndef f(sets, x0): ...")
-    assert list(method(project).sources) == ["m"]
+def test_a_folder_that_only_shares_a_name_with_an_installed_package_is_no_helper(study, name):
+    study.write(f"{name}/notes.py", "")
+    study.write("m.py", f"import {name}\ndef f(sets, x0): ...")
+    assert list(method(study).sources) == ["m"]
 
 
-def test_what_a_file_draws_as_it_loads_is_always_the_same(project):
+def test_what_a_file_draws_as_it_loads_is_always_the_same(study):
     draws = set()
     for folder in "ab":  # it is loaded anew from each, as it is in each worker
-        project.write(
+        study.write(
             f"{folder}/m.py", "import random, numpy\nA = random.random(), numpy.random.rand()\nf = lambda s, x: A"
         )
-        draws.add(value(method(project, f"{folder}/m.py")))
+        draws.add(value(method(study, f"{folder}/m.py")))
     assert len(draws) == 1
 
 
@@ -97,10 +96,10 @@ APPEND = "import sys; sys.path.append('lib')"
         pytest.param(LATE.format("# sys.path", "import optional"), None, id="no change of path"),
     ],
 )
-def test_a_helper_that_cannot_be_followed_is_warned_of(project, capsys, text, named):
-    project.write("lib/tuning.py", "")
-    project.write("late.py", f"{APPEND}\nimport tuning")
-    project.write("m.py", text)
-    method(project)
+def test_a_helper_that_cannot_be_followed_is_warned_of(study, capsys, text, named):
+    study.write("lib/tuning.py", "")
+    study.write("late.py", f"{APPEND}\nimport tuning")
+    study.write("m.py", text)
+    method(study)
     said = capsys.readouterr().err
     assert f"m.py changes sys.path and imports {named}," in said if named else not said

@@ -2,8 +2,10 @@
 
 import pytest
 
-from cycdr.benchmarks.run.planning import allotment
+from cycdr.benchmarks.core.errors import UserError
+from cycdr.benchmarks.run.planning import memory
 
+LIMIT = 700 * 10**6
 SIZE = 6000  # dense rows, or N blocks, take 288 MB
 ROWS = range(SIZE)
 PROGRAM = "\n".join(
@@ -22,39 +24,38 @@ def method(sets, x0):
 
 
 @pytest.fixture
-def small_machine(project, monkeypatch):
-    monkeypatch.setattr(allotment, "free_memory", lambda: 700 * 10**6)
-    project.write("lp.mps", PROGRAM)
-    project.write("mine.py", USERS)
-    return project
+def peak(study):
+    """The memory that a worker needs for a config, on a machine with 700 MB."""
+    study.write("lp.mps", PROGRAM)
+    study.write("mine.py", USERS)
+    return lambda **keys: memory.peak(study.grid(**keys), LIMIT, local=True)
 
 
-@pytest.mark.parametrize("problem", [{"name": "mps", "files": "lp.mps"}, "mine.py:problem"])
-def test_only_methods_with_n_blocks_are_refused_on_sparse_rows(small_machine, problem):
-    keys = {"problem": problem, "n": SIZE, "N": SIZE, "trials": 1}
-    assert (
-        "3 trials to do" in small_machine.run("--dry-run", methods=["cycP", "andersonP", "mine.py:method"], **keys).out
-    )
+@pytest.mark.parametrize("problem", [{"name": "mps", "files": "lp.mps"}, "mine.py:problem"], ids=["MPS", "a user's"])
+def test_only_methods_with_n_blocks_are_refused_on_sparse_rows(peak, problem):
+    keys = {"problem": problem, "n": SIZE, "N": SIZE}
+    assert memory.total(peak(methods=["cycP", "andersonP", "mine.py:method"], **keys), workers=1) <= LIMIT
     for method in ("DR", "dykstra", "CRM", "malitskyTam"):
-        assert "N blocks of n numbers" in small_machine.run("--dry-run", methods=["cycP", method], status=2, **keys).err
+        with pytest.raises(UserError, match="N blocks of n numbers"):
+            peak(methods=["cycP", method], **keys)
 
 
-def test_a_run_that_fits_only_if_a_users_code_is_sparing_says_so(small_machine):
-    keys = {"problem": {"name": "mps", "files": "lp.mps"}, "trials": 1}
-    assert "fits in memory only if" in small_machine.run("--dry-run", methods="mine.py:method", **keys).err
-    assert "fits in memory only if" not in small_machine.run("--dry-run", methods="cycP", **keys).err
+@pytest.mark.parametrize(("method", "doubtful"), [("mine.py:method", True), ("cycP", False)])
+def test_a_run_that_fits_only_if_a_users_code_is_sparing_says_so(peak, capsys, method, doubtful):
+    peak(problem={"name": "mps", "files": "lp.mps"}, methods=method)
+    assert ("fits in memory only if" in capsys.readouterr().err) == doubtful
 
 
 @pytest.mark.parametrize(
     ("keys", "bytes_an_entry"),  # from docs/configs.md#memory
     [
-        ({"methods": "cycDR"}, 8),
-        ({"methods": ["cycDR", "DR"]}, 8 + 40),
-        ({"methods": "CRM"}, 8 + 56),
-        ({"methods": "cycDR", "engine": "numpy"}, 8 + 88),
-        ({"methods": "DR", "problem": "slab"}, 8 + 24 + 40),
+        pytest.param({"methods": "cycDR"}, 8, id="cycDR"),
+        pytest.param({"methods": ["cycDR", "DR"]}, 8 + 40, id="DR"),
+        pytest.param({"methods": "CRM"}, 8 + 56, id="CRM"),
+        pytest.param({"methods": "cycDR", "engine": "numpy"}, 8 + 88, id="NumPy"),
+        pytest.param({"methods": "DR", "problem": "slab"}, 8 + 24 + 40, id="DR on slabs"),
     ],
 )
-def test_a_grid_too_large_for_memory_says_how_much_it_needs(project, keys, bytes_an_entry):
-    said = project.run(n=10**7, N=10**5, status=2, **keys).err  # 1e12 entries, beside which all else is negligible
-    assert f"would need {bytes_an_entry} TB of memory" in said
+def test_a_grid_too_large_for_memory_says_how_much_it_needs(peak, keys, bytes_an_entry):
+    with pytest.raises(UserError, match=f"would need {bytes_an_entry} TB of memory"):
+        peak(n=10**7, N=10**5, **keys)  # 1e12 entries, beside which all else is negligible
