@@ -81,7 +81,7 @@ def test_every_method_can_pass_the_test_from_a_start_near_the_solution(method, r
     assert result.status == "converged" and (result.solution.argmax(axis=2) == solution.argmax(axis=2)).all()
 
 
-@pytest.mark.parametrize("line", ["123", "x" * 81, "1" * 82])
+@pytest.mark.parametrize("line", ["123", "x" * 81, "1" * 82], ids=["short", "letters", "long"])
 def test_a_line_that_is_no_puzzle_is_named(line, rng):
     with pytest.raises(ValueError, match="81 digits or dots"):
         puzzle(line, rng)

@@ -48,6 +48,7 @@ def test_a_tilde_in_a_path_is_the_home_folder(project, monkeypatch):
         ({"MPLBACKEND": "module://matplotlib_inline.backend_inline"}, "numba"),
         ({"MPLBACKEND": "inline", "NUMBA_DISABLE_JIT": "1"}, "numpy"),
     ],
+    ids=["a notebook", "no JIT"],
 )
 def test_a_run_works_with_inherited_variables(project, variables, engine):
     process = project.spawn("run", project.config(n=6, N=2), "--out", "out", env=os.environ | variables)

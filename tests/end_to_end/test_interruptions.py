@@ -49,6 +49,7 @@ def alive(process):
 @pytest.mark.parametrize(
     ("send", "number", "status"),
     [(os.killpg, signal.SIGINT, 130), (os.kill, signal.SIGTERM, 130), (os.kill, signal.SIGKILL, -9)],
+    ids=["Ctrl-C", "SIGTERM", "SIGKILL"],
 )
 def test_a_signal_keeps_the_rows_and_leaves_no_worker(project, running, send, number, status):
     children = psutil.Process(running.pid).children(recursive=True)

@@ -57,11 +57,15 @@ def test_each_file_is_a_cell_and_its_contents_count(project):
 @pytest.mark.parametrize(
     ("keys", "solved"),
     [
-        ({"problem": "ball", "eps": 0, "max_iter": 500}, [True]),
-        ({"problem": "p.py:apart", "eps": 0}, [False]),
-        ({"problem": "p.py:apart"}, [False]),
-        ({"problem": {"name": "p.py:apart", "consistent": False}}, [True]),
-        ({"problem": {"name": "localisation", "noise": 9}, "n": 2, "stop": "violation", "max_iter": 20}, [True]),
+        pytest.param({"problem": "ball", "eps": 0, "max_iter": 500}, [True], id="no tolerance"),
+        pytest.param({"problem": "p.py:apart", "eps": 0}, [False], id="no tolerance, disjoint sets"),
+        pytest.param({"problem": "p.py:apart"}, [False], id="disjoint sets"),
+        pytest.param({"problem": {"name": "p.py:apart", "consistent": False}}, [True], id="declared inconsistent"),
+        pytest.param(
+            {"problem": {"name": "localisation", "noise": 9}, "n": 2, "stop": "violation", "max_iter": 20},
+            [True],
+            id="noisy",
+        ),
     ],
 )
 def test_solved_makes_sense_without_a_tolerance_or_a_common_point(project, keys, solved):

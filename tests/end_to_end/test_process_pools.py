@@ -23,7 +23,9 @@ def run(project, pool, top="", status=0):
     return project.run(methods="m.py:pooled", n=6, N=1, trials=1, status=status)
 
 
-@pytest.mark.parametrize("pool", ["ProcessPoolExecutor(1)", "multiprocessing.Pool(1)", SPAWNED])
+@pytest.mark.parametrize(
+    "pool", ["ProcessPoolExecutor(1)", "multiprocessing.Pool(1)", SPAWNED], ids=["executor", "pool", "spawned pool"]
+)
 def test_a_method_may_use_a_process_pool(project, pool):
     run(project, pool)
     [row] = project.rows()

@@ -53,10 +53,12 @@ def test_a_csv_that_another_program_holds_is_named_and_no_row_is_lost(project, e
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda path: path.write_text(json.dumps({"format_version": 99})), "newer than this cycdr"),
-        (lambda path: path.write_text("{"), "damaged"),
-        (lambda path: path.write_text("[]"), "damaged"),
-        (lambda path: path.unlink(), "manifest.json beside it"),
+        pytest.param(
+            lambda path: path.write_text(json.dumps({"format_version": 99})), "newer than this cycdr", id="newer"
+        ),
+        pytest.param(lambda path: path.write_text("{"), "damaged", id="cut short"),
+        pytest.param(lambda path: path.write_text("[]"), "damaged", id="a list"),
+        pytest.param(lambda path: path.unlink(), "manifest.json beside it", id="missing"),
     ],
 )
 def test_a_bad_manifest_is_refused_and_nothing_is_overwritten(project, damage, cause):

@@ -47,6 +47,7 @@ def test_the_run_is_made_once_and_no_second_counts_twice(project):
 @pytest.mark.parametrize(
     ("then", "timeout", "status"),
     [("1 / 0", "none", "error"), ("time.sleep(99)", 1, "timeout"), ("import os; os._exit(1)", "none", "error")],
+    ids=["an exception", "a hang", "a crash"],
 )
 def test_trouble_after_one_stop_does_not_cost_its_row(project, then, timeout, status):
     project.run(methods={"name": "m.py:halving", "then": then}, timeout=timeout, status=int(status == "error"), **ONE)

@@ -31,7 +31,7 @@ def test_editing_a_method_or_its_helper_makes_only_its_rows_stale(project):
     assert "8 trials to do, 8 stored" in project.run(methods=methods).out
 
 
-@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("jobs", [1, 2], ids=["one worker", "two workers"])
 def test_a_method_sees_one_blas_thread_and_seeded_generators(project, jobs):
     project.write(
         "m.py",
@@ -48,10 +48,12 @@ def test_a_method_sees_one_blas_thread_and_seeded_generators(project, jobs):
 @pytest.mark.parametrize(
     ("fault", "status", "note"),
     [
-        ("raise RuntimeError('no\\ngood')", "error", "RuntimeError: no good (m.py, line 9)"),
-        ("raise SystemExit(3)", "error", "SystemExit: 3"),
-        ("sweep = lambda x: x * np.nan", "non_finite", "NaN or infinity at iteration 1"),
-        ("os.kill(os.getpid(), 9)", "error", "its worker died"),
+        pytest.param(
+            "raise RuntimeError('no\\ngood')", "error", "RuntimeError: no good (m.py, line 9)", id="an exception"
+        ),
+        pytest.param("raise SystemExit(3)", "error", "SystemExit: 3", id="an exit"),
+        pytest.param("sweep = lambda x: x * np.nan", "non_finite", "NaN or infinity at iteration 1", id="NaN"),
+        pytest.param("os.kill(os.getpid(), 9)", "error", "its worker died", id="a kill"),
     ],
 )
 def test_a_failure_costs_its_trial_only_and_is_tried_again(project, fault, status, note):

@@ -38,6 +38,7 @@ def read(tmp_path):
         ("seed: 0", 0),
         ("max_iter: 1e4", 10_000),
     ],
+    ids=str,
 )
 def test_values_mean_what_they_say(read, line, value):
     assert getattr(read(changed(line)), line.partition(":")[0]) == value
@@ -46,17 +47,22 @@ def test_values_mean_what_they_say(read, line, value):
 @pytest.mark.parametrize(
     "content",
     [
-        PLAIN.replace("eps", "ε"),
-        PLAIN.replace("ball", "[Balls, {name: BALL}]"),
-        PLAIN.replace("eps", "Epsilon"),
-        PLAIN.replace("n:", "dim:").replace("N:", "sets:"),
-        PLAIN.replace(" ", "\xa0"),
-        PLAIN.replace("\n", "\r\n"),
-        *(PLAIN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
-        "# café\n".encode("latin-1") + PLAIN.replace("eps", "ε").encode(),
-        "common: &c {problem: ball, dim: 9, N: 7}\n<<: *c\nn: 5\neps: 1e-3\ntrials: 2\n",
-        "<<: [{n: 5, N: 7}, {N: 8, problem: ball}]\neps: 1e-3\ntrials: 2\n",
-        PLAIN + "methods: [CYCDR, dr, cycDR]\n",
+        pytest.param(PLAIN.replace("eps", "ε"), id="Greek"),
+        pytest.param(PLAIN.replace("ball", "[Balls, {name: BALL}]"), id="plural and capitals"),
+        pytest.param(PLAIN.replace("eps", "Epsilon"), id="Epsilon"),
+        pytest.param(PLAIN.replace("n:", "dim:").replace("N:", "sets:"), id="dim and sets"),
+        pytest.param(PLAIN.replace(" ", "\xa0"), id="no-break spaces"),
+        pytest.param(PLAIN.replace("\n", "\r\n"), id="CRLF"),
+        *(
+            pytest.param(PLAIN.encode(name), id=name)
+            for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+        ),
+        pytest.param("# café\n".encode("latin-1") + PLAIN.replace("eps", "ε").encode(), id="a comment in Latin-1"),
+        pytest.param(
+            "common: &c {problem: ball, dim: 9, N: 7}\n<<: *c\nn: 5\neps: 1e-3\ntrials: 2\n", id="a merged anchor"
+        ),
+        pytest.param("<<: [{n: 5, N: 7}, {N: 8, problem: ball}]\neps: 1e-3\ntrials: 2\n", id="merged mappings"),
+        pytest.param(PLAIN + "methods: [CYCDR, dr, cycDR]\n", id="methods twice"),
     ],
 )
 def test_other_spellings_give_the_same_grid(read, content):
@@ -84,7 +90,7 @@ def test_other_spellings_give_the_same_grid(read, content):
         ("n: []", "empty list"),
         ("n: !!python/object:os.system x", "not supported"),
         ("n: &a [*a]", "past the limit"),
-        ("n: " + "[" * 5000, "nested too deeply"),
+        pytest.param("n: " + "[" * 5000, "nested too deeply", id="5000 brackets"),
         ("eps: -1e-3", "negative"),
         ("eps: .nan", "finite"),
         ("eps: 1e-999", "range"),
@@ -111,19 +117,28 @@ def test_faults_give_file_line_and_cause(read, line, cause):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("", "empty"),
-        ("- 1", "key: value"),
-        (PLAIN.replace("N: 7\n", ""), "missing key: N"),
-        (PLAIN + "n: 5", "duplicate key"),
-        (PLAIN + "sead: &s 5\nmax_iter: *s", "did you mean 'seed'"),
-        (PLAIN + "protocol: reconstructed\nmethods: cycP", "cycDR and DR only"),
-        (PLAIN + "protocol: reconstructed\nmethods: {name: cycDR, relaxation: 0.5}", "with parameters"),
-        (PLAIN + "engine: numba\nmethods: andersonP", "only methods marked"),
-        (PLAIN + "#" * 2**20, "too large"),
-        ("a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for i in range(40)), "aliases expanded"),
-        (PLAIN.encode() + "methods: {name: DR, label: café}".encode("latin-1"), "unknown encoding"),
+        pytest.param("", "empty", id="empty"),
+        pytest.param("- 1", "key: value", id="a list"),
+        pytest.param(PLAIN.replace("N: 7\n", ""), "missing key: N", id="a missing key"),
+        pytest.param(PLAIN + "n: 5", "duplicate key", id="a key twice"),
+        pytest.param(PLAIN + "sead: &s 5\nmax_iter: *s", "did you mean 'seed'", id="a slip with an anchor"),
+        pytest.param(PLAIN + "protocol: reconstructed\nmethods: cycP", "cycDR and DR only", id="reconstructed cycP"),
+        pytest.param(
+            PLAIN + "protocol: reconstructed\nmethods: {name: cycDR, relaxation: 0.5}",
+            "with parameters",
+            id="reconstructed with a parameter",
+        ),
+        pytest.param(PLAIN + "engine: numba\nmethods: andersonP", "only methods marked", id="numba for a NumPy method"),
+        pytest.param(PLAIN + "#" * 2**20, "too large", id="a megabyte"),
+        pytest.param(
+            "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for i in range(40)),
+            "aliases expanded",
+            id="a billion laughs",
+        ),
+        pytest.param(
+            PLAIN.encode() + "methods: {name: DR, label: café}".encode("latin-1"), "unknown encoding", id="Latin-1"
+        ),
     ],
-    ids=lambda value: str(value)[-25:],
 )
 def test_faults_of_the_whole_file(read, content, cause):
     with pytest.raises(UserError, match=cause):

@@ -70,7 +70,14 @@ def test_the_values_of_a_sweep_share_one_copy_of_the_files(study):
 LINES = {"name": "p.py:lined", "files": "x.txt", "split": "lines"}
 
 
-@pytest.mark.parametrize(("encoding", "end"), [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r")])
+@pytest.mark.parametrize(
+    ("encoding", "end"),
+    [
+        pytest.param("utf-8", "\n", id="Unix"),
+        pytest.param("utf-8-sig", "\r\n", id="Windows"),
+        pytest.param("utf-16", "\r", id="UTF-16 with CR"),
+    ],
+)
 def test_each_line_is_a_cell(study, encoding, end):
     Path("x.txt").write_bytes(end.join(["# é", "5", "", "  # 6", " ", *"7777777"]).encode(encoding))
     rows = study.measure(problem=LINES, methods="cycP", trials=1, engine="numpy")
@@ -113,11 +120,11 @@ def test_a_function_that_can_take_split_receives_it(study, capsys, name):
 @pytest.mark.parametrize(
     ("problem", "content", "cause"),
     [
-        (LINES, b"1\n\xe9\n", "x.txt:2 is not text in a known encoding"),
-        (LINES, b"# \xe9\n\n", "x.txt has only blank lines and comments"),
-        (LINES | {"split": "rows"}, b"1", "split must be lines"),
-        (LINES | {"name": "mps"}, b"1", "reads whole files"),
-        ({"name": "slab", "split": "lines"}, b"", "needs `files`"),
+        pytest.param(LINES, b"1\n\xe9\n", "x.txt:2 is not text in a known encoding", id="Latin-1"),
+        pytest.param(LINES, b"# \xe9\n\n", "x.txt has only blank lines and comments", id="only comments"),
+        pytest.param(LINES | {"split": "rows"}, b"1", "split must be lines", id="an unknown split"),
+        pytest.param(LINES | {"name": "mps"}, b"1", "reads whole files", id="a built-in problem"),
+        pytest.param({"name": "slab", "split": "lines"}, b"", "needs `files`", id="no files"),
     ],
 )
 def test_a_bad_split_is_refused_before_any_trial(study, problem, content, cause):

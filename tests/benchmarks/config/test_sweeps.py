@@ -41,14 +41,18 @@ def test_a_member_that_is_also_listed_counts_once_and_keeps_its_place(study):
 @pytest.mark.parametrize(
     ("keys", "cause"),
     [
-        ({"methods": "{name: cycP, omega: [1, 1.5]}"}, "write `omega: !sweep"),
-        ({"problem": "{name: localisation, noise: [0, 1]}"}, "write `noise: !sweep"),
-        ({"methods": "{name: cycP, omega: !sweep 1.5}"}, "takes a list"),
-        ({"methods": "{name: cycP, omega: !sweep []}"}, "empty list"),
-        ({"methods": "{name: cycP, omega: !sweep [1, 2]}"}, "not 2$"),
-        ({"methods": "{name: cycDR, order: [0, !sweep [1, 2]]}"}, "whole value"),
-        ({"methods": "{name: cycP, omega: !swep [1]}"}, "the only one is !sweep"),
-        ({"methods": f"{{name: cycP, a: !sweep {list(range(40))}, b: !sweep {list(range(40))}}}"}, "1,600 methods"),
+        pytest.param({"methods": "{name: cycP, omega: [1, 1.5]}"}, "write `omega: !sweep", id="a method's list"),
+        pytest.param({"problem": "{name: localisation, noise: [0, 1]}"}, "write `noise: !sweep", id="a problem's list"),
+        pytest.param({"methods": "{name: cycP, omega: !sweep 1.5}"}, "takes a list", id="no list"),
+        pytest.param({"methods": "{name: cycP, omega: !sweep []}"}, "empty list", id="empty"),
+        pytest.param({"methods": "{name: cycP, omega: !sweep [1, 2]}"}, "not 2$", id="out of range"),
+        pytest.param({"methods": "{name: cycDR, order: [0, !sweep [1, 2]]}"}, "whole value", id="inside a list"),
+        pytest.param({"methods": "{name: cycP, omega: !swep [1]}"}, "the only one is !sweep", id="a misspelt tag"),
+        pytest.param(
+            {"methods": f"{{name: cycP, a: !sweep {list(range(40))}, b: !sweep {list(range(40))}}}"},
+            "1,600 methods",
+            id="too many",
+        ),
     ],
 )
 def test_a_slip_is_named(study, keys, cause):

@@ -53,11 +53,16 @@ def test_other_random_streams_make_rows_stale(monkeypatch):
 @pytest.mark.parametrize(
     ("before", "after", "stale"),
     [
-        ("A = [1, 2]", '"""Words."""\n# More words.\nA = [\r\n    1,  # one\n    2,\n]\n', False),
-        ("A = 1", "A = 1.0", True),
-        ("A = 0", "A = False", True),
-        ("A = '# one'", "A = '# two'", True),
-        ("'1'\nA = int(__doc__)", "'2'\nA = int(__doc__)", True),
+        pytest.param(
+            "A = [1, 2]",
+            '"""Words."""\n# More words.\nA = [\r\n    1,  # one\n    2,\n]\n',
+            False,
+            id="comments and layout",
+        ),
+        pytest.param("A = 1", "A = 1.0", True, id="int to float"),
+        pytest.param("A = 0", "A = False", True, id="int to bool"),
+        pytest.param("A = '# one'", "A = '# two'", True, id="a hash in a string"),
+        pytest.param("'1'\nA = int(__doc__)", "'2'\nA = int(__doc__)", True, id="a docstring that is read"),
     ],
 )
 def test_which_of_a_users_edits_make_rows_stale(study, before, after, stale):

@@ -39,9 +39,15 @@ def test_an_instance_depends_on_each_of_its_arguments_and_nothing_else(monkeypat
 @pytest.mark.parametrize(
     ("identity", "values"),
     [
-        ((0, "ball", 100, 10, 0), [-8.41642399788578, 2.897953915081163, 27.580258442332052]),
-        ((0, "sphere", 1000, 2000, 9), [5.369721792745789, -0.3220100308425655, 93.82916646613668]),
-        ((7, "ball", 3, 2, 1), [6.694590717844086, -2.299919432998209, 3.6184024218465534]),
+        pytest.param((0, "ball", 100, 10, 0), [-8.41642399788578, 2.897953915081163, 27.580258442332052], id="balls"),
+        pytest.param(
+            (0, "sphere", 1000, 2000, 9),
+            [5.369721792745789, -0.3220100308425655, 93.82916646613668],
+            id="the largest spheres",
+        ),
+        pytest.param(
+            (7, "ball", 3, 2, 1), [6.694590717844086, -2.299919432998209, 3.6184024218465534], id="another seed"
+        ),
     ],
 )
 def test_instances_are_those_of_the_first_release(identity, values):

@@ -24,7 +24,7 @@ def test_ellipsoids_follow_the_published_recipe(rng):
     assert np.mean([np.diag(C.A) for C in sets]) == pytest.approx(1.5 + 2, rel=0.1)  # n entries of variance 2 / n
 
 
-@pytest.mark.parametrize("noise", [0, 2])
+@pytest.mark.parametrize("noise", [0, 2], ids=["exact", "noisy"])
 def test_a_sensor_measures_its_distance_to_the_source(noise, rng):
     sets, x0, source = families.localisation(3, 2000, rng, noise)
     errors = [C.radius - norm(C.centre - source) for C in sets]

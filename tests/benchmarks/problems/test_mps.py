@@ -138,7 +138,11 @@ def test_a_line_that_is_valid_in_both_formats_is_read_by_its_columns():
     assert read(fixed("R", columns=card("", "Z R 5", "COST", "1")))[1] == [(-inf, [2, 1, 0], 4)]
 
 
-@pytest.mark.parametrize(("limit", "upper"), [("9", 9), ("3000000000", 3e9), ("10E20", inf), ("Infinity", inf)])
+@pytest.mark.parametrize(
+    ("limit", "upper"),
+    [("9", 9), ("3000000000", 3e9), ("10E20", inf), ("Infinity", inf)],
+    ids=["small", "past 32 bits", "past 1e20", "a word"],
+)
 def test_a_huge_bound_is_none(limit, upper):
     assert read(fixed(bounds=card("UI", "B1", "Y", limit)))[0][1] == (0, upper)
 
@@ -149,20 +153,32 @@ MARKER = "    M         'MARKER'                 '{}'\n"
 @pytest.mark.parametrize(
     ("text", "expected", "notice"),
     [
-        (fixed(), DEMO, ""),
-        (fixed(bounds=card("UP", "B2", "X", "9") + card("UP", "", "Y", "9")), DEMO, "only the first, 'B1'"),
-        (fixed(after=card("", "OTHER", "CAP 1", "9")), DEMO, "RHS has several vectors"),
-        (fixed() + fixed(), DEMO, "after ENDATA"),
-        (fixed(coefficient="1e-13"), (DEMO[0], [(-inf, [0, 1], 4)]), "taken as 0"),
-        (fixed(bounds=card("UP", "B1", "Y", "-2")), ([(0, 3), (-inf, -2)], DEMO[1]), "no lower bound"),
-        (fixed(bounds=card("LI", "B1", "Y", "0")), DEMO, "continuous relaxation"),
-        (
+        pytest.param(fixed(), DEMO, "", id="plain"),
+        pytest.param(
+            fixed(bounds=card("UP", "B2", "X", "9") + card("UP", "", "Y", "9")),
+            DEMO,
+            "only the first, 'B1'",
+            id="two vectors of bounds",
+        ),
+        pytest.param(
+            fixed(after=card("", "OTHER", "CAP 1", "9")), DEMO, "RHS has several vectors", id="two right-hand sides"
+        ),
+        pytest.param(fixed() + fixed(), DEMO, "after ENDATA", id="text after the end"),
+        pytest.param(fixed(coefficient="1e-13"), (DEMO[0], [(-inf, [0, 1], 4)]), "taken as 0", id="a tiny coefficient"),
+        pytest.param(
+            fixed(bounds=card("UP", "B1", "Y", "-2")),
+            ([(0, 3), (-inf, -2)], DEMO[1]),
+            "no lower bound",
+            id="a negative upper bound",
+        ),
+        pytest.param(fixed(bounds=card("LI", "B1", "Y", "0")), DEMO, "continuous relaxation", id="an integer bound"),
+        pytest.param(
             fixed(columns=MARKER.format("INTEND")).replace("COLUMNS\n", "COLUMNS\n" + MARKER.format("INTORG")),
             ([(0, 3), (0, 1)], DEMO[1]),
             "from 0 to 1",
+            id="integer markers",
         ),
     ],
-    ids=range(8),
 )
 def test_what_is_not_read_as_written_gets_a_notice(text, expected, notice):
     assert read(text) == expected

@@ -44,7 +44,9 @@ def test_both_protocols_and_every_eps_are_replayed(study):
     assert [(r.iterations, r.engine) for r in results] == list(zip(data.iterations, data.engine, strict=True))
 
 
-@pytest.mark.parametrize(("stop", "counts"), [({"stop": "test"}, [3, 5]), ({"stop": "distance", "eps": 2}, [2, 4])])
+@pytest.mark.parametrize(
+    ("stop", "counts"), [({"stop": "test"}, [3, 5]), ({"stop": "distance", "eps": 2}, [2, 4])], ids=["test", "distance"]
+)
 def test_lines_are_replayed_to_their_stop(study, stop, counts):
     study.update(problem=LINES, trials=1, methods={"name": "cycP", "omega": 0.5}, **stop)  # each step halves x
     data = load("out")

@@ -56,7 +56,9 @@ def test_any_grid_reads_back(tmp_path_factory, labels, note, stop, status, count
     assert {(row.status, row.time_s, len(row.curve)) for row in rows} == {(status, seconds, 1)}
 
 
-@pytest.mark.parametrize("change", [{"time_s": 0.0}, {"time_s": -1e-9}, {"gap": math.inf}, {"error": math.nan}])
+@pytest.mark.parametrize(
+    "change", [{"time_s": 0.0}, {"time_s": -1e-9}, {"gap": math.inf}, {"error": math.nan}], ids=str
+)
 def test_an_impossible_measure_is_stored_as_a_failure(change):
     trial = Trial("ball", "stated", "DR", "", 2, 2, "step", 0.1, 9, 0, 0, CODE)
     row = rows_csv.storable(Row(trial, "numpy", 1, "converged", "here", 1, 2, 1.0, 0.0, 0.0)._replace(**change))

@@ -36,22 +36,31 @@ def with_cell(column, value, line=2):
 @pytest.mark.parametrize(
     "content",
     [
-        RAW.encode("utf-8-sig"),
-        RAW.encode("utf-16"),
-        RAW.rstrip(),
-        RAW + "\0" * 40,
-        RAW.replace("\n", "\r\n\r\n" + "," * 18 + "\r\n"),
-        RAW.replace("'=", "="),
-        "Our results\n\n" + RAW,
-        "sep=;\n" + resaved(delimiter=";"),
-        resaved(lambda row: [re.sub(r"^(\d+)\.(\d)", r"\1,\2", cell) for cell in row], delimiter=";"),
-        resaved(lambda row: [re.sub(r"^(\d+)\.(\d)", r"\1,\2", cell) for cell in row]),
-        resaved(lambda row: [re.sub(r"(\d)e-", r"\1E-", cell) if cell[:1].isdigit() else cell for cell in row]),
-        resaved(lambda row: row[::-1], delimiter="\t", quoting=csv.QUOTE_ALL),
-        resaved(lambda row: ["", *row, "remark"]),
-        with_cell("eps", "0,001"),
+        pytest.param(RAW.encode("utf-8-sig"), id="a byte-order mark"),
+        pytest.param(RAW.encode("utf-16"), id="UTF-16"),
+        pytest.param(RAW.rstrip(), id="no last line end"),
+        pytest.param(RAW + "\0" * 40, id="trailing zero bytes"),
+        pytest.param(RAW.replace("\n", "\r\n\r\n" + "," * 18 + "\r\n"), id="blank rows"),
+        pytest.param(RAW.replace("'=", "="), id="no guard against formulas"),
+        pytest.param("Our results\n\n" + RAW, id="a title"),
+        pytest.param("sep=;\n" + resaved(delimiter=";"), id="a sep line"),
+        pytest.param(
+            resaved(lambda row: [re.sub(r"^(\d+)\.(\d)", r"\1,\2", cell) for cell in row], delimiter=";"),
+            id="semicolons and decimal commas",
+        ),
+        pytest.param(
+            resaved(lambda row: [re.sub(r"^(\d+)\.(\d)", r"\1,\2", cell) for cell in row]), id="quoted decimal commas"
+        ),
+        pytest.param(
+            resaved(lambda row: [re.sub(r"(\d)e-", r"\1E-", cell) if cell[:1].isdigit() else cell for cell in row]),
+            id="capital exponents",
+        ),
+        pytest.param(
+            resaved(lambda row: row[::-1], delimiter="\t", quoting=csv.QUOTE_ALL), id="tabs and columns reversed"
+        ),
+        pytest.param(resaved(lambda row: ["", *row, "remark"]), id="further columns"),
+        pytest.param(with_cell("eps", "0,001"), id="one decimal comma"),
     ],
-    ids=range(14),
 )
 def test_a_spreadsheets_copy_reads_the_same(content):
     assert parse(content) == parse(RAW)
@@ -60,19 +69,18 @@ def test_a_spreadsheets_copy_reads_the_same(content):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (with_cell("max_iter", "1,000"), "x.csv:2: max_iter is '1,000'"),
-        (with_cell("iterations", "1.000"), "x.csv:2: iterations is '1.000'"),
-        (with_cell("time_s", "1,234", 3), "x.csv:3: .*both points and commas"),
-        (with_cell("time_s", "0.00"), "rounded"),
-        (with_cell("time_s", ""), "time_s is empty"),
-        (with_cell("error", "#VALUE!"), "not a number"),
-        (with_cell("status", "fine", 13), "x.csv:13: status"),
-        (with_cell("dim", "n", 1), "lacks the column dim"),
-        (RAW.replace("\n", "\nball,sta\n", 1), "x.csv:2: it has 2 cells"),
-        (RAW.encode("cp1252"), "save the file as UTF-8"),
-        (RAW + "Total" + "," * 18 + "\n", "x.csv:14: protocol is ''"),
+        pytest.param(with_cell("max_iter", "1,000"), "x.csv:2: max_iter is '1,000'", id="a comma for thousands"),
+        pytest.param(with_cell("iterations", "1.000"), "x.csv:2: iterations is '1.000'", id="a point for thousands"),
+        pytest.param(with_cell("time_s", "1,234", 3), "x.csv:3: .*both points and commas", id="points and commas"),
+        pytest.param(with_cell("time_s", "0.00"), "rounded", id="a rounded time"),
+        pytest.param(with_cell("time_s", ""), "time_s is empty", id="an empty time"),
+        pytest.param(with_cell("error", "#VALUE!"), "not a number", id="a formula's error"),
+        pytest.param(with_cell("status", "fine", 13), "x.csv:13: status", id="an unknown status"),
+        pytest.param(with_cell("dim", "n", 1), "lacks the column dim", id="a renamed column"),
+        pytest.param(RAW.replace("\n", "\nball,sta\n", 1), "x.csv:2: it has 2 cells", id="a short line"),
+        pytest.param(RAW.encode("cp1252"), "save the file as UTF-8", id="a code page"),
+        pytest.param(RAW + "Total" + "," * 18 + "\n", "x.csv:14: protocol is ''", id="a line of totals"),
     ],
-    ids=range(11),
 )
 def test_what_cannot_be_read_for_certain_is_named(content, cause):
     with pytest.raises(UserError, match=cause):

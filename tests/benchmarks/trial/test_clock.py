@@ -42,7 +42,11 @@ def test_compilation_and_what_happens_between_steps_are_taken_out(now):
     assert (run.seconds, run.compiled) == (pytest.approx(2), True)
 
 
-@pytest.mark.parametrize(("tick", "wall", "kept"), [(0, 0.002, False), (1 / 64, 0.002, True), (1 / 64, 1, False)])
+@pytest.mark.parametrize(
+    ("tick", "wall", "kept"),
+    [(0, 0.002, False), (1 / 64, 0.002, True), (1 / 64, 1, False)],
+    ids=["a fine clock", "within a tick", "beyond a tick"],
+)
 def test_a_coarse_cpu_clock_is_no_sign_of_a_disturbance(now, monkeypatch, tick, wall, kept):
     monkeypatch.setattr(clock, "CPU_TICK", tick)
     assert timed(lambda: setattr(now, "wall", wall)).undisturbed == kept
@@ -64,7 +68,12 @@ def spend(now, seconds):
 
 
 @pytest.mark.parametrize(
-    ("runs", "best"), [([4e-4, 1e-4, 6e-4, 1e-9], 1e-4), ([2e-3, 1e-9], 2e-3), ([*[2e-5] * 6, 1e-5, 1e-9], 1e-5)]
+    ("runs", "best"),
+    [
+        pytest.param([4e-4, 1e-4, 6e-4, 1e-9], 1e-4, id="until a millisecond"),
+        pytest.param([2e-3, 1e-9], 2e-3, id="long enough at once"),
+        pytest.param([*[2e-5] * 6, 1e-5, 1e-9], 1e-5, id="seven times"),
+    ],
 )
 def test_a_short_solve_is_repeated_for_a_millisecond_or_seven_times_and_the_best_counts(now, monkeypatch, runs, best):
     monkeypatch.setattr(measure, "_warm", set())
@@ -98,6 +107,7 @@ def users_method(sets, x0):
 @pytest.mark.parametrize(
     ("method", "keys"),
     [(METHODS["cycP"], {"stop": "violation"}), (METHODS["DR"], {"curves": True}), (users_method, {})],
+    ids=["checks", "curves", "audits"],
 )
 def test_compiled_code_is_timed_again_without_checks_curves_or_audits(slow_kernels, method, keys):
     assert measured(method, "numba", **keys).time_s == 105

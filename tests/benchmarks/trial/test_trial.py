@@ -72,7 +72,9 @@ def transcription(problem, protocol, method, C, r, x0, eps, max_iter):
 @pytest.mark.parametrize("method", ["cycDR", "DR"])
 @pytest.mark.parametrize("protocol", ["stated", "reconstructed"])
 @pytest.mark.parametrize("problem", ["ball", "sphere"])
-@pytest.mark.parametrize(("n", "N", "max_iter"), [(30, 5, 1000), (12, 9, 1), (3000, 12, 3)])
+@pytest.mark.parametrize(
+    ("n", "N", "max_iter"), [(30, 5, 1000), (12, 9, 1), (3000, 12, 3)], ids=["to the end", "one iteration", "in chunks"]
+)
 def test_a_row_is_what_the_protocol_says(problem, protocol, method, engine, n, N, max_iter):
     pack, x0 = generate(0, problem, n, N, 0)
     count, error, violation = transcription(problem, protocol, method, pack.centres, pack.radii, x0, 1e-3, max_iter)
@@ -84,7 +86,11 @@ def test_a_row_is_what_the_protocol_says(problem, protocol, method, engine, n, N
 
 @pytest.mark.parametrize("method", ["cycDR", "DR"])
 @pytest.mark.parametrize("problem", ["ball", "sphere"])
-@pytest.mark.parametrize(("n", "N"), [(1, 1), (1, 3), (4, 1), (8, 2), (21, 13)])
+@pytest.mark.parametrize(
+    ("n", "N"),
+    [(1, 1), (1, 3), (4, 1), (8, 2), (21, 13)],
+    ids=["one set on a line", "a line", "one set", "two sets", "odd sizes"],
+)
 def test_reconstructed_kernels_match_numpy_iterate_by_iterate(method, problem, n, N):
     pack, random = generate(0, problem, n, N, 0)
     pack = under("reconstructed", pack)
@@ -113,7 +119,7 @@ def test_no_size_compiles_anything_after_the_warm_up(method):
     assert not recorder.buffer
 
 
-@pytest.mark.parametrize("first", range(4))
+@pytest.mark.parametrize("first", range(4), ids=["slab first", "box first", "half-space first", "ball first"])
 def test_the_error_on_flats_is_the_sum_over_their_projections(first, rng):
     a, b, c, z = rng.normal(size=(4, 6))
     sets = np.roll(np.array([Slab(a, 1, 2), Ball(b, 1), HalfSpace(c, -3), Box(0, 1)], object), first).tolist()

@@ -26,14 +26,36 @@ def value(spec):
 @pytest.mark.parametrize(
     ("top", "inside", "helper", "others"),
     [
-        (HERE + "from utils.settings import A", "", "utils/settings.py", {}),
-        ("from utils import settings", "A = settings.A", "utils/settings.py", {"utils/broken.py": "def ("}),
-        ("", "from utils.deep.settings import A", "utils/deep/settings.py", {}),
-        ("from parts import A", "", "parts/inner.py", {"parts/__init__.py": "from .inner import A"}),
-        ("from utils.via import A", "", "flat.py", {"utils/via.py": "from flat import A"}),
-        (LIB + "from tuning import A", "", "lib/tuning.py", {}),
-        (LIB, "from later import A", "lib/later.py", {}),
-        ("from importlib import import_module", "A = import_module(f'utils.v{1}').A", "utils/v1.py", {}),
+        pytest.param(
+            HERE + "from utils.settings import A", "", "utils/settings.py", {}, id="its own folder on sys.path"
+        ),
+        pytest.param(
+            "from utils import settings",
+            "A = settings.A",
+            "utils/settings.py",
+            {"utils/broken.py": "def ("},
+            id="beside a broken file",
+        ),
+        pytest.param("", "from utils.deep.settings import A", "utils/deep/settings.py", {}, id="nested and late"),
+        pytest.param(
+            "from parts import A",
+            "",
+            "parts/inner.py",
+            {"parts/__init__.py": "from .inner import A"},
+            id="a relative import",
+        ),
+        pytest.param(
+            "from utils.via import A", "", "flat.py", {"utils/via.py": "from flat import A"}, id="through a package"
+        ),
+        pytest.param(LIB + "from tuning import A", "", "lib/tuning.py", {}, id="a folder on sys.path"),
+        pytest.param(LIB, "from later import A", "lib/later.py", {}, id="a folder on sys.path, late"),
+        pytest.param(
+            "from importlib import import_module",
+            "A = import_module(f'utils.v{1}').A",
+            "utils/v1.py",
+            {},
+            id="import_module",
+        ),
     ],
 )
 def test_a_helper_counts_as_code_and_runs_as_it_was_read(study, top, inside, helper, others):
