@@ -1,4 +1,4 @@
-"""The `cycdr` command. Each subcommand imports what it needs, so that the others start at once."""
+"""The `cycdr` command. Each subcommand imports only what it needs, so that --help and an idle rerun are quick."""
 
 import argparse
 import contextlib
@@ -25,7 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         reconfigure(errors="backslashreplace", line_buffering=True)
     try:
         # Plots go to files, and a notebook may pass on a matplotlib back end that this Python lacks.
-        # Without a fixed hash seed, each worker would go through a user's set of strings in an order of its own.
+        # Without a fixed hash seed, each worker would go through a user's set of strings in a different order.
         with _environment(MPLBACKEND="agg", PYTHONHASHSEED="0"):
             status = args.action(args)
     except UserError as error:
@@ -45,7 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 @contextlib.contextmanager
 def _environment(**variables: str) -> Iterator[None]:
-    """For this process, and for the workers that it starts."""
+    """Set the variables for this process, and for the workers that it starts."""
     inherited = {name: os.environ[name] for name in variables if name in os.environ}
     os.environ.update(variables)
     try:
@@ -70,7 +70,7 @@ def _fail(message: str) -> int:
 
 
 def _interrupt(number: int, frame: FrameType | None) -> None:
-    # A second signal does not wait for the clean-up. The store is safe at any moment, and workers follow.
+    # A second signal does not wait for the clean-up. The store is always safe, and workers end with their parent.
     for name in (signal.SIGINT, signal.SIGTERM):
         signal.signal(name, lambda *_: os._exit(130))
     raise KeyboardInterrupt
@@ -102,7 +102,9 @@ def _parser() -> argparse.ArgumentParser:
         help="a YAML file, or table1 ... table4, quick, methods, ellipsoids, sudoku, example",
     )
     run.add_argument("--out", type=_path, metavar="DIR", help=f"the results folder ({_DEFAULT})")
-    run.add_argument("--jobs", type=_positive, metavar="K", help="worker processes (default: one for each core)")
+    run.add_argument(
+        "--jobs", type=_positive, metavar="K", help="worker processes (default: as many as there are cores)"
+    )
     run.add_argument("--fresh", action="store_true", help="archive the stored rows for good, and time everything again")
     run.add_argument("--dry-run", action="store_true", help="only say what would be run, and the memory needed")
     run.add_argument("--machine", metavar="NAME", help="this machine's name (default: $CYCDR_MACHINE, or its CPU)")
@@ -118,7 +120,7 @@ def _parser() -> argparse.ArgumentParser:
         nargs="+",
         type=os.path.expanduser,
         metavar="DIR",
-        help="a results folder, or `paper`. A single one is compared with results/<machine>",
+        help="a results folder, or `paper`. A single folder is compared with results/<machine>",
     )
     figures = command("figures", _figures, "draw counterparts of the paper's Figures 1-7")
     for sub, default in ((compare, "results/compare"), (figures, "results/figures")):

@@ -1,10 +1,10 @@
-"""What the user is told: the one error that the command line reports without a traceback, notices and warnings."""
+"""What the user is told: notices, warnings, and the error that the command reports without a traceback."""
 
 import sys
 
 
 class UserError(Exception):
-    """Bad input or a refused action. The message names the cause and, where there is one, the remedy."""
+    """Bad input or a refused action. The message names the cause and any remedy."""
 
 
 def notice(text: str) -> None:

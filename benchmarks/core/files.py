@@ -20,7 +20,7 @@ def writing(path: Path) -> Iterator[None]:
 
 
 def held_open(error: OSError) -> str:
-    """Say that another program holds the file, as Excel does on Windows. Empty if `error` has another cause."""
+    """A message that another program holds the file, as Excel does on Windows, or "" if `error` has another cause."""
     path = Path(error.filename or "")
     allowed = path.is_file() and os.access(path, os.R_OK | os.W_OK) and os.access(path.parent, os.W_OK)
     held = allowed and isinstance(error, PermissionError)
@@ -43,7 +43,7 @@ def append(path: Path, text: str) -> None:
 
 
 def replace(path: Path, content: str | bytes, durable: bool = False) -> None:
-    """Write all of `content` or leave the old file. `durable` makes that hold across a power cut too."""
+    """Write all of `content` or leave the old file. With `durable`, this holds across a power cut too."""
     draft = path.with_name(f".cycdr-{os.getpid()}.tmp")
     try:
         with writing(path):

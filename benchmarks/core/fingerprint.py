@@ -1,4 +1,4 @@
-"""Digests of the code that decides a row, so that stale rows can be told from current ones."""
+"""Digests of the code that decides a row, so that stale rows can be told from current rows."""
 
 import ast
 import contextlib
@@ -17,7 +17,7 @@ from .files import replace
 
 CODE_PATTERN = r"c[0-9a-f]{12}"
 
-# The parts of the harness that stand between a config's values and a row. A test holds them against a worker's imports.
+# The parts of the harness that stand between a config's values and a row. A test compares them with a worker's imports.
 _DECIDING = (
     *("usercode", "problems", "trial", "core/records", "core/text", "core/fingerprint"),
     *("run/planning/tasks", "run/workers/worker", "run/workers/guard"),
@@ -25,7 +25,7 @@ _DECIDING = (
 
 
 def digest(*parts: Any) -> str:
-    """The leading letter keeps a spreadsheet from reading the digest as a number."""
+    """A short hash of `parts`. Its leading letter keeps a spreadsheet from reading it as a number."""
     return "c" + hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:12]
 
 
@@ -33,7 +33,7 @@ def digest(*parts: Any) -> str:
 def library_code() -> str:
     """A digest of cycdr's code that decides rows, without comments or layout, and of NumPy's random streams."""
     texts = {name: path.read_text(encoding="utf-8") for name, path in deciding_files().items()}
-    # Parsing them takes longer than many a small study's solves, in every process. So the outcome is kept.
+    # Parsing the files would nearly double the time of an idle rerun, and delay every worker. So the digest is saved.
     memo, key = Path(__file__).parent / "__pycache__/library-code", digest(texts, sys.version)
     code = ""
     with contextlib.suppress(OSError, ValueError):
@@ -47,7 +47,7 @@ def library_code() -> str:
 
 
 def deciding_files() -> dict[str, Path]:
-    """The solvers and _DECIDING, by their paths within cycdr."""
+    """The files of the solvers and of _DECIDING, by their paths within cycdr."""
     solvers, here = Path(cycdr.solvers.__file__).parent, Path(__file__).parents[1]
     files = {f"solvers/{path.relative_to(solvers).as_posix()}": path for path in modules_in(solvers)}
     for name in _DECIDING:
@@ -88,13 +88,13 @@ def _random_streams() -> list[str]:
 
 
 def modules_in(folder: Path) -> list[Path]:
-    """Editors' backups and lock files cannot be imported, so they do not count."""
+    """The Python files under `folder` that can be imported, which leaves out editors' backups and lock files."""
     parts = {path: path.relative_to(folder).with_suffix("").parts for path in folder.rglob("*.py")}
     return [path for path, names in parts.items() if all(name.isidentifier() for name in names)]
 
 
 def _outline(node: Any) -> Any:
-    """Like ast.dump, but without the empty fields that each Python release adds."""
+    """The tree as nested lists, without docstrings or the empty fields that each Python release adds."""
     if isinstance(node, ast.Constant):
         return repr(node.value)
     if isinstance(node, ast.AST):

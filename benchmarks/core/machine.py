@@ -1,4 +1,4 @@
-"""What a timing was made on. Nothing here names a host or a user."""
+"""The machine and the software that a timing was made on. Nothing here names a host or a user."""
 
 import contextlib
 import functools
@@ -18,7 +18,7 @@ from .errors import UserError
 
 @dataclass(frozen=True)
 class Machine:
-    """Two machines are alike if they are equal."""
+    """Times may be mixed only between machines that compare equal."""
 
     name: str
     cpu: str
@@ -39,7 +39,7 @@ class Machine:
 
     @property
     def folder(self) -> Path:
-        """The default results folder. It is never one that has another use."""
+        """The default results folder. It is never a folder with another use, such as results/reference."""
         slug = _slug(self.name)
         return Path("results", f"{slug}-machine" if slug in RESERVED else slug or self.tag)
 
@@ -71,9 +71,9 @@ def _slug(text: str) -> str:
 
 @functools.cache
 def _cpu() -> tuple[str, str]:
-    """The CPU's name, and its family and model: clouds give many generations one name.
+    """The CPU's name, and its family and model: clouds give many generations the same name.
 
-    py-cpuinfo would do this, but takes a second at every start.
+    py-cpuinfo would find these, but takes a second at every start.
     """
     with contextlib.suppress(OSError, subprocess.CalledProcessError):
         if platform.system() == "Darwin":

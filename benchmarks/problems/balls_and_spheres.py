@@ -16,7 +16,7 @@ def sphere(n: int, N: int, rng: np.random.Generator) -> tuple[Pack, Array]:
 
 
 def _through_origin(n: int, N: int, rng: np.random.Generator, solid: bool) -> tuple[Pack, Array]:
-    """Every set contains the origin. They are packed at once, as making N objects takes longer than many a solve."""
+    """Every set contains the origin. The sets come packed, as making N objects takes longer than many a solve."""
     x0 = rng.uniform(-10, 10, n)
     padded, radii = rows(N, n), np.empty(N)
     for part in chunks(N, n):

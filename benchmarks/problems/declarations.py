@@ -20,17 +20,17 @@ from .mps.problem import Survey, mps, survey
 
 @dataclass(frozen=True)
 class Family:
-    """What the harness knows of a problem before it makes an instance. The defaults are what it assumes of a user's."""
+    """What the harness knows of a problem before it makes an instance. The defaults apply to a user's problem."""
 
-    function: Callable[..., Any] | None = None  # a user's comes from its file
+    function: Callable[..., Any] | None = None  # None for a user's problem, whose function comes from its file
     plural: str | None = None  # for captions, in the place of the name
     stream: int | None = None  # of random numbers. None derives it from the function's name
-    in_paper: bool = False  # Borwein and Tam's: it has their error and the reconstructed protocol, and comes packed
+    in_paper: bool = False  # whether it is Borwein and Tam's, with their error and the reconstructed protocol
     compiles: bool = True  # whether its sets can have compiled projections
     has_truth: bool = False
     consistent: Callable[[Mapping[str, Any]], bool] = lambda parameters: True  # unless the config says otherwise
     arrays: Callable[[int], int] = lambda n: 3  # the N x n arrays that its sets hold as objects, for a given n
-    survey: Callable[[bytes], Survey] | None = None  # checks a file. A built-in problem takes files if it has this
+    survey: Callable[[bytes], Survey] | None = None  # checks a file. Only a problem with a survey takes `files`
 
 
 FAMILIES = {
@@ -47,7 +47,7 @@ PROBLEMS = {name: declared.function for name, declared in FAMILIES.items() if de
 
 
 def family(problem: Entry) -> Family:
-    """A user's problem is named file.py:function, so it is never taken for a built-in one."""
+    """The problem's declaration. A user's problem is named file.py:function, so it always gets the defaults."""
     return FAMILIES.get(problem.name, Family())
 
 

@@ -1,4 +1,4 @@
-"""Further random problems, each written as a user's would be."""
+"""Further random problems, each written as a user would write it."""
 
 import math
 from numbers import Real
@@ -27,7 +27,7 @@ def ellipsoid(n: int, N: int, rng: np.random.Generator) -> tuple[list[Ellipsoid]
 
 
 def localisation(n: int, N: int, rng: np.random.Generator, noise: float = 0.0) -> tuple[list[Sphere], Array, Array]:
-    """Find a source from its distances to N sensors, each measured with normal noise of this deviation."""
+    """Find a source from its distances to N sensors, each measured with normal noise of deviation `noise`."""
     if isinstance(noise, bool) or not isinstance(noise, Real) or not 0 <= noise < math.inf:
         raise ValueError(f"noise must be a number of at least 0, not {noise!r}")
     sensors, source, x0 = rng.uniform(-50, 50, (N, n)), rng.uniform(-50, 50, n), rng.uniform(-50, 50, n)

@@ -15,7 +15,7 @@ from cycdr.solvers.solve import checked_problem
 class Instance:
     """Find a point in all of `sets`, from `x0`.
 
-    `truth` is the answer, if one is known. `test` takes a method's solution, and says whether it solves the problem.
+    `truth` is the answer, if it is known. `test` takes a method's solution, and says whether it solves the problem.
     """
 
     sets: Sequence[Any]  # the library's sets, or any objects with a method project(x)
@@ -45,7 +45,7 @@ def checked_instance(returned: Any) -> Instance:
 
 @dataclass(frozen=True)
 class _StrictTest:
-    """A user's test. It cannot change the solution, and an error measure or a missing `return` is no verdict."""
+    """A user's test, which gets a copy of the solution and must return True or False, not a number or None."""
 
     function: Callable[[Array], Any]
 

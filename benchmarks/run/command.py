@@ -39,7 +39,7 @@ class Options:
 
 
 def run(configs: Sequence[str], options: Options) -> int:
-    """Return the exit status."""
+    """Run the configs, and return the exit status."""
     grids = load_grids(configs)
     if options.scheduler is None:
         return _run(grids, options, None)
@@ -66,7 +66,7 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
         plans = [plan(grid, stored.get(grid.name), folder, options.fresh, machines) for grid in grids]
         for item, need in zip(plans, needs, strict=True):
             messages.planned(item, folder, options.fresh, need if options.dry_run else None)
-        messages.twins(grids, stored, folder)
+        messages.duplicate_grids(grids, stored, folder)
         need = max((need for item, need in zip(plans, needs, strict=True) if item.todo), default=0)
         threads = max((m.threads for item in plans if item.todo for m in item.new.grid.methods), default=1)
         if cluster:
@@ -78,7 +78,7 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
         if options.dry_run:
             return 0
 
-        writers = [_open(folder, item) for item in plans]
+        writers = [_writer(folder, item) for item in plans]
         rows: list[Row] = []
         if pool and need:
             from .compute import compute
@@ -88,7 +88,7 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
             writer.finish()
         solved = time.monotonic()
         stored |= {writer.stored.grid.name: writer.stored for writer in writers}
-        helpers = functools.partial(_draw, pool) if pool and pool.size > 1 and not cluster else None
+        helpers = functools.partial(_draw_on_workers, pool) if pool and pool.size > 1 and not cluster else None
         in_order = [stored[name] for name in sorted(stored, key=reading_order)]
         build.refresh(folder, in_order, helpers, shown=[grid.name for grid in grids])
     if rows:
@@ -122,7 +122,7 @@ def _local_pool(jobs: int | None, threads: int, need: int, limit: int) -> "Pool"
     return LocalPool(size)
 
 
-def _draw(pool: "Pool", drawings: list[Any]) -> bool:
+def _draw_on_workers(pool: "Pool", drawings: list[Any]) -> bool:
     try:
         list(pool.map(drawings))
     except pool.died:
@@ -130,7 +130,7 @@ def _draw(pool: "Pool", drawings: list[Any]) -> bool:
     return True
 
 
-def _open(folder: Path, item: Plan) -> Writer:
+def _writer(folder: Path, item: Plan) -> Writer:
     name = item.new.grid.name
     if item.old and (item.todo or item.dropped or item.renamed or item.restored):
         build.withdraw(folder, name)

@@ -18,7 +18,7 @@ from .workers.worker import check_code
 
 
 def compute(plans: list[Plan], writers: list[Writer], pool: Pool, machine_name: str | None) -> list[Row]:
-    """The new rows, each once."""
+    """Compute and store the missing rows. Returns each new row once, though several grids may hold it."""
     todo = tasks([(item.new.grid, item.todo) for item in plans])
     wanted = [set(item.todo) for item in plans]
     known = {name: machine for writer in writers for name, machine in writer.stored.machines.items()}
@@ -47,7 +47,7 @@ def compute(plans: list[Plan], writers: list[Writer], pool: Pool, machine_name: 
 
 
 def _distinct(machine: Machine, known: dict[str, Machine]) -> Machine:
-    """Unlike machines never share a name, even if they were given one."""
+    """The machine, with its tag added to its name if a different machine already has the name."""
     if known.setdefault(machine.name, machine) == machine:
         return machine
     return dataclasses.replace(machine, name=f"{machine.name}-{machine.tag}")

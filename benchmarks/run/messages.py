@@ -14,11 +14,11 @@ from .planning import memory
 from .planning.plan import Plan
 from .planning.reasons import why
 
-_NAMED = 5  # trials without a result, of each kind
+_NAMED = 5  # how many failed trials are named, and how many that timed out
 
 
 def planned(plan: Plan, folder: Path, fresh: bool, need: int | None) -> None:
-    """What is to do, and why rows leave. A dry run gives the memory that a worker would `need`."""
+    """Say what is to do, and why rows are archived. A dry run also gives the memory that a worker would `need`."""
     name = plan.new.grid.name
     found = {"under new names": plan.renamed, "back from the archive": plan.restored}
     details = " and ".join(f"{number} {how}" for how, number in found.items() if number)
@@ -33,13 +33,13 @@ def planned(plan: Plan, folder: Path, fresh: bool, need: int | None) -> None:
     if plan.displaces:
         warn(
             f"{folder} holds the results of another config that is also called {name}, and {leaving}. "
-            "To keep both in view, give each config its own --out, or rename one"
+            "To keep the results of both, give each config its own --out, or rename a config"
         )
     else:
         print(f"{name}: {leaving}: {'--fresh was given' if fresh else why(plan.dropped, plan.old, plan.new)}")
 
 
-def twins(grids: list[Grid], stored: dict[str, Stored], folder: Path) -> None:
+def duplicate_grids(grids: list[Grid], stored: dict[str, Stored], folder: Path) -> None:
     """Point out a grid that the folder also holds under another name, as it does after a config was renamed."""
     others = [other.grid for name, other in stored.items() if name not in {grid.name for grid in grids}]
     for grid, other in itertools.product(grids, others):
@@ -60,7 +60,7 @@ def archived(plan: Plan, target: Path) -> None:
 
 
 def doubtful_times(stored: Stored) -> None:
-    """Warn of times that are not what the config leads one to expect."""
+    """Warn of times from mixed software, and of compiled methods that fell back to NumPy."""
     name = stored.grid.name
     if versions := unlike_software(stored.setups):
         warn(f"{name} mixes times from {versions}. --fresh times all rows again")
@@ -70,7 +70,7 @@ def doubtful_times(stored: Stored) -> None:
         has_cause = row.status not in FAILED and row.iterations and row.note not in ("", COMPILED)
         if has_cause and row.engine == "numpy" and row.identity.method in marked:
             causes.setdefault(row.identity.method, row.note)
-    for cause in dict.fromkeys(causes.values()):  # the methods of a sweep share theirs
+    for cause in dict.fromkeys(causes.values()):  # the methods of a sweep share a cause
         warn(f"{name}: {', '.join(label for label in causes if causes[label] == cause)}: {cause}")
 
 

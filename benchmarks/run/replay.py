@@ -66,7 +66,7 @@ def _solve(setting: Setting, engine: str) -> Result:
 
 
 def _stored(row: Any) -> Row:
-    """From a Series, a dict, or a tuple of `itertuples`."""
+    """Make a `Row` of a Series, a dict, or a tuple of `itertuples`."""
     try:
         columns = row._asdict() if hasattr(row, "_asdict") else dict(row)
         # NumPy's numbers would give other seeds, which are made from their repr.

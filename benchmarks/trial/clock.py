@@ -39,7 +39,7 @@ class Timed:
 
     @property
     def undisturbed(self) -> bool:
-        """Whether the thread kept its CPU."""
+        """Whether the thread had the CPU for nearly all of the wall time."""
         return self.seconds <= 1.05 * self._cpu + CPU_TICK
 
     def advance(self, eps: float, limit: int) -> tuple[int, float]:

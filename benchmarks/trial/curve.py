@@ -17,7 +17,7 @@ MARKS = 50  # the most points in a curve
 
 
 class CurveRecorder:
-    """Takes a point at log-spaced iterations."""
+    """Records the points of a run at log-spaced iterations."""
 
     def __init__(self, run: Timed, instance: Instance, max_iter: int) -> None:
         self._run, self._instance, self._marks = run, instance, _marks(max_iter)
@@ -33,7 +33,7 @@ class CurveRecorder:
         self._solutions.append(self._run.solution())
 
     def curve(self, row: Row) -> tuple[Point, ...]:
-        """The points up to `row`, which ends them."""
+        """The points before the row's last iteration, followed by the row's own point."""
         if not row.iterations or row.violation is None:
             return ()
         if self._taken:
@@ -52,9 +52,9 @@ def _marks(max_iter: int) -> list[float]:
 
 
 def timed(row: Row, setup: float) -> tuple[Point, ...]:
-    """The row's curve, with times that end at its own, which may be the best of several runs.
+    """The row's curve, with its times scaled to end at the row's time, which may be the best of several runs.
 
-    Stopping compiled code for a point costs more than a small iteration. Its steps are alike, so they share the time.
+    Stopping compiled code for a point costs more than a small iteration. So its time is spread evenly over its steps.
     """
     if not row.curve or row.time_s is None:
         return ()

@@ -18,11 +18,11 @@ class Job(NamedTuple):
 
     @property
     def work(self) -> int:
-        """The cost of an iteration, in units of one array entry in compiled code. A file's size is a guess."""
+        """The cost of an iteration, in units of an array entry in compiled code. A file's size is a guess."""
         n, N = self.trials[0].dim or 100, self.trials[0].sets or 100
         return N * (n + 100 if self.expected == "numba" else 10 * n + 20_000)
 
-    def apart(self) -> list["Job"]:
+    def for_each_trial(self) -> list["Job"]:
         return [self._replace(trials=[trial]) for trial in self.trials]
 
     def without_result(self, trial: Trial, status: str, machine: str, note: str, **more: Any) -> Row:

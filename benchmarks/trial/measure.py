@@ -23,12 +23,12 @@ from .job import Job
 from .setting import Setting
 
 # A solve is repeated until ENOUGH_SECONDS are spent, and the best time counts. While every run has
-# lost the CPU to another process for a part of its time, that limit is PATIENCE_SECONDS.
+# lost the CPU to another process for a part of its time, the limit is PATIENCE_SECONDS.
 ENOUGH_SECONDS = 1e-3
 PATIENCE_SECONDS = 0.05
 MOST_RUNS = 7
 
-# Told again and again how many seconds of its limit the solve has used, so that a hang shows as silence.
+# The solve calls this again and again with the seconds that it has used of its limit, so a hang shows as silence.
 Pulse = Callable[[float], None]
 
 _warm: set[tuple[Any, ...]] = set()
@@ -55,7 +55,7 @@ class _Ending:
         if self.row.status not in ENDED:
             return False
         compiled, _ = min(self.times)
-        if compiled:  # a helper that is first called late is compiled once, and one made in the method always
+        if compiled:  # a second run compiles nothing, unless the method makes a new numba function in every call
             return self.runs == 1
         if interrupted and self.runs == 1:
             return True
@@ -70,13 +70,13 @@ class Measurement:
 
     def rows(self) -> Iterator[Row]:
         """A row for each trial. If the method raises, the rows of the stops that it reached come first."""
-        causes: list[str] = []  # of a fall back to NumPy
-        with np.errstate(all="ignore"):  # the status reports it
+        causes: list[str] = []  # why the method fell back to NumPy
+        with np.errstate(all="ignore"):  # the status reports a NaN or an overflow
             endings, failure = attempted(self._attempt, self._job.engine, self._method, causes.append)
         shared = None
         for ending in endings:
             compiled, seconds = min(ending.times)
-            seconds = max(seconds, shared or 0)  # it passed the last stop on its way, so noise cannot make it sooner
+            seconds = max(seconds, shared or 0)  # noise must not put this stop before the previous stop
             note = ending.row.note or "".join(causes) or (COMPILED if compiled else "")
             row = ending.row._replace(time_s=seconds, shared_s=shared, note=note)
             yield row._replace(curve=curve.timed(row, self._ready.seconds))
@@ -99,7 +99,7 @@ class Measurement:
                 raise
             except (Exception, SystemExit) as error:
                 failure = error
-        # Compiled code that made checks, or was stopped for them, has paid for what is no part of the method.
+        # The time of compiled code that made checks, or was stopped for checks, includes more than the method.
         checked = self._trial.stop != "step" or self._job.curves or self._ready.audit is not None
         interrupted = self._ready.engine == "numba" and checked
         while wanted := [i for i, ending in enumerate(endings) if ending.wants_another(interrupted)]:
@@ -108,7 +108,7 @@ class Measurement:
         return endings, failure
 
     def _warm_up(self, engine: str) -> None:
-        """Once for each variant of the code that a worker runs."""
+        """Check the compiled code and run an untimed step, once for each variant of the code that a worker runs."""
         setting, spec, sets = self._setting, self._job.method, self._setting.sets
         kinds = frozenset(type(group) for group, _ in sets.groups) if isinstance(sets, Pack) else None
         if (variant := (spec.code, self._trial.protocol, kinds, engine)) not in _warm:
@@ -127,7 +127,7 @@ class Measurement:
         # Checks inside a kernel would count towards a time limit.
         driver = Driver(run, self._trial.max_iter, self._setting.rule(), observers, watch=not self._job.timeout)
         limit = self._job.timeout or math.inf
-        scores = functools.lru_cache(1)(lambda iterations: self._scores(run))  # a run at its cap ends every trial
+        scores = functools.lru_cache(1)(lambda iterations: self._scores(run))  # several trials may end at max_iter
         for trial in self._job.trials:
             while driver.status(trial.eps) is None and run.seconds <= limit:
                 self._pulse(run.seconds)
@@ -154,7 +154,7 @@ class Measurement:
         return row._replace(**scores, timeout=self._job.timeout if status == "timeout" else None)
 
     def _repeat(self, endings: list[_Ending]) -> None:
-        """Run again, for the known counts of iterations and with nothing in between."""
+        """Run again, for the known counts of iterations, without checks or curves."""
         self._pulse(0.0)
         run = Timed(self._ready.start(), self._ready.seconds)
         driver = Driver(run, self._trial.max_iter)

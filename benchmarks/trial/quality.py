@@ -52,7 +52,7 @@ def error(sets: Sequence[Set], x: Array, solution: Array) -> float:
 
 
 def _spread(sets: Sequence[Set], z: Array) -> float:
-    """sum_i |P_1 z - P_i z|^2. No flat's projection is formed, as that takes n numbers however sparse its normal is."""
+    """sum_i |P_1 z - P_i z|^2. No projection on a flat is formed, as it takes n numbers even with a sparse normal."""
     first, squares = sets[0].project(z), np.zeros(len(sets))
     groups = sets.groups if isinstance(sets, Pack) else [(None, np.arange(len(sets)))]
     for group, indices in groups:
@@ -65,7 +65,7 @@ def _spread(sets: Sequence[Set], z: Array) -> float:
 
 
 def _images(pack: Pack, reach: Array, solid: np.ndarray, part: slice, x: Array) -> Array:
-    """P_i x, or Q_i x, for the sets in `part`. x is one point, or one for each set."""
+    """P_i x, or Q_i x, for the sets in `part`. x is a single point, or a point for each set."""
     centres, radii = pack.centres[part], pack.radii[part]
     inside = _lengths(x - centres) <= reach[part] if solid[part].any() else solid[part]
     if inside.all():

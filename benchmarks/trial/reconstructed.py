@@ -6,7 +6,7 @@ from cycdr.solvers.arrays import Array, norm
 from cycdr.solvers.engines.compiled.pack import Pack
 from cycdr.solvers.sets import Set, seeded_direction
 
-# Q puts points exactly on a ball's boundary, and jumps there. They count as inside, as they would in
+# Q puts points exactly on a ball's boundary, and jumps there. These points count as inside, as they would in
 # exact arithmetic. Without this allowance for rounding, the last bit would steer the run.
 _ON_BOUNDARY = 1 + 1e-14
 

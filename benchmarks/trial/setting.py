@@ -43,7 +43,7 @@ class Setting:
         if self.trial.stop == "test":
             if self.instance.test is None:
                 raise ValueError("`stop: test` needs a test, but the problem returned none for this instance")
-            return rule_of(self._undisturbing(self.instance.test), self.instance.sets)
+            return rule_of(self._keeping_generators(self.instance.test), self.instance.sets)
         return rule_of(self.trial.stop, self.instance.sets)
 
     def prepare(self, engine: str) -> Ready:
@@ -51,22 +51,22 @@ class Setting:
 
         def start() -> Run:
             run = ready.start()
-            run.solution = self._undisturbing(run.solution)  # type: ignore[method-assign]
+            run.solution = self._keeping_generators(run.solution)  # type: ignore[method-assign]
             return run
 
         return ready._replace(start=start) if self.spec.sources and ready.engine == "numpy" else ready
 
     def _parameters(self) -> dict[str, Any]:
-        """A built-in method in a random order gets draws of its own in each trial."""
+        """The method's parameters. A built-in method in a random order gets another seed in each trial."""
         parameters = self.spec.parameters
         if self.spec.sources or not is_random(parameters.get("order")):
             return parameters
         return parameters | {"seed": random.Random(repr((self.case, parameters.get("seed", 0)))).getrandbits(63)}
 
     def seeded(self) -> contextlib.AbstractContextManager[None]:
-        """Surround a run with this, so that a user's method or set draws the same numbers in every run of a trial."""
+        """A context in which a user's method or set draws the same numbers in every run of the trial."""
         return generators.seeded(self.case)
 
-    def _undisturbing(self, look: Callable[P, T]) -> Callable[P, T]:
-        """`look`, made to leave the generators alone. How often we look must not change the method's draws."""
+    def _keeping_generators(self, look: Callable[P, T]) -> Callable[P, T]:
+        """Make `look` leave the generators as they were, so that a look at the run changes none of its draws."""
         return generators.restored()(look) if self.spec.sources else look

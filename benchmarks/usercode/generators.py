@@ -1,7 +1,7 @@
 """Seeding the random generators that outlive a call of a user's function.
 
-Those are the global generators of Python, NumPy and numba, and the generators that a user's files make as they load.
-Left alone, each would make a row depend on the trials that its worker ran before.
+These are the global generators of Python, NumPy and numba, and the generators that a user's files make as they load.
+Left alone, each generator would make a row depend on the trials that its worker ran before.
 """
 
 import contextlib
@@ -16,10 +16,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 _GLOBAL = np.random.mtrand._rand, vars(random)["_inst"]
-_DEPTH = 8  # how many references may lie between a variable and its generator. Further on are a library's insides
+_DEPTH = 8  # how many references may lie between a variable and its generator. Deeper lie a library's own objects
 
 
-class _Own(NamedTuple):
+class _FileGenerator(NamedTuple):
     """A generator that a user's file made as it loaded."""
 
     generator: Any  # a BitGenerator, a RandomState or a random.Random
@@ -27,7 +27,7 @@ class _Own(NamedTuple):
     loaded: Any  # its state when the file had loaded
 
     def start(self, seed: object) -> None:
-        """Seed the generator for a trial. None stands for no trial."""
+        """Seed the generator for a trial. With None, put it back as it was when its file had loaded."""
         generator = self.generator
         number = random.Random(repr((seed, self.name))).getrandbits(128)
         if seed is None:
@@ -41,14 +41,14 @@ class _Own(NamedTuple):
             generator.__setstate__(type(generator)(number).__getstate__())
 
 
-_own: dict[int, _Own] = {}  # by the id of the generator
+_known: dict[int, _FileGenerator] = {}  # by the id of the generator
 _trial: ContextVar[object] = ContextVar("trial", default=None)  # the seed of the trial that is under way
 
 
 @contextlib.contextmanager
 def restored() -> Iterator[None]:
     """Put every generator back afterwards."""
-    states = [(each, each.__getstate__()) for each in (*_GLOBAL, *(own.generator for own in _own.values()))]
+    states = [(each, each.__getstate__()) for each in (*_GLOBAL, *(own.generator for own in _known.values()))]
     in_numba = [(pointer, numba.rnd_get_state(pointer)) for numba, pointer in _in_numba()]
     try:
         yield
@@ -66,14 +66,16 @@ def seeded(seed: object) -> contextlib.AbstractContextManager[None]:
 
 @contextlib.contextmanager
 def loading(module: ModuleType, file: str) -> Iterator[None]:
-    """Surround the code that fills a user's module. It draws the same numbers in every process and in every trial."""
-    known = len(_own)
+    """Surround the code that fills a user's module. The code then draws the same numbers in every process and trial."""
+    earlier = len(_known)
     with _started(file, None):
         yield
         for variable, value in list(vars(module).items()):
             for number, found in enumerate(() if variable.startswith("__") else _generators_in(value, module)):
-                _own.setdefault(id(found), _Own(found, (file, variable, number, _seed_of(found)), found.__getstate__()))
-    for own in list(_own.values())[known:]:  # a helper may be imported in the middle of a trial
+                _known.setdefault(
+                    id(found), _FileGenerator(found, (file, variable, number, _seed_of(found)), found.__getstate__())
+                )
+    for own in list(_known.values())[earlier:]:  # a helper may be imported in the middle of a trial
         own.start(_trial.get())
 
 
@@ -84,7 +86,7 @@ def _started(seed: object, trial: object) -> Iterator[None]:
         np.random.seed(random.getrandbits(32))
         for index, (numba, pointer) in enumerate(_in_numba()):
             numba.rnd_seed(pointer, random.Random(repr((seed, "numba", index))).getrandbits(32))
-        for own in _own.values():
+        for own in _known.values():
             own.start(trial)
         token = _trial.set(trial)
         try:
@@ -94,7 +96,7 @@ def _started(seed: object, trial: object) -> Iterator[None]:
 
 
 def _in_numba() -> list[tuple[Any, int]]:
-    """numba's private module for its two generators, with the address of each. Its public way only seeds them."""
+    """numba's private module for its two generators, with the address of each. Public functions only seed them."""
     numba = sys.modules.get("numba._helperlib")
     return [(numba, numba.rnd_get_np_state_ptr()), (numba, numba.rnd_get_py_state_ptr())] if numba else []
 
@@ -116,11 +118,11 @@ def _generators_in(value: Any, module: ModuleType) -> Iterator[Any]:
             if issubclass(type(item), np.random.BitGenerator | np.random.RandomState | random.Random):
                 yield from () if isinstance(item, random.SystemRandom) else [item]
             else:
-                level += _parts(item, module)
+                level += _referents(item, module)
 
 
-def _parts(item: Any, module: ModuleType) -> list[Any]:
-    """What `item` refers to, short of other modules and their classes."""
+def _referents(item: Any, module: ModuleType) -> list[Any]:
+    """The objects that `item` refers to. The search does not enter other modules or their classes."""
     if type(item) is FunctionType:
         return [item.__defaults__, item.__kwdefaults__, item.__closure__, vars(item)]
     if issubclass(type(item), ModuleType) or (issubclass(type(item), type) and item.__module__ != module.__name__):

@@ -1,7 +1,7 @@
 """Which files make up a user's method or problem.
 
 The file itself and the modules beside it are listed by their names, like `helper`. Each method or problem gets its own
-copy of those. All else is listed by its path from where Python would import it, like `utils/settings.py`.
+copy of these modules. Any other file is listed by its path from where Python would import it, like `utils/settings.py`.
 """
 
 import ast
@@ -44,7 +44,7 @@ def read_sources(path: Path, added: Sequence[Path] = ()) -> Sources:
 
 
 def unfollowed(sources: Sources) -> list[str]:
-    """The imports that `sources` may serve by changing sys.path later, so that no edit to them can be seen."""
+    """The imports that cannot be found now, if `sources` may change sys.path later. An edit to them goes unseen."""
     trees = [_parse(text) for _, text in sources.values()]
     if not any(_CHANGES_PATH.search(ast.unparse(tree)) for tree in trees):
         return []
@@ -69,7 +69,7 @@ def _parse(text: str) -> ast.Module:
 
 
 def _read(file: Path, strict: bool) -> tuple[str, ast.Module]:
-    """A folder may hold a broken file that nothing imports, so its files are not read strictly."""
+    """The text and its tree. Invalid Python is an error only if `strict`: a folder may hold a broken, unused file."""
     try:
         data = file.read_bytes()
         text = decode_source(data)
@@ -114,7 +114,7 @@ def _helpers(name: str, folders: list[Path]) -> list[tuple[str, Path]]:
 
 
 def _installed(name: str, folders: list[Path]) -> bool:
-    """Whether Python finds `name` outside `folders`, so that a folder which only shares its name is no helper."""
+    """Whether Python finds `name` outside `folders`. A user's folder called numpy, for example, is no helper."""
     spec = _find(name)
     if not (spec and spec.origin):
         return False

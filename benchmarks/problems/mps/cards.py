@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...core.text import decode
 
-INFINITE = 1e20  # a bound of this size stands for none
+INFINITE = 1e20  # a bound of this size stands for no bound
 
 # Sections with constraints that are not slabs, and what they hold.
 UNSUPPORTED = {
@@ -52,7 +52,7 @@ def unpacked(data: bytes) -> str:
 
 
 def cards(text: str, notices: list[str]) -> list[Card]:
-    """The data lines. Those before the first section, such as NAME, say nothing about the constraints."""
+    """The data lines. Lines before the first section, such as NAME, say nothing about the constraints."""
     found: list[Card] = []
     section = argument = ""
     lines = _without_comments(text)
@@ -83,7 +83,7 @@ def _without_comments(text: str) -> Iterator[tuple[int, str]]:
 
 
 def fixed_fields(card: Card, comments: bool) -> list[str]:
-    """The fields by their columns, so that a name may hold spaces or be blank. `comments` is whether $ starts one."""
+    """The fields by their columns, so that a name may hold spaces or be blank. With `comments`, $ starts a comment."""
     text = card.text
     for start in (14, 39):
         if comments and text[start:].lstrip().startswith("$"):
@@ -115,7 +115,7 @@ def free_fields(card: Card, comments: bool, columns: Container[str]) -> list[str
 
 
 def number(word: str) -> float:
-    """Fortran's 0.2D+01 is 2."""
+    """Read a number, also in Fortran's notation, where 0.2D+01 is 2."""
     if not _NUMBER.fullmatch(word):
         raise ValueError(f"{word!r:.40} is not a number{': use a decimal point' if ',' in word else ''}")
     return float(word.lower().replace("d", "e"))

@@ -1,4 +1,4 @@
-"""What the sections of an MPS file mean. A line is understood or the file is refused: nothing is skipped unsaid."""
+"""What the sections of an MPS file mean. A line is understood or the file is refused: nothing is skipped silently."""
 
 import math
 from collections.abc import Iterator
@@ -33,7 +33,7 @@ class LinearProgram(NamedTuple):
     row_upper: Array
     lower: Array
     upper: Array
-    notices: list[str]  # on what was read otherwise than it is written
+    notices: list[str]  # about anything that was not read as it is written
 
 
 class _Fault(NamedTuple):
@@ -42,7 +42,7 @@ class _Fault(NamedTuple):
 
 
 def read_program(data: bytes) -> LinearProgram:
-    """A file is in the fixed format if every line keeps to its columns and makes sense there. Else it is free."""
+    """Read the file in the fixed format if every line makes sense in that format, and otherwise in the free format."""
     notices: list[str] = []
     lines = cards.cards(cards.unpacked(data), notices)
     faults = []
@@ -65,9 +65,9 @@ class _Reader:
         self.marked: set[str] = set()  # the integer columns
         self.given: dict[str, dict[str, float]] = {key: {} for key in ("RHS", "RANGES", "lower", "upper")}
         self.vectors: dict[str, tuple[str, str]] = {}  # by section: the names of its first and its latest vector
-        self.column = ""  # the latest
+        self.column = ""  # the name of the latest column
         self.marking = False
-        self.comments = True  # whether $ starts one. It does not in a file where it starts a name
+        self.comments = True  # whether $ starts a comment. It does not in a file where it starts a name
 
     def read(self, lines: list[Card]) -> _Fault | None:
         for card in lines:
@@ -134,7 +134,7 @@ class _Reader:
             yield row, word
 
     def _coefficients(self, fields: list[str]) -> None:
-        name = fields[0] or self.column  # a blank name repeats the last one
+        name = fields[0] or self.column  # a blank name repeats the last name
         if not name:
             raise ValueError("the first column has no name")
         if name != self.column and name in self.columns:
@@ -174,7 +174,7 @@ class _Reader:
             self._give(side, name, value, f"column {name!r} has two {side} bounds")
 
     def _in_first_vector(self, section: str, name: str) -> bool:
-        """A section may hold several vectors to choose from. A blank name repeats the last one."""
+        """A section may hold several vectors to choose from. A blank name repeats the last name."""
         first, latest = self.vectors.get(section, (name, name))
         name = name or latest
         self.vectors[section] = first, name

@@ -19,7 +19,7 @@ class Survey(NamedTuple):
     n: int
     N: int
     entries: int  # of its sets' sparse rows
-    notices: list[str]  # on what is read otherwise than it is written
+    notices: list[str]  # about anything that is not read as it is written
 
 
 def mps(path: Path, rng: np.random.Generator) -> tuple[list[Box | Slab], Array]:
@@ -28,7 +28,7 @@ def mps(path: Path, rng: np.random.Generator) -> tuple[list[Box | Slab], Array]:
     return list(map(copy.copy, sets)), rng.uniform(-10, 10, n)  # a user's method may give a set new attributes
 
 
-@functools.lru_cache(maxsize=1)  # the trials of a file come one after another: see `run.tasks`
+@functools.lru_cache(maxsize=1)  # the trials of a file come one after another: see `planning.tasks`
 def _parsed(content: bytes) -> tuple[list[Box | Slab], int]:
     """The sets, and their dimension."""
     program = read_program(content)

@@ -12,11 +12,11 @@ ROOT = Path("/")
 
 
 def free_memory() -> int:
-    """Bytes. A control group's ceiling is shared with all else in the group, though not with its file cache."""
+    """The bytes that are free. Under a control group's ceiling, all that the group holds counts but its file cache."""
     free = psutil.virtual_memory().available
     for group in _groups("memory"):
         for ceiling, usage, prefix in (("max", "current", ""), ("limit_in_bytes", "usage_in_bytes", "total_")):
-            with contextlib.suppress(OSError, ValueError):  # the other version's names, or "max"
+            with contextlib.suppress(OSError, ValueError):  # the names of the other cgroup version, or "max"
                 limit = int((group / f"memory.{ceiling}").read_text())
                 free = min(free, limit, limit - _held(group / f"memory.{usage}", prefix))
     return max(free, 0)
@@ -32,7 +32,7 @@ def _held(usage: Path, prefix: str) -> int:
 
 
 def cores() -> int:
-    """Whole physical cores. Under a mask or a quota joblib counts hyperthreads, and two on a core slow each other."""
+    """The number of whole physical cores. Under a mask or a quota, joblib alone would count hyperthreads."""
     from joblib import cpu_count
 
     limits = [cpu_count(only_physical_cores=True), psutil.cpu_count(logical=False) or math.inf]
@@ -49,7 +49,7 @@ def cores() -> int:
 
 
 def _groups(controller: str) -> Iterator[Path]:
-    """The folders of this process's control group and of those above it, in version 1 or 2."""
+    """The folders of this process's control group and of the groups above it, in version 1 or 2."""
     with contextlib.suppress(OSError):
         for line in (ROOT / "proc/self/cgroup").read_text().splitlines():
             _, controllers, group = line.split(":", 2)

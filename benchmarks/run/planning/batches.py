@@ -12,7 +12,7 @@ _WORK_PER_TASK = 2e10  # a few seconds at worst, which is all that an interrupti
 
 
 class Queue:
-    """The tasks that wait. Each goes alone, until one like it has shown how long it takes."""
+    """The tasks that wait. A task goes alone, until a task of its kind has shown how long it takes."""
 
     def __init__(self, tasks: list[Task]) -> None:
         self._waiting = deque(tasks)
@@ -22,7 +22,7 @@ class Queue:
         return bool(self._waiting)
 
     def take(self) -> list[Task]:
-        """The next batch. Jobs in it that can share an instance become one task, so that it is generated once."""
+        """The next batch. Jobs that can share an instance become a single task, so that the instance is made once."""
         batch = [self._waiting.popleft()]
         seconds, work = self._expected(batch[0]), _most_work(batch[0])
         while self._waiting:
@@ -50,13 +50,13 @@ class Queue:
 
 
 def _kind(task: Task, job: Job) -> tuple[Any, ...]:
-    """Equal for the trials of one cell, and for all lines of a split problem."""
+    """A key that is equal for the trials of a cell, and for all lines of a split problem."""
     trial = job.trials[-1]._replace(trial=0)
     return trial._replace(instance="", code="") if task.problem.split else trial
 
 
 def _most_work(task: Task) -> float:
-    """A bound that needs no timing. There is one only for our own compiled code on our own random problems."""
+    """A bound on the task's work. It is finite only for compiled code that stops by its step, on random problems."""
     if task.problem.files or any(job.expected != "numba" or job.trials[0].stop != "step" for job in task.jobs):
         return math.inf
     return sum(job.work * job.trials[0].max_iter for job in task.jobs)

@@ -19,10 +19,10 @@ _PER_ENTRY = 100  # bytes for an entry of a sparse row, while the file is read
 
 
 def _needed(grid: Grid, problem: ProblemSpec, method: MethodSpec, at_least: bool = False) -> int:
-    """Bytes for a worker at its peak: so many N x n arrays, vectors, objects for each set, and sparse entries.
+    """The bytes that a worker needs at its peak, for N x n arrays, vectors, the sets' objects and sparse entries.
 
-    A user's sets are taken to be dense, and a user's method to have N blocks. With `at_least`, they are not, wherever
-    the sets may be sparse.
+    A user's sets are taken to be dense, and a user's method to have N blocks. With `at_least`, any sets that may be
+    sparse are taken to be sparse, and a user's method on them to keep a single point.
     """
     n, N = _largest(grid, problem)
     compiled, declared = expected_engine(problem, method) == "numba", DECLARED.get(method.name)
@@ -42,18 +42,18 @@ def _largest(grid: Grid, problem: ProblemSpec) -> tuple[int, int]:
 
 
 def total(need: int, workers: int) -> int:
-    """For a local run, with its parent. A single job takes turns with a second process: see `LocalPool`."""
+    """The bytes for a local run, with its parent process. A single worker takes two processes: see `LocalPool`."""
     return _PARENT + workers * need + (_PROCESS if workers == 1 else 0)
 
 
 def peak(grid: Grid, limit: int, local: bool) -> int:
-    """The most that a worker needs for `grid`. What is sure to be needed, for the least run, must be within `limit`."""
+    """The most that a worker needs for `grid`. The grid is refused if a single worker is sure to pass `limit`."""
     pairs = list(itertools.product(grid.problem, grid.methods))
     room = limit - (total(0, 1) if local else 0)
     problem, method = max(pairs, key=lambda pair: _needed(grid, pair[0], pair[1], at_least=True))
     if (least := _needed(grid, problem, method, at_least=True)) > room:
         n, N = _largest(grid, problem)
-        remedy = "make n or N smaller" if least > 2.1 * _PROCESS else "free some, or ask for more"
+        remedy = "make n or N smaller" if least > 2.1 * _PROCESS else "free some memory, or ask for more"
         if (problem.entries or problem.sources) and method.name in DECLARED and DECLARED[method.name].arrays:
             remedy = "its iterate has N blocks of n numbers, however sparse the sets are, so choose another method"
         raise UserError(

@@ -33,12 +33,12 @@ class Plan:
 
     @property
     def displaces(self) -> bool:
-        """Whether the rows that leave are those of another config with this name."""
+        """Whether the rows that leave belong to another config with this name."""
         return bool(self.dropped and self.old and self.old.config_file not in ([], self.new.config_file))
 
 
 def plan(grid: Grid, old: Stored | None, folder: Path, fresh: bool, ours: list[Machine]) -> Plan:
-    """`ours` are the machines that will run the trials."""
+    """Sort the trials of `grid` into stored and missing. `ours` are the machines that will run the trials."""
     if old is None and (path := folder / f"{grid.name}.csv").exists():
         raise UserError(
             f"{path} has no {grid.name}{MANIFEST} beside it, so its rows cannot be trusted: "
@@ -51,27 +51,27 @@ def plan(grid: Grid, old: Stored | None, folder: Path, fresh: bool, ours: list[M
     if old is None or fresh:
         return Plan(old, new, list(grid), old.rows if old else [])
     new.started = old.started or new.started
-    intake = _Intake(new)
-    left = intake.take(old, old.rows)
+    reuse = _Reuse(new)
+    left = reuse.take(old, old.rows)
     renamed = len({row.key for row in new.rows} - {row.key for row in old.rows})
     current = len(new.rows)
     # Whatever was archived before the last --fresh has another `started`.
-    for earlier in archive.search(folder, grid.name, lambda it: it.started == new.started and intake.wants(it.grid)):
-        intake.take(earlier, [row for row in earlier.rows if earlier.machines.get(row.machine) in ours])
-    return Plan(old, new, list(intake.missing), left, renamed, len(new.rows) - current)
+    for earlier in archive.search(folder, grid.name, lambda it: it.started == new.started and reuse.wants(it.grid)):
+        reuse.take(earlier, [row for row in earlier.rows if earlier.machines.get(row.machine) in ours])
+    return Plan(old, new, list(reuse.missing), left, renamed, len(new.rows) - current)
 
 
 def _config_file(grid: Grid, folder: Path, old: Stored | None) -> list[str]:
-    """A config is still the same one if it has its path, or if it has moved together with its results."""
+    """Digests of the config's path. It is the same config if it kept its path, or moved together with its results."""
     assert grid.path is not None
     paths = [str(grid.path.resolve())]
-    with contextlib.suppress(ValueError):  # they are on two drives
+    with contextlib.suppress(ValueError):  # the config and the folder are on two drives
         paths.append(os.path.relpath(paths[0], folder.resolve()))
     digests = [digest(path) for path in paths]
     return old.config_file if old and set(digests) & set(old.config_file) else digests
 
 
-class _Intake:
+class _Reuse:
     """Fills a grid with rows that were stored. No measurement is taken twice, though several files may hold it."""
 
     def __init__(self, stored: Stored) -> None:
@@ -81,7 +81,7 @@ class _Intake:
         self._taken: set[tuple[_Run, float | None]] = set()  # from earlier sources
 
     def wants(self, grid: Grid) -> bool:
-        """Whether `grid` has a run that is missing. Most in a long archive fail the first, quick test."""
+        """Whether `grid` has a run that is missing. Most grids in a long archive fail the first, quick test."""
         labels = {trial.method for trial in self.missing}
         codes = {method.code for method in self._stored.grid.methods if method.label in labels}
         if codes.isdisjoint(method.code for method in grid.methods):
@@ -123,7 +123,7 @@ def _runs(grid: Grid) -> dict[Trial, _Run]:
 
 
 def refuse_other_machines(folder: Path, grids: Iterable[Stored], ours: list[Machine], cluster: bool) -> None:
-    """A folder holds the times of one machine, or of a cluster, whose workers may change."""
+    """Refuse a folder with another machine's rows. Only the workers of a cluster may change between runs."""
     for stored in grids:
         workers = {setup.machine for setup in stored.setups if setup.backend == "dask"} if cluster else set()
         for name in sorted({row.machine for row in stored.rows} - workers):
@@ -133,6 +133,6 @@ def refuse_other_machines(folder: Path, grids: Iterable[Stored], ours: list[Mach
             renamed = theirs and not cluster and dataclasses.replace(ours[0], name=name) == theirs
             raise UserError(
                 f"{folder} holds rows from another machine, {stored.describe(name)}, and this is {ours[0]}: "
-                f"choose another --out{f', or pass --machine {name!r} if it is the same one' if renamed else ''}. "
+                f"choose another --out{f', or pass --machine {name!r} if it is the same machine' if renamed else ''}. "
                 "`cycdr compare` sets two folders side by side"
             )

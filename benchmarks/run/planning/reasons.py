@@ -7,12 +7,12 @@ from ...core.machine import software
 from ...core.records import FAILED, Entry, Grid, Row, Trial
 from ...store.stored import Stored
 
-_MOST = 4  # reasons in one line
+_MOST = 4  # how many reasons a line gives
 _UNLISTED = "the config no longer lists them"
 
 
 def objection(row: Row, grid: Grid) -> str:
-    """Why a row cannot stay although `grid` lists its trial. Empty if it can."""
+    """Why a row cannot stay although `grid` lists its trial. It is "" if the row can stay."""
     if row.status in FAILED:
         return "failed trials are tried again"
     if grid.engine == "numba" and row.engine != "numba":
@@ -80,6 +80,6 @@ def _entry_changes(old: Entry, new: Entry) -> Iterator[str]:
         return
     if repr(old.parameters) != repr(new.parameters):  # 1 is not 1.0
         yield f"the parameters of {new.label}"
-    # A file that came or went follows from an edit to the file that imports it, if there was one.
+    # A file that came or went follows from an edit to the file that imports it, if that file was edited.
     edited = [file for file, code in new.modules.items() if old.modules.get(file, code) != code]
     yield from edited or sorted(set(old.modules) ^ set(new.modules))

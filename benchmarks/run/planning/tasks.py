@@ -17,25 +17,24 @@ class Task(NamedTuple):
 
     @property
     def instance(self) -> tuple[Any, ...]:
-        """Equal for tasks on one instance, under whatever labels."""
+        """A key that is equal for tasks on the same instance, whatever their labels."""
         job = self.jobs[0]
         return job.case, self.problem.code, self.problem.files.get(job.trials[0].instance, "")
 
     def can_share_instance(self, other: "Task") -> bool:
-        """A user's code may change its instance, and a job with a timeout may be killed with it."""
+        """Whether both can use one instance. A user's code may change it, and a job with a timeout may be killed."""
         private = self.problem.sources or any(job.method.sources or job.timeout for job in self.jobs + other.jobs)
         return not private and self.instance == other.instance and demands(self.jobs[0]) == demands(other.jobs[0])
 
-    def apart(self) -> list["Task"]:
-        """A task for each trial."""
-        return [self._replace(jobs=[part]) for job in self.jobs for part in job.apart()]
+    def for_each_trial(self) -> list["Task"]:
+        return [self._replace(jobs=[part]) for job in self.jobs for part in job.for_each_trial()]
 
 
 def tasks(todo: Iterable[tuple[Grid, list[Trial]]]) -> list[Task]:
-    """A task for each job. Those on one instance are neighbours.
+    """A task for each job. Tasks on the same instance are neighbours.
 
-    Every cell's first trial comes before any second one, and cells are shuffled in each round. What is
-    done is then a fair sample for the ETA, an interrupted run covers the whole grid, and a slow spell
+    Every cell's first trial comes before any second trial, and cells are shuffled in each round. What is
+    done is then a fair sample for the time left, an interrupted run covers the whole grid, and a slow spell
     of the machine hits no cell in particular. Whole files are the exception: all trials of a file come
     together, so that a worker which keeps only the last file that it parsed parses each file once.
     """
@@ -50,7 +49,7 @@ def tasks(todo: Iterable[tuple[Grid, list[Trial]]]) -> list[Task]:
 
 
 def expected_engine(problem: ProblemSpec, method: MethodSpec) -> str:
-    """As far as is known without the instance."""
+    """The engine that will run the method, as far as is known without the instance."""
     return method.engine if family(problem).compiles else "numpy"
 
 

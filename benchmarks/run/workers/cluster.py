@@ -43,7 +43,7 @@ class _Backend(DaskDistributedBackend):
         """Fail the open tasks once nobody is left to do them. Dask itself would keep them waiting."""
         staffed = time.monotonic()  # when the scheduler last had a worker
         while not self._over.wait(0.5):
-            with contextlib.suppress(Exception):  # the status tells of a lost scheduler
+            with contextlib.suppress(Exception):  # a lost scheduler shows in the client's status
                 if self.client.nthreads(callback_timeout=_CONNECT_SECONDS):
                     staffed = time.monotonic()
             if self.client.status != "running":
@@ -64,7 +64,7 @@ class _Backend(DaskDistributedBackend):
         return future
 
     def retrieve_result_callback(self, out: Any) -> Any:
-        """A death is passed on as the task's result. If it were raised, joblib would drop all other results."""
+        """Pass a worker's death on as the task's result. If it were raised, joblib would drop all other results."""
         try:
             if isinstance(out, BaseException):
                 raise out
@@ -75,7 +75,7 @@ class _Backend(DaskDistributedBackend):
 
 def _no_workers(client: Client) -> str:
     address = client.scheduler.address
-    return f"the scheduler has had no workers for {_WORKER_SECONDS} s: start one with `dask worker {address}`"
+    return f"the scheduler has had no workers for {_WORKER_SECONDS} s: start a worker with `dask worker {address}`"
 
 
 class ClusterPool:
@@ -99,7 +99,7 @@ class ClusterPool:
         self.memory = max(client.run(_memory_limit).values())
 
     def check_threads(self, threads: int) -> None:
-        """Each node must have the cores for all of its workers at once."""
+        """Refuse `threads` unless each node has the cores for all of its workers at once."""
         if threads > 1:
             nodes = Counter(self._client.run(_node).values())
             for (_, count), workers in nodes.items():
@@ -136,7 +136,7 @@ class ClusterPool:
 
 
 def _node() -> tuple[str, int]:
-    """Workers share cores if they have one host and one mask."""
+    """A key for this worker's cores, and their number. Workers with the same host and mask share their cores."""
     mask = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
     return f"{platform.node()} {mask}", cores()
 

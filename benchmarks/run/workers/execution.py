@@ -13,13 +13,13 @@ from ...core.records import Row
 from ..planning.batches import Queue
 from ..planning.tasks import Task
 from .pool import Pool
-from .worker import DIED, Done, Worker, perform
+from .worker import DIED, Outcome, Worker, perform
 
 Result = tuple[Worker, list[tuple[Task, list[Row]]]]  # of one batch
 
 
 class Execution:
-    """Every task's rows, as they come. After a worker dies, the batches that were under way are tried alone."""
+    """Yields every task's rows as they come. After a worker dies, the batches that were under way are tried alone."""
 
     def __init__(self, pool: Pool, tasks: list[Task], machine: str | None) -> None:
         self._pool, self._queue, self._machine = pool, Queue(tasks), machine
@@ -40,7 +40,7 @@ class Execution:
                         yield self._settle(self._sent.pop(number), worker, done)
             except self._pool.died:
                 while self._sent:
-                    yield from self._alone(self._sent.pop(min(self._sent)))
+                    yield from self._retry_alone(self._sent.pop(min(self._sent)))
 
     def _calls(self) -> Iterator[Any]:
         while self._queue:
@@ -50,27 +50,27 @@ class Execution:
     def _call(self, number: int, batch: list[Task]) -> Any:
         return delayed(perform)(number, batch, self._machine, self._pool.shares_process)
 
-    def _settle(self, batch: list[Task], worker: Worker, done: list[Done]) -> Result:
+    def _settle(self, batch: list[Task], worker: Worker, done: list[Outcome]) -> Result:
         finished = list(zip(batch, done, strict=False))
         for task, outcome in finished:
             self._queue.learn(task, outcome.seconds)
         self._queue.give_back(batch[len(done) :])
         return worker, [(task, outcome.rows) for task, outcome in finished]
 
-    def _alone(self, batch: list[Task]) -> Iterator[Result]:
-        """If the batch kills its worker with nothing else under way, find the trials that are to blame."""
+    def _retry_alone(self, batch: list[Task]) -> Iterator[Result]:
+        """Run the batch with nothing else under way. If it still kills its worker, find the trials to blame."""
         if outcome := self._attempt(batch):
             yield self._settle(batch, *outcome)
-        elif len(parts := [part for task in batch for part in task.apart()]) > 1:
+        elif len(parts := [part for task in batch for part in task.for_each_trial()]) > 1:
             for part in parts:
-                yield from self._alone([part])
+                yield from self._retry_alone([part])
         elif idle := self._attempt([]):
             worker, [job] = idle[0], parts[0].jobs
             yield worker, [(parts[0], [job.without_result(job.trials[0], "error", worker.machine.name, DIED)])]
         else:
             raise UserError("workers die even with nothing to do: check the free memory and the installation")
 
-    def _attempt(self, batch: list[Task]) -> tuple[Worker, list[Done]] | None:
+    def _attempt(self, batch: list[Task]) -> tuple[Worker, list[Outcome]] | None:
         self._retried = batch
         try:
             [(_, worker, done)] = self._pool.map([self._call(0, batch)], alone=True)

@@ -1,6 +1,6 @@
 """Calls in a child process, which is killed if it falls silent. Nothing gentler ends a call that hangs in C code.
 
-A worker keeps one such child. Killing the worker itself would break its pool, and cost the other workers' trials.
+A worker keeps a single child. Killing the worker itself would break its pool, and cost the other workers' trials.
 """
 
 import contextlib
@@ -23,20 +23,20 @@ from .lifetime import kill_descendants, serve
 
 T = TypeVar("T")
 
-# As in a local worker, whatever a cluster's worker was started with.
+# The child gets the settings of a local worker, whatever a cluster's worker was started with.
 _ENVIRONMENT = {"PYTHONHASHSEED": "0"} | dict.fromkeys(ParallelBackendBase.MAX_NUM_THREADS_VARS, "1")
 
 
 class Silent(Exception):
-    pass
+    """The child sent no pulse within its limit."""
 
 
 class Died(Exception):
-    pass
+    """The child ended without an answer."""
 
 
 def call(function: Callable[[Callable[[float], None]], T], limit: float) -> T:
-    """function(pulse), in the child. After pulse(used), it has `limit - used` seconds to call it again or to return.
+    """Call function(pulse) in the child. After pulse(used), it has `limit - used` seconds to pulse again or return.
 
     There is no limit before its first pulse, or while numba compiles.
     """
@@ -96,7 +96,7 @@ _child = functools.cache(_Child)
 
 
 def _serve(parent: int) -> None:
-    """The child. It keeps its two pipes to itself, so what a method prints goes to standard error."""
+    """Answer calls, as the child. The two pipes are kept private, so what a method prints goes to standard error."""
     serve(parent)
     calls, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

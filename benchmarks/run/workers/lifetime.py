@@ -11,9 +11,9 @@ import psutil
 
 
 def serve(parent: int) -> None:
-    """Start a local worker. It leaves Ctrl-C to its parent, and ends when the parent does, however that ends."""
+    """Start a local worker. It leaves Ctrl-C to its parent, and ends when the parent ends, in whatever way."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    multiprocessing.set_start_method(None, force=True)  # a user's pool gets the system's own, as it would in a script
+    multiprocessing.set_start_method(None, force=True)  # a user's pool starts as it would in a script
     threading.Thread(target=_follow, args=(parent,), daemon=True).start()
 
 

@@ -25,7 +25,7 @@ class Pool(Protocol):
     died: tuple[type[Exception], ...]  # what `map` raises when a task has lost its worker
 
     def map(self, calls: Iterable[Any], alone: bool = False) -> Generator[Any, None, None]:
-        """The results of joblib's delayed `calls`, as they come. With `alone`, one runs at a time."""
+        """The results of joblib's delayed `calls`, as they come. With `alone`, one call runs at a time."""
 
 
 class LocalPool:
@@ -61,9 +61,9 @@ def _start_worker(parent: int) -> None:
 
 @contextlib.contextmanager
 def _holding_interrupts() -> Iterator[None]:
-    """Workers inherit the block, so a Ctrl-C that comes while they start prints no tracebacks."""
+    """Block Ctrl-C. Workers inherit the block, so a Ctrl-C that comes while they start prints no tracebacks."""
     if os.name == "posix":
-        resource_tracker.ensure_running()  # loky would start it later, and that lifts the block
+        resource_tracker.ensure_running()  # loky would start it later, and starting it lifts the block
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield

@@ -28,7 +28,7 @@ from ..planning.tasks import Task
 from . import guard
 
 DIED = "its worker died twice: it ran out of memory, or the method or the problem crashed"
-_HOLD_SECONDS = 1.0  # a worker starts no further task once it holds the rows of this much work
+_HOLD_SECONDS = 1.0  # a worker starts no further task once it holds unsaved rows that took this long
 
 # A Dask worker may have several threads, whose solves would spoil each other's times.
 _one_at_a_time = threading.Lock()
@@ -52,8 +52,8 @@ def check_code(worker: Worker) -> None:
         )
 
 
-class Done(NamedTuple):
-    """What came of one task."""
+class Outcome(NamedTuple):
+    """The rows of a task, and the time that the whole task took."""
 
     rows: list[Row]
     seconds: float
@@ -61,16 +61,16 @@ class Done(NamedTuple):
 
 def perform(
     number: int, batch: list[Task], machine: str | None = None, shares_process: bool = False
-) -> tuple[int, Worker, list[Done]]:
+) -> tuple[int, Worker, list[Outcome]]:
     """Do the batch's tasks in order, or only the first few if they turn out slow.
 
-    Each trial of those tasks gets a row, whatever its method or problem does. The batch is a list because joblib
+    Each trial of a finished task gets a row, whatever its method or problem does. The batch is a list because joblib
     scatters large objects of most other types to Dask workers ahead of time, where they would die with the worker.
 
     `machine` is the name that the user chose, if any. A worker that `shares_process` with Dask solves in a child.
     Dask's threads would take a part of a method's time, and they draw from the global random generators.
     """
-    done: list[Done] = []
+    done: list[Outcome] = []
     held = 0.0
     with _one_at_a_time:
         guarded = [shares_process or bool(task.jobs[0].timeout) for task in batch]
@@ -82,26 +82,26 @@ def perform(
         for task, in_child in zip(batch, guarded, strict=True):
             begun = time.monotonic()
             rows = _guarded(task, name) if in_child else _measure(task, name, lambda seconds: None)
-            done.append(Done(rows, time.monotonic() - begun))
+            done.append(Outcome(rows, time.monotonic() - begun))
             if (held := held + done[-1].seconds) > _HOLD_SECONDS:
                 break
     return number, worker, done
 
 
 def _identify_child(machine: str | None, pulse: Pulse) -> Worker:
-    """A child that started after an upgrade has other code than its parent."""
+    """Identify the child itself: if it started after an upgrade, it has other code than its parent."""
     return identify(machine)
 
 
 def _guarded(task: Task, machine: str, retry: bool = True) -> list[Row]:
-    """Measure in a process that can be killed. What a killed run had reached is found again, trial by trial."""
-    job = task.jobs[0]  # one with a timeout is alone in its task
+    """Measure in a process that can be killed. After a kill, each trial of the task is run alone."""
+    job = task.jobs[0]  # a job with a timeout is alone in its task
     trial = job.trials[0]
     grace = 2 + 2e-4 * trial.sets + 2e-7 * trial.sets * trial.dim  # for setting up
     try:
         return guard.call(functools.partial(_measure, task, machine), (job.timeout or math.inf) + grace)
     except (guard.Silent, guard.Died) as error:
-        if len(parts := task.apart()) > 1:
+        if len(parts := task.for_each_trial()) > 1:
             return [row for part in parts for row in _guarded(part, machine)]
         if isinstance(error, guard.Silent):
             note = "it was killed, as a step had not returned by the time limit"
@@ -148,5 +148,5 @@ def _rows(task: Task, job: Job, instance: Callable[[], Instance], machine: str, 
 
 @functools.lru_cache(maxsize=1)
 def _thread_pools(modules: int) -> ThreadpoolController:
-    """Finding the BLAS libraries takes milliseconds, and only an import can bring in a new one."""
+    """The BLAS libraries, cached by the number of imported modules: only an import can bring in a new library."""
     return ThreadpoolController()
