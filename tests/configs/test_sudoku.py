@@ -37,6 +37,7 @@ def integer_solution(line, other_than=None):
     return None if found.status else found.x.round().reshape(9, 9, 9)
 
 
+@pytest.mark.slow
 def test_each_shipped_puzzle_has_one_solution_which_passes_its_test(rng):
     assert len(set(PUZZLES)) == 50
     for line in PUZZLES:
@@ -46,6 +47,7 @@ def test_each_shipped_puzzle_has_one_solution_which_passes_its_test(rng):
         assert case.test(solution) and all((C.project(solution) == solution).all() for C in case.sets)
 
 
+@pytest.mark.slow
 def test_the_puzzles_are_the_generators_and_need_their_clues():
     line = runpy.run_path(str(ROOT / "scripts/make_sudokus.py"))["minimal_puzzle"](0)
     assert line == PUZZLES[0]

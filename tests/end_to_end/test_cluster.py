@@ -57,7 +57,8 @@ def cluster(project):
         "--scheduler-file",
         "s.json",
     )
-    scheduler = project.spawn("scheduler", "--port", 0, *local, **options)
+    patience = {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "1"}  # each failure costs the start of a worker
+    scheduler = project.spawn("scheduler", "--port", 0, *local, env=os.environ | patience, **options)
 
     def start_worker(name, *args):
         env = os.environ | {"CYCDR_MACHINE": name}
@@ -77,8 +78,8 @@ def cluster(project):
     return SimpleNamespace(scheduler=scheduler, address=address, start=start)
 
 
-def under_way(project, cluster):
-    process = project.spawn("run", project.config(**KEYS), "--out", "out", "--scheduler", cluster.address)
+def under_way(project, cluster, **keys):
+    process = project.spawn("run", project.config(**KEYS | keys), "--out", "out", "--scheduler", cluster.address)
     project.wait_for(lambda: project.rows() and len(list(project.path.glob("gate-*"))) == 2)
     return process
 
@@ -104,7 +105,7 @@ def test_rows_equal_a_local_runs_though_a_worker_is_killed(project, cluster):
 
 def test_a_scheduler_that_dies_ends_the_run_with_its_rows_kept(project, cluster):
     cluster.start(["one", "one"], "--no-nanny")
-    process = under_way(project, cluster)
+    process = under_way(project, cluster, engine="numpy")
     cluster.scheduler.kill()
     errors = process.communicate(timeout=120)[1]
     assert process.returncode == 2
@@ -115,7 +116,8 @@ def test_a_scheduler_that_dies_ends_the_run_with_its_rows_kept(project, cluster)
 def test_a_method_that_kills_its_workers_costs_its_trial_only(project, cluster):
     cluster.start(["one"])
     project.write("m.py", "import os\ndef f(sets, x0): os._exit(1)\ndef g(sets, x0): os.kill(os.getppid(), 9); f(0, 0)")
-    project.run("--scheduler", cluster.address, methods=["cycP", "m.py:f", "m.py:g"], n=6, N=2, trials=1, status=1)
+    keys = {"methods": ["cycP", "m.py:f", "m.py:g"], "n": 6, "N": 2, "trials": 1, "engine": "numpy"}
+    project.run("--scheduler", cluster.address, status=1, **keys)
     assert [row["status"] for row in project.rows()] == ["converged", "error", "error"]
 
 
@@ -166,7 +168,8 @@ def test_a_worker_with_other_code_is_refused_when_the_run_starts(project, cluste
         assert "restart the workers" in project.run("--scheduler", cluster.address, "--dry-run", status=2).err
 
 
-def test_a_scheduler_that_is_down_is_a_clear_error(project):
+def test_a_scheduler_that_is_down_is_a_clear_error(project, monkeypatch):
+    monkeypatch.setattr("cycdr.benchmarks.run.workers.cluster._CONNECT_SECONDS", 0.5)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"

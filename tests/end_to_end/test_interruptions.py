@@ -20,7 +20,7 @@ def gated(sets, x0):
         time.sleep(0.02)
     return Scheme(x0, compose(*(C.project for C in sets)))
 """
-KEYS = {"methods": ["DR", "m.py:gated"], "trials": 3}
+KEYS = {"methods": ["DR", "m.py:gated"], "trials": 3, "engine": "numpy"}
 
 
 @pytest.fixture

@@ -24,7 +24,7 @@ def slow(sets, x0):
 def crash(sets, x0):
     os._exit(1)
 """
-ONE = {"n": 6, "N": 2, "trials": 1}
+ONE = {"n": 6, "N": 2, "trials": 1, "engine": "numpy"}
 
 
 @pytest.fixture(autouse=True)

@@ -58,7 +58,7 @@ def test_a_method_sees_one_blas_thread_and_seeded_generators(project, jobs):
 )
 def test_a_failure_costs_its_trial_only_and_is_tried_again(project, fault, status, note):
     project.write("m.py", PROJECTIONS.format(fault=fault, mended=str(project.path / "mended")))
-    keys = {"methods": ["cycP", "m.py:mine"], "n": 6}
+    keys = {"methods": ["cycP", "m.py:mine"], "n": 6, "engine": "numpy"}
     assert note in project.run(status=1, **keys).err
     failed = [row for row in project.rows() if row["status"] != "converged"]
     assert [(row["method"], row["sets"], row["status"]) for row in failed] == [("mine", "4", status)] * 2

@@ -90,7 +90,7 @@ def test_other_spellings_give_the_same_grid(read, content):
         ("n: []", "empty list"),
         ("n: !!python/object:os.system x", "not supported"),
         ("n: &a [*a]", "past the limit"),
-        pytest.param("n: " + "[" * 5000, "nested too deeply", id="5000 brackets"),
+        pytest.param("n: " + "[" * 5000, "nested too deeply", id="5000 brackets", marks=pytest.mark.slow),
         ("eps: -1e-3", "negative"),
         ("eps: .nan", "finite"),
         ("eps: 1e-999", "range"),

@@ -271,6 +271,7 @@ def test_a_program_without_rows_is_its_box():
     assert read("ROWS\n N cost\nCOLUMNS\n x cost 1\nENDATA") == ([(0, inf)], [])
 
 
+@pytest.mark.slow
 def test_memory_grows_with_the_entries_and_not_with_rows_times_columns(tmp_path, rng):
     count = 3000  # 72 MB, if the rows were dense
     rows, columns = "".join(f" L r{i}\n" for i in range(count)), "".join(f" x{i} r{i} 1\n" for i in range(count))

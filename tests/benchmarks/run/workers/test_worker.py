@@ -149,6 +149,7 @@ def noisy(sets, x0):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", ["step", "gap"])
 def test_each_row_of_a_shared_run_is_what_its_own_run_gives(study, stop):
     def untimed(eps):
