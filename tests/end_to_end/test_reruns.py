@@ -11,13 +11,10 @@ from cycdr.benchmarks.store.writer import Writer
 
 OWN = """
 import random
-from cycdr.solvers import Ball, Scheme
+from cycdr.solvers import Scheme
 
-def filed(path, rng):
-    return [Ball([0, 0], 1), Ball([float(path.read_text()), 0], 1)], rng.uniform(-9, 9, 2)
-
-def pick(sets, x0, unused=0):
-    return Scheme(x0, lambda x: random.choice(sets).project(x + 0.1 * random.random() * (sets[0].project(x) - x)))
+def pick(sets, x0):
+    return Scheme(x0, lambda x: random.choice(sets).project(x + 0.1 * random.random() * x))
 """
 SMALL = {"n": 6, "N": 4, "engine": "numpy"}
 
