@@ -1,6 +1,7 @@
 import csv
 import errno
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -35,6 +36,14 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.is_relative_to(END_TO_END) or item.get_closest_marker("plots"):
             item.add_marker(pytest.mark.slow)
+    if numbered := [item.nodeid for item in items if hasattr(item, "callspec") and is_numbered(item.callspec)]:
+        raise pytest.UsageError("name these cases, with `ids` or pytest.param:\n  " + "\n  ".join(numbered))
+
+
+def is_numbered(case):
+    """Whether pytest, for want of a name, has called a value after its argument and its place, as in `keys0`."""
+    parts = set(case.id.split("-")) - {value for value in case.params.values() if isinstance(value, str)}
+    return any(re.fullmatch(rf"{name}\d+", part) for name in case.params for part in parts)
 
 
 class Folder:
