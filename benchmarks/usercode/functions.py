@@ -1,5 +1,6 @@
 """Users' methods and problems. Their files are read once, and workers run that text, wherever they are."""
 
+import importlib
 import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -37,6 +38,8 @@ def _module(file: str, sources: Sources) -> ModuleType:
     name = Path(file).stem
     if private_name(name, sources) not in sys.modules:
         write_stubs(sources)
+        if any("numba" in text for _, text in sources.values()):
+            importlib.import_module("numba")  # if a helper imported it in mid-run, its generators would not be seeded
     try:
         return IMPORTER.load(name, sources)
     except (Exception, SystemExit) as error:

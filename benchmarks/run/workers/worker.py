@@ -1,7 +1,6 @@
 """What runs in a worker process, here or on a cluster."""
 
 import functools
-import importlib
 import math
 import sys
 import threading
@@ -130,8 +129,6 @@ def _rows(task: Task, job: Job, instance: Callable[[], Instance], machine: str, 
         if task.problem.files:
             size = {"dim": case.x0.size, "sets": len(case.sets)}
         culprit, hint = "", job.method.hint
-        if any("numba" in text for _, text in job.method.sources.values()):
-            importlib.import_module("numba")  # if a helper imported it in mid-run, its generators would not be seeded
         method = functions.load(job.method.name, job.method.sources, METHODS)
         with _thread_pools(len(sys.modules)).limit(limits=1):
             for row in Measurement(job, method, case, machine, pulse).rows():
