@@ -16,18 +16,21 @@ from hypothesis import settings
 
 from cycdr.benchmarks.cli import main
 from cycdr.benchmarks.config.grids import load_grid
-from cycdr.benchmarks.core.machine import this_machine
+from cycdr.benchmarks.core.fingerprint import library_code
+from cycdr.benchmarks.core.machine import Machine, this_machine
+from cycdr.benchmarks.core.records import Row
 from cycdr.benchmarks.run.compute import compute
 from cycdr.benchmarks.run.planning.plan import plan
 from cycdr.benchmarks.run.planning.tasks import tasks
 from cycdr.benchmarks.run.workers.worker import perform
-from cycdr.benchmarks.store.stored import load_folder
+from cycdr.benchmarks.store.stored import Setup, Stored, load_folder
 from cycdr.benchmarks.store.writer import Writer
 
 settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
 settings.load_profile("seeded")
 
 TINY = {"problem": "sphere", "n": [6, 9], "N": [2, 4], "eps": 1e-3, "trials": 2}
+GOOD = {"status": "converged", "iterations": 5, "projections": 100, "time_s": 1.0, "error": 0.0, "violation": 1e-7}
 END_TO_END = Path(__file__).parent / "end_to_end"
 
 
@@ -92,9 +95,9 @@ class Study(Folder):
         rows = (row for task in self.tasks(**keys) for row in perform(0, [task])[2][0].rows)
         return sorted(rows, key=lambda row: row.identity)
 
-    def plan(self, out="out", fresh=False, **keys):
-        stored = load_folder(self.path / out, redoing={"grid"}).get("grid")
-        return plan(self.grid(**keys), stored, self.path / out, fresh, [this_machine()])
+    def plan(self, out="out", fresh=False, name="grid", **keys):
+        stored = load_folder(self.path / out, redoing={name}).get(name)
+        return plan(self.grid(name, **keys), stored, self.path / out, fresh, [this_machine()])
 
     def update(self, out="out", fresh=False, **keys):
         """Bring the stored rows in line with a config. Returns how many rows were computed, and how many were kept."""
@@ -151,6 +154,25 @@ class Project(Folder):
 def study(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     return Study(tmp_path)
+
+
+@pytest.fixture
+def store(tmp_path):
+    """Stores a grid in tmp_path/out without running it. Each row is GOOD, but for change(trial)."""
+
+    def store(change=lambda trial: {}, out="out", **keys):
+        keys = {"problem": "sphere", "n": 6, "N": 2, "trials": 10, "eps": "1e-6"} | keys
+        text = "".join(f"{key}: {value}\n" for key, value in keys.items())
+        (tmp_path / "grid.yaml").write_text(text, encoding="utf-8")
+        (folder := tmp_path / out).mkdir(exist_ok=True)
+        grid, setup = load_grid(tmp_path / "grid.yaml"), Setup("2026-01-01", "here", "local", 1, {})
+        fixed = {"engine": "numba", "threads": 1, "machine": "here", "setup": setup.id, "gap": 1e-7}
+        writer = Writer(folder, load_folder(folder).get("grid"), Stored(grid, library_code()))
+        rows = [Row(trial, **fixed | GOOD | own) for trial in grid if (own := change(trial)) is not None]
+        writer.add(rows, Machine("here", "cpu", 1, "system", 1), setup)
+        return writer.stored
+
+    return store
 
 
 @pytest.fixture

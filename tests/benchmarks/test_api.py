@@ -22,37 +22,37 @@ def filed(path, rng):
 """
 
 
-def test_load_gives_the_stored_columns_and_one_for_each_parameter(project):
-    project.run(methods=["DR", {"name": "cycP", "omega": 1.5}], problem={"name": "localisation", "noise": 1})
-    project.run(name="other", methods={"name": "cycDR", "order": [1, 0]}, N=2, max_iter=1)
+def test_load_gives_the_stored_columns_and_one_for_each_parameter(study):
+    study.update(methods=["DR", {"name": "cycP", "omega": 1.5}], problem={"name": "localisation", "noise": 1})
+    study.update(name="other", methods={"name": "cycDR", "order": [1, 0]}, N=2, max_iter=1)
     data = load("out")
-    assert list(data) == [*project.rows(without=["setup"])[0], "grid", "solved", "noise", "omega", "order", "setup"]
-    assert list(data.time_s) == [float(row["time_s"]) for name in ("grid", "other") for row in project.rows(name=name)]
+    assert list(data) == [*study.rows(without=["setup"])[0], "grid", "solved", "noise", "omega", "order", "setup"]
+    assert list(data.time_s) == [float(row["time_s"]) for name in ("grid", "other") for row in study.rows(name=name)]
     assert set(data.query("omega == 1.5 and noise == 1").method) == {"cycP(omega=1.5)"}
     assert data.order.iloc[-1] == [1, 0]
     assert list(data.groupby("grid").solved.sum()) == [16, 0]
 
 
-def test_a_parameter_never_hides_a_column(project):
-    project.write("own.py", OWN)
+def test_a_parameter_never_hides_a_column(study):
+    study.write("own.py", OWN)
     method = {"name": "own.py:method", "stop": "soon", "size": 1}
-    project.run(methods=method, problem={"name": "own.py:problem", "size": 2})
+    study.update(methods=method, problem={"name": "own.py:problem", "size": 2})
     row = load("out").iloc[0]
     assert (row.stop, row.method_stop, row.method_size, row.problem_size) == ("step", "soon", 1, 2)
 
 
-def test_a_parameter_keeps_a_name_that_a_later_column_took(project):
-    project.write("own.py", OWN.replace("stop, size", "setup"))
-    project.run(methods={"name": "own.py:method", "setup": "cold"})
+def test_a_parameter_keeps_a_name_that_a_later_column_took(study):
+    study.write("own.py", OWN.replace("stop, size", "setup"))
+    study.update(methods={"name": "own.py:method", "setup": "cold"})
     row = load("out").iloc[0]
-    assert (row.setup, row.row_setup) == ("cold", project.rows()[0]["setup"])
+    assert (row.setup, row.row_setup) == ("cold", study.rows()[0]["setup"])
 
 
-@pytest.mark.parametrize("given", [[2], [2**60 + 1], [True, 0.5], [None, 0.5], ["a", None], [[1], 2]])
-def test_a_parameter_comes_back_as_it_was_given(project, given):
-    project.write("own.py", OWN)
+@pytest.mark.parametrize("given", [[2], [2**60 + 1], [True, 0.5], [None, 0.5], ["a", None], [[1], 2]], ids=str)
+def test_a_parameter_comes_back_as_it_was_given(study, given):
+    study.write("own.py", OWN)
     methods = [{"name": "own.py:method", "stop": 0.5, "size": size} for size in given]
-    project.run(methods=[*methods, "cycP"], n=2, N=2, trials=1, engine="numpy")
+    study.update(methods=[*methods, "cycP"], n=2, N=2, trials=1, engine="numpy")
     data = load("out")
     found = [data.iloc[index]["size"] for index in data.index[data.method != "cycP"]]
     found = [value.item() if isinstance(value, np.generic) else value for value in found]
@@ -60,9 +60,9 @@ def test_a_parameter_comes_back_as_it_was_given(project, given):
     assert data["size"][data.method == "cycP"].isna().all() and data.method_stop.dtype == float
 
 
-def test_a_whole_parameter_that_some_rows_lack_is_a_column_of_numbers(project):
+def test_a_whole_parameter_that_some_rows_lack_is_a_column_of_numbers(study):
     methods = ["cycP", *({"name": "andersonP", "memory": memory} for memory in (2, 8))]
-    project.run(methods=methods, n=2, N=2, trials=1, engine="numpy")
+    study.update(methods=methods, n=2, N=2, trials=1, engine="numpy")
     data = load("out")
     assert data.memory.dtype == "Int64"
     assert np.log2(data.memory).sum() == 1 + 3 and data.describe().memory["mean"] == 5
@@ -70,17 +70,17 @@ def test_a_whole_parameter_that_some_rows_lack_is_a_column_of_numbers(project):
     assert "memory" in data.corr(numeric_only=True)
 
 
-def test_a_sweep_of_real_numbers_is_a_column_of_floats_even_if_some_are_whole(project):
-    project.write("own.py", OWN)
+def test_a_sweep_of_real_numbers_is_a_column_of_floats_even_if_some_are_whole(study):
+    study.write("own.py", OWN)
     methods = [{"name": "own.py:method", "stop": 0, "size": size} for size in (1, 2.5)]
-    project.run(methods=[*methods, "cycP"], n=2, N=2, trials=1, engine="numpy")
+    study.update(methods=[*methods, "cycP"], n=2, N=2, trials=1, engine="numpy")
     assert sorted(np.log(load("out")["size"]).dropna()) == pytest.approx([0, np.log(2.5)])
 
 
-def test_a_whole_parameter_stays_whole_beside_another_methods_float_of_its_name(project):
-    project.write("own.py", OWN.replace("size", "memory"))
+def test_a_whole_parameter_stays_whole_beside_another_methods_float_of_its_name(study):
+    study.write("own.py", OWN.replace("size", "memory"))
     methods = [{"name": "own.py:method", "stop": 0, "memory": 0.5}, {"name": "andersonP", "memory": 2}]
-    project.run(methods=methods, n=2, N=2, trials=1, engine="numpy")
+    study.update(methods=methods, n=2, N=2, trials=1, engine="numpy")
     assert sorted(map(repr, load("out").memory)) == ["0.5", "2"]
 
 
@@ -91,10 +91,12 @@ def test_load_reads_format_1_and_names_a_missing_folder():
 
 
 @pytest.mark.parametrize(
-    ("problem", "parameters"), [("sphere", {}), ("ellipsoid", {}), ("localisation", {"noise": 1}), ("slab", {})]
+    ("problem", "parameters"),
+    [("sphere", {}), ("ellipsoid", {}), ("localisation", {"noise": 1}), ("slab", {})],
+    ids=str,
 )
-def test_an_instance_is_the_one_that_was_run(project, problem, parameters):
-    project.run(problem={"name": problem, **parameters}, seed=7, methods="cycDR")
+def test_an_instance_is_the_one_that_was_run(study, problem, parameters):
+    study.update(problem={"name": problem, **parameters}, seed=7, methods="cycDR")
     for row in load("out").itertuples():
         case = instance(problem, row.dim, row.sets, row.trial, row.seed, **parameters)
         result = solve(case.sets, case.x0, row.method, row.eps)
@@ -103,19 +105,19 @@ def test_an_instance_is_the_one_that_was_run(project, problem, parameters):
             assert np.linalg.norm(result.solution - case.truth) == pytest.approx(row.distance)
 
 
-def test_a_loaded_parameter_is_taken_back(project):
-    project.run(problem={"name": "localisation", "noise": 1}, methods=["cycP", {"name": "andersonP", "memory": 2}])
+def test_a_loaded_parameter_is_taken_back(study):
+    study.update(problem={"name": "localisation", "noise": 1}, methods=["cycP", {"name": "andersonP", "memory": 2}])
     row = load("out").query("memory == 2").iloc[0]
     case = instance("localisation", row.dim, row.sets, row.trial, noise=row.noise)
     assert solve(case.sets, case.x0, "andersonP", row.eps, memory=row.memory).iterations == row.iterations
 
 
-def test_an_instance_of_a_file(project):
-    project.write("own.py", OWN)
+def test_an_instance_of_a_file(study):
+    study.write("own.py", OWN)
     for folder in "ab":
-        (project.path / folder).mkdir()
-        project.write(f"{folder}/r.txt", "0.5")
-    project.run(problem={"name": "own.py:filed", "files": "*/r.txt"}, methods="DR", trials=1, eps=0, max_iter=1)
+        (study.path / folder).mkdir()
+        study.write(f"{folder}/r.txt", "0.5")
+    study.update(problem={"name": "own.py:filed", "files": "*/r.txt"}, methods="DR", trials=1, eps=0, max_iter=1)
     case = instance("own.py:filed", file="a/r.txt")
     x = solve(case.sets, case.x0, "DR", 0, 1).solution
     assert np.linalg.norm(case.sets[0].project(x) - x) == pytest.approx(load("out").violation[0], abs=1e-12)
@@ -125,27 +127,28 @@ def test_an_instance_of_a_file(project):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [(("sphere", 3), "both n and N"), (("spere", 3, 3), "did you mean"), (("ball", 2.5, 3), "n must be a whole")],
+    ids=str,
 )
 def test_a_bad_request_for_an_instance_is_named(arguments, cause):
     with pytest.raises(ValueError, match=cause):
         instance(*arguments)
 
 
-def returning(project, expression):
+def returning(study, expression):
     head = "from cycdr.benchmarks import Instance\nfrom cycdr.solvers import Ball\nsets = [Ball([0], 1)]\n"
-    project.write("p.py", f"{head}def f(n, N, rng): return {expression}")
+    study.write("p.py", f"{head}def f(n, N, rng): return {expression}")
     return instance("p.py:f", 1, 1)
 
 
-def test_a_problem_may_return_an_instance_whose_test_stops_a_solve(project):
-    case = returning(project, "Instance(sets, [17], truth=[1], test=lambda x: x[0] < 3.5)")
+def test_a_problem_may_return_an_instance_whose_test_stops_a_solve(study):
+    case = returning(study, "Instance(sets, [17], truth=[1], test=lambda x: x[0] < 3.5)")
     result = solve(case.sets, case.x0, "cycP", omega=0.5, stop=case.test)
     assert (result.iterations, result.status, list(case.truth)) == (3, "converged", [1])  # 17, 9, 5, 3
-    assert returning(project, "sets, [17]").test is None
+    assert returning(study, "sets, [17]").test is None
 
 
-def test_a_test_cannot_change_the_solution(project):
-    case = returning(project, "Instance(sets, [17], test=lambda x: x.fill(0) is None)")
+def test_a_test_cannot_change_the_solution(study):
+    case = returning(study, "Instance(sets, [17], test=lambda x: x.fill(0) is None)")
     assert case.test(solution := np.ones(1)) and solution[0] == 1
 
 
@@ -160,9 +163,9 @@ def test_a_test_cannot_change_the_solution(project):
         ("None", "must return an Instance"),
     ],
 )
-def test_a_faulty_instance_is_named(project, expression, cause):
+def test_a_faulty_instance_is_named(study, expression, cause):
     with pytest.raises((TypeError, ValueError), match=cause):
-        returning(project, expression).test([1.0])
+        returning(study, expression).test([1.0])
 
 
 def test_a_problem_can_import_instance_without_pandas():

@@ -19,7 +19,7 @@ def test_init_writes_a_study_that_runs_and_never_overwrites(project):
         text = (project.path / "out" / report).read_text(encoding="utf-8")
         assert "overshoot" in text and "narrow" in text and "different engines" not in text and "erified" not in text
     kinds = {path.stem.rpartition("-")[2] for path in project.path.glob("out/plots/study/*.pdf")}
-    assert kinds == {"curves", "profile", "sweep"}
+    assert kinds == {"curves", "profile", "sweep", "scaling", "map"}
     (project.path / "mine/study.yaml").unlink()
     assert "already has my_method.py" in project.cycdr("init", "mine").err
     assert not (project.path / "mine/study.yaml").exists()

@@ -47,7 +47,9 @@ def test_a_member_that_is_also_listed_counts_once_and_keeps_its_place(study):
         pytest.param({"methods": "{name: cycP, omega: !sweep []}"}, "empty list", id="empty"),
         pytest.param({"methods": "{name: cycP, omega: !sweep [1, 2]}"}, "not 2$", id="out of range"),
         pytest.param({"methods": "{name: cycDR, order: [0, !sweep [1, 2]]}"}, "whole value", id="inside a list"),
-        pytest.param({"methods": "{name: cycP, omega: !swep [1]}"}, "the only one is !sweep", id="a misspelt tag"),
+        pytest.param(
+            {"methods": "{name: cycP, omega: !swep [1]}"}, "the only tags are !sweep and !math", id="a misspelt tag"
+        ),
         pytest.param(
             {"methods": f"{{name: cycP, a: !sweep {list(range(40))}, b: !sweep {list(range(40))}}}"},
             "1,600 methods",

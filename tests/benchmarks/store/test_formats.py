@@ -61,6 +61,13 @@ def test_format_3_opens_whole():
     assert workers == {0: 1, 1: 2}
 
 
+def test_format_4_opens_whole():
+    [stored] = opened_whole(FORMAT_1.with_name("format4"))
+    assert [method.math for method in stored.grid.methods] == ["", r"T_\omega"]
+    assert stored.names["problems"]["pair(shift=-1)"] == "pair-shift-1_1744baa7"
+    assert {row.status for row in stored.rows} == {"converged", "max_iter", "error"}
+
+
 def test_newer_columns_leave_the_older_ones_in_their_places():
     for folder in FORMAT_1.parent.iterdir():
         *older, last = (folder / "kept.csv").read_text(encoding="utf-8").partition("\n")[0].split(",")

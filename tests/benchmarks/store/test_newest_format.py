@@ -3,7 +3,6 @@
 import json
 from pathlib import Path
 
-from cycdr.benchmarks import load
 from cycdr.benchmarks.store import curves, rows
 from cycdr.benchmarks.store.columns import OF_ROWS
 from cycdr.benchmarks.store.stored import FORMAT_VERSION, load_results
@@ -26,11 +25,3 @@ def test_the_newest_fixture_is_written_again_byte_for_byte():
     [stored] = load_results(folder)
     assert stored.manifest() == (folder / "kept.manifest.json").read_text(encoding="utf-8")
     assert (rows.encode(stored.rows), curves.encode(stored.rows)) == (stored.raw, stored.raw_curves)
-
-
-def test_format_4_opens_with_its_names_and_its_mathematics():
-    [stored] = load_results(FIXTURES / "format4")
-    assert [method.math for method in stored.grid.methods] == ["", r"T_\omega"]
-    assert len(set(stored.names["problems"].values())) == 3
-    data = load(FIXTURES / "format4")
-    assert len(data) == 6 and set(data.method_math) == {"", r"T_\omega"} and set(data["shift"]) == {-1, 1, 9}

@@ -76,9 +76,8 @@ def test_points_may_be_matrices(method):
 
 
 @pytest.mark.parametrize("name", METHODS)
-def test_a_built_in_method_declares_a_check_for_each_parameter_and_a_look_of_its_own(name):
+def test_a_built_in_method_declares_a_check_for_each_parameter(name):
     assert set(DECLARED[name].checks) == set(list(inspect.signature(METHODS[name]).parameters)[2:])
-    assert [other for other in DECLARED if DECLARED[other].look == DECLARED[name].look] == [name]
 
 
 def test_a_whole_parameter_may_be_numpys():

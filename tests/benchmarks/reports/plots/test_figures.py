@@ -12,6 +12,7 @@ from cycdr.benchmarks.reports.analysis.sections import sections
 from cycdr.benchmarks.reports.analysis.sweeps import sweeps
 from cycdr.benchmarks.reports.plots import fonts, selection, sheets
 from cycdr.benchmarks.reports.plots.styles import styles_of
+from cycdr.solvers.methods import METHODS
 
 pytestmark = pytest.mark.filterwarnings("error")
 OWN = "def method(sets, x0, rule): ...\ndef problem(n, N, rng, k): ..."
@@ -47,6 +48,7 @@ def test_twenty_methods_differ_in_colour_and_the_built_in_ones_never_change():
     names = ["cycDR", "avgP", *(f"m{k}" for k in range(18))]
     assert len({styles_of(names)[name]["color"] for name in names}) == 20
     assert styles_of(names)["cycP"] == styles_of(["cycP"])["cycP"]
+    assert len({styles_of(METHODS)[name]["color"] for name in METHODS}) == len(METHODS)
 
 
 @pytest.mark.slow

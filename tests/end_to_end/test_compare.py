@@ -7,8 +7,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-pytestmark = pytest.mark.slow  # every comparison draws its plot
-
 
 @pytest.fixture
 def pair(project, store):

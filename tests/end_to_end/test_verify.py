@@ -1,0 +1,57 @@
+import pytest
+
+from cycdr.benchmarks.published.borwein_tam import published
+
+CORNER = {"protocol": ["stated", "reconstructed"], "n": [100, 200], "N": [10, 20, 50, 100, 200], "trials": 10}
+
+
+def test_the_reconstructed_protocol_passes_and_the_stated_one_is_only_reported(project):
+    project.run(**CORNER)
+    project.run(name="overlap", **CORNER | {"N": 10, "trials": 2, "seed": 1})
+    result = project.cycdr("verify", "out")
+    assert result.status == 0
+    assert "10 of 176 cells covered" in result.out and "fewer than" not in result.out
+    assert "Maxima of iterations" in result.out and len(result.out.splitlines()) < 25
+    assert "not tested" not in result.out
+    for name in ("verify.md", "index.html"):
+        assert "not tested" in (project.path / "out" / name).read_text(encoding="utf-8")
+    for text in (result.out, (project.path / "out/index.html").read_text(encoding="utf-8")):
+        assert text.index("as the paper states it does not give") < text.index("Our reconstruction") < text.index("95%")
+    assert "16.8 (17)" in (project.path / "out/verify.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("spoiled", "status"), [(["10"], 0), (["10", "20"], 1)], ids=["19 of 20", "18 of 20"])
+def test_95_percent_must_agree(project, spoiled, status):
+    project.run(**CORNER)
+    means = published().query("table == 3").set_index(["dim", "sets", "method"]).iterations_mean
+
+    def change(row):
+        wrong = (row["dim"], row["method"]) == ("100", "DR") and row["sets"] in spoiled
+        return {"iterations": 1 if wrong else round(means[int(row["dim"]), int(row["sets"]), row["method"]])}
+
+    project.edit(change)
+    result = project.cycdr("verify", "out")
+    assert result.status == status
+    assert f"reconstructed: {20 - len(spoiled)} of 20" in result.out
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [{"protocol": "reconstructed"}, {"n": 100, "N": 10}, CORNER | {"N": 10, "max_iter": 999}],
+    ids=["other sizes", "stated only", "other cap"],
+)
+def test_it_never_passes_on_no_cells(project, keys):
+    project.run(**keys)
+    result = project.cycdr("verify", "out")
+    assert result.status == 1
+    assert "0 cells covered" in result.out
+
+
+def test_protocols_and_verify_md_appear_only_where_a_published_result_is_involved(project):
+    out = project.path / "out"
+    for keys, involved in (({"n": 100, "N": 10}, True), ({"n": 99, "N": 10}, False)):
+        project.run(**keys)
+        assert project.cycdr("verify", "out").status == 1
+        assert (out / "verify.md").exists() == involved
+        for name in ("grid.md", "grid.tex", "index.html"):
+            assert ("protocol" in (out / name).read_text(encoding="utf-8")) == involved
