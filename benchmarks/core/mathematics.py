@@ -25,6 +25,11 @@ def converted(text: str, words: Callable[[str], str], formula: Callable[[str], s
     return "".join((formula if odd % 2 else words)(part) for odd, part in enumerate(_FORMULA.split(text)))
 
 
+def pieces(text: str) -> list[str]:
+    """`text`, cut before and after each formula."""
+    return [piece for piece in re.split(f"(?={_OPEN})|(?<={_CLOSE})", text) if piece]
+
+
 def as_source(text: str) -> str:
     """`text`, with each formula as it was typed."""
     return text.replace(_OPEN, "").replace(_CLOSE, "")

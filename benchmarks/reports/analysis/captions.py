@@ -60,15 +60,13 @@ def unmade(section: Section) -> list[str]:
     if section.unmade.empty:
         return []
     lost = section.unmade[section.unmade.note.str.startswith(UNMADE)].drop_duplicates(INSTANCE)
-    label = "{0.problem}, " if section.pooled_trials else ""
-    names = [
-        f"{label.format(row)}{row.instance or f'n = {row.dim}, N = {row.sets}'}, trial {row.trial}"
-        for row in lost[:QUOTED].itertuples()
-    ]
+    names = [f"{row.instance or f'n = {row.dim}, N = {row.sets}'}, trial {row.trial}" for row in lost.itertuples()]
+    if section.pooled_trials:
+        names = [f"{problem}, {name}" for problem, name in zip(lost.problem, names, strict=True)]
     more = f"; and {len(lost) - QUOTED} more" if len(lost) > QUOTED else ""
     return [
         f"Left out for every method: {count(len(lost), 'instance')} that the problem could not make "
-        f"({'; '.join(names)}{more}). The first cause: {lost.note.iloc[0].removeprefix(UNMADE)}"
+        f"({'; '.join(names[:QUOTED])}{more}). The first cause: {lost.note.iloc[0].removeprefix(UNMADE)}"
     ]
 
 

@@ -204,12 +204,12 @@ def sections(stored: Stored, in_paper: bool = False) -> list[Section]:
     if grid.curves:
         data["curve"] = pd.Series([row.curve for row in stored.rows], dtype=object)
     made, lost = (dict(iter(rows.groupby(["protocol", "problem", "eps"]))) for rows in (data[~unmade], data[unmade]))
-    named, empty = in_paper or "reconstructed" in grid.protocol, data[:0]
-    return [
-        Section(stored, grid, protocol, problems[label], eps, made.get(key, empty), lost.get(key, empty), named)
-        for key in itertools.product(grid.protocol, problems, grid.eps)
-        for protocol, label, eps in [key]
-    ]
+    named, empty, found = in_paper or "reconstructed" in grid.protocol, data[:0], []
+    for key in itertools.product(grid.protocol, problems, grid.eps):
+        protocol, label, eps = key
+        rows = made.get(key, empty), lost.get(key, empty)
+        found.append(Section(stored, grid, protocol, problems[label], eps, *rows, named))
+    return found
 
 
 def _marked(entries: list[Spec]) -> list[Spec]:

@@ -7,7 +7,7 @@ import re
 import textwrap
 from typing import NamedTuple
 
-from ...core.mathematics import converted, has_formula, marked
+from ...core.mathematics import converted, has_formula, pieces
 from ..tables.table import Bold, Table
 
 # In points, for Computer Modern at 7 pt. The widths of letters are rounded up.
@@ -36,9 +36,8 @@ def _as_set(text: str) -> str:
     """Letters that are about as wide as `text`. In a formula, a command is a wide letter and an operator has spaces."""
 
     def letters(source: str) -> str:
-        return re.sub(
-            r"[{}_^ ]", "", re.sub(r"\\[A-Za-z]+", "W", re.sub(r"\\(math|text|oper|left|right)[a-z]*", "", source))
-        ).translate(_OPERATORS)
+        symbols = re.sub(r"\\(math|text|oper|left|right)[a-z]*|[{}_^ ]", "\0", source)  # these take no room
+        return re.sub(r"\\[A-Za-z]+", "W", symbols).replace("\0", "").translate(_OPERATORS)
 
     return converted(text, str, letters)
 
@@ -87,9 +86,7 @@ def _fill(text: str, limit: int) -> str:
     if len(text) <= limit:
         return text
     if has_formula(text):  # a formula stays in one line
-        return converted(
-            text, lambda words: words and f"\n{_fill(words, limit)}\n", lambda source: marked(source, source)
-        ).strip("\n")
+        return "\n".join(part if has_formula(part) else _fill(part, limit) for part in pieces(text))
     lines = []
     for part in re.split(r"(?<=\w)(?=\()", text):
         words = [word.replace("=", "= ", 1) if len(word) > limit else word for word in part.split(" ")]

@@ -51,6 +51,8 @@ def plot_curves(
             style |= {"marker": style.get("marker", "o"), "markevery": None}
         lines += ax.plot(grid, median, **style)
         ax.fill_between(grid, low, high, color=lines[-1].get_color(), alpha=0.15, linewidth=0)
+    if x != "time_s" and ax.get_xscale() == "linear":
+        ax.locator_params("x", integer=True)
     ax.set_xlabel(axes.name(x))
     ax.set_ylabel(axes.floored_name(y, floor if (points[y] == 0).any() else None))
     if legend:

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+from collections import defaultdict
 from typing import Any
 
 import pandas as pd
@@ -37,8 +38,12 @@ def shown_methods(section: Section) -> tuple[list[str], str]:
 
 
 def legend(section: Section, methods: list[str], styles: Styles) -> list[tuple[str, Style]]:
-    """Where times stand side by side, the slow engine has to show."""
-    return [(method + " [NumPy]" * (method in section.slow_methods), styles[as_source(method)]) for method in methods]
+    return [(_named(section, method, [method]), styles[as_source(method)]) for method in methods]
+
+
+def _named(section: Section, label: str, methods: list[str]) -> str:
+    """The legend's text for a line of these methods. Where times stand side by side, the slow engine has to show."""
+    return label if set(methods).isdisjoint(section.slow_methods) else f"{label} [NumPy]"
 
 
 def rows_of(data: pd.DataFrame, methods: list[str]) -> pd.DataFrame:
@@ -87,7 +92,7 @@ def _curves(points: pd.DataFrame, styles: Styles, x: str, y: str, ax: Axes) -> N
     if x == "time_s":
         ax.set_xscale("log")
     else:
-        ax.locator_params("x", nbins=4, integer=True)
+        ax.locator_params("x", nbins=4)
 
 
 def profiles(section: Section, styles: Styles) -> Sheet | None:
@@ -120,22 +125,17 @@ def sweep_of_methods(section: Section, parameter: str, place: Place, styles: Sty
     """The methods that are part of no sweep are level lines."""
     swept = {method.label: method for method in section.grid.methods if parameter in method.swept}
     level = [method.label for method in section.grid.methods if not method.swept][: MOST_METHODS // 2]
-    all_series: dict[str, str] = {}  # the first method of each
+    all_series: dict[str, list[str]] = defaultdict(list)  # the methods that share each line, under its label
     for label, method in swept.items():
-        all_series.setdefault(method.swept[parameter], label)
-    series = {name: all_series[name] for name in spread(list(all_series), MOST_METHODS - len(level))}
-    lines = {
-        label: f"{m.swept[parameter]}, by {parameter}" for label, m in swept.items() if m.swept[parameter] in series
-    }
-    rows = rows_of(section.at(place), [*level, *lines])
+        all_series[f"{method.swept[parameter]}, by {parameter}"].append(label)
+    series = dict(spread(list(all_series.items()), MOST_METHODS - len(level)))
+    lines = {label: [label] for label in level} | series
+    line_of = {method: line for line, methods in lines.items() for method in methods}
+    rows = rows_of(section.at(place), list(line_of))
     values = [_plottable(swept[label].parameters[parameter]) if label in swept else None for label in rows.method]
-    rows = rows.assign(
-        method=rows.method.map(lambda label: lines.get(label, label)), swept=pd.Series(values, rows.index, object)
-    )
-    entries = legend(section, level, styles)
-    for first in series.values():
-        entries.append((lines[first] + " [NumPy]" * (first in section.slow_methods), styles[as_source(first)]))
-    own = {as_source(lines.get(label, label)): styles[as_source(label)] for label in (*level, *series.values())}
+    rows = rows.assign(method=rows.method.map(line_of), swept=pd.Series(values, rows.index, object))
+    own = {as_source(line): styles[as_source(methods[0])] for line, methods in lines.items()}
+    entries = [(_named(section, line, methods), own[as_source(line)]) for line, methods in lines.items()]
     words = f" The level lines are the methods that do not sweep {parameter}." if level else ""
     if len(series) < len(all_series):
         words += f" {len(series)} of the {len(all_series)} sweeps are shown."

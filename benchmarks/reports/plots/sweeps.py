@@ -18,7 +18,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ...core.mathematics import as_source, converted, has_formula, marked
+from ...core.mathematics import as_source, has_formula, pieces
 from ..analysis.frames import COUNTED, for_statistics, reached
 from ..analysis.statistics import is_lower_bound, quartiles
 from . import axes
@@ -79,7 +79,7 @@ def _without(column: str, label: str) -> str:
     """A method's label without the parameter of this column: cycP for cycP(omega=1.5)."""
     setting = rf"""{re.escape(column.removeprefix("method_"))}=('[^']*'|"[^"]*"|\[.*?\]+|\{{.*?\}}+|[^,()]*)"""
     pattern = rf"\({setting}\)$|(?<=\(){setting}, |, {setting}(?=[,)])"
-    return converted(label, lambda text: re.sub(pattern, "", text, count=1), lambda source: marked(source, source))
+    return "".join(piece if has_formula(piece) else re.sub(pattern, "", piece, count=1) for piece in pieces(label))
 
 
 def _summaries(rows: pd.DataFrame, y: str) -> pd.DataFrame:

@@ -20,40 +20,46 @@ def on_the_order(order: Order) -> list[str]:
     if len(methods) < 2:
         return []
     capped = [method for method in methods if section.of_method[method].capped.any()]
-    whose = f"{capped[0]}'s rank" if len(capped) == 1 else f"The ranks of {listed(capped, 'method')}"
-    return [_lead(order, *methods[:2]), *[f"{whose} may change if you raise max_iter."] * bool(capped)]
+    sentences = [_lead(order, *methods[:2])]
+    if capped:
+        whose = f"{capped[0]}'s rank" if len(capped) == 1 else f"The ranks of {listed(capped, 'method')}"
+        sentences.append(f"{whose} may change if you raise max_iter.")
+    return sentences
 
 
 def _lead(order: Order, first: str, second: str) -> str:
     section, goal = order.section, order.section.goal
     if goal.solvable and not goal.budget and not section.shares[first]:
         return "No method is ahead, as none solved an instance."
-    if section.shares[first] > section.shares[second]:
-        own, other = (section.of_method[method][goal.success] for method in (first, second))
-        reason = f"it {'solves' if goal.success == 'solved' else 'converges on'} {own.sum()} of {len(own)} instances"
-        return _sentence(first, second, order.solves_clearly_more(first, second), f"{reason}, against {other.sum()}")
-    measure, paired = order.measure, order.paired(order.measure, second, first)
-    what, margin = WORK.get(measure, measure), MARGINS[measure]
+    if section.shares[first] == section.shares[second]:
+        return _lead_by_cost(order, first, second)
+    own, other = (section.of_method[method][goal.success] for method in (first, second))
+    verb = "solves" if goal.success == "solved" else "converges on"
+    reason = f": it {verb} {own.sum()} of {count(len(own), 'instance')}, against {other.sum()}"
+    return _sentence(first, second, order.solves_clearly_more(first, second), reason)
+
+
+def _lead_by_cost(order: Order, first: str, second: str) -> str:
+    section, measure = order.section, order.measure
+    what, margin, paired = WORK.get(measure, measure), MARGINS[measure], order.paired(measure, second, first)
     if paired is None:
         return f"{first} comes first, but no instance compares its {what} with that of {second}."
-    both = section.data[section.data.method.isin([first, second])]
-    if measure not in WORK and (both[measure] < floor(section, measure)).all():
-        least = tolerance(floor(section, measure))
-        return f"{first} comes first, but is not clearly ahead of {second}: both end with a {what} below {least}."
-    ratio, share = (
-        paired.ratio,
-        f" on {paired.instances} of {section.size} instances" * (paired.instances < section.size),
-    )
-    reason = f"{second} {'needs' if measure in WORK else 'ends with'} {ratio.with_interval} times its {what}{share}"
-    if 1 / margin <= ratio.low and ratio.high <= margin:
-        return f"{first} comes first, but is level with {second}: {reason}."
+    both, least = section.data[section.data.method.isin([first, second])], floor(section, measure)
+    if measure not in WORK and (both[measure] < least).all():
+        below = f"both end with a {what} below {tolerance(least)}"
+        return f"{first} comes first, but is not clearly ahead of {second}: {below}."
+    reason = f", which {'needs' if measure in WORK else 'ends with'} {paired.ratio.with_interval} times its {what}"
+    if paired.instances < section.size:
+        reason += f" on {paired.instances} of {section.size} instances"
+    if 1 / margin <= paired.ratio.low and paired.ratio.high <= margin:
+        return f"{first} comes first, but is level with {second}{reason}."
     return _sentence(first, second, order.costs_clearly_less(first, second), reason)
 
 
 def _sentence(first: str, second: str, clear: bool, reason: str) -> str:
     if clear:
-        return f"{first} comes first, and is clearly ahead of {second}: {reason}."
-    return f"{first} comes first, but this sample cannot tell whether it is ahead of {second}: {reason}."
+        return f"{first} comes first, and is clearly ahead of {second}{reason}."
+    return f"{first} comes first, but this sample cannot tell whether it is ahead of {second}{reason}."
 
 
 def _successes(section: Section) -> list[str]:

@@ -41,7 +41,7 @@ def test_ratios_are_paired_so_that_unlike_instances_add_no_noise(ordered):
     made = ordered(lambda method, trial: {"projections": 10**trial * {"a": 4, "b": 2, "c": 12}[method]})
     assert column(made, "Ratio of projections") == ["baseline", "*0.500 (0.500–0.500)", "3.00 (3.00–3.00)"]
     assert [row[0] for row in summary_table(made).rows] == ["b", "a", "c"]
-    sentence = "b comes first, and is clearly ahead of a: a needs 2.00 (2.00–2.00) times its projections."
+    sentence = "b comes first, and is clearly ahead of a, which needs 2.00 (2.00–2.00) times its projections."
     assert sentence in in_words(made) and sentence in notes(made)
 
 
@@ -54,7 +54,7 @@ def test_three_instances_cannot_tell_even_a_large_ratio_and_only_the_least_figur
 
 def test_a_sure_difference_within_the_margin_is_level(ordered):
     made = ordered(lambda method, trial: {"projections": {"a": 100, "b": 102, "c": 900}[method]})
-    assert "a comes first, but is level with b: b needs 1.02" in notes(made)
+    assert "a comes first, but is level with b, which needs 1.02" in notes(made)
 
 
 def test_equal_figures_are_bold_alike_and_a_column_of_equal_figures_has_no_bold(ordered):
