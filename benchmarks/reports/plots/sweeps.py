@@ -53,7 +53,9 @@ def plot_sweep(
     numeric = all(isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value) for value in values)
     rows["position"] = rows[x].astype(float) if numeric else _categories(ax, rows[x])
     rows["unfinished"] = (y in COUNTED) & ~reached(rows) & ((rows.eps > 0) | (rows.stop == "test"))
-    series = rows.method.map({method: _without(x, method) for method in rows.method.unique()})
+    series = rows.method
+    if f"method_{x}" not in rows:  # or else a method's parameter only shares the name of the column x
+        series = series.map({method: _without(x, method) for method in series.unique()})
     found = {label: _summaries(own, y) for label, own in rows.groupby(series, sort=False)}
     drawn = np.concatenate([own[["low", "middle", "high"]].to_numpy(float).ravel() for own in found.values()])
     floor = None if is_share or drawn.all() else axes.floor_for(drawn)

@@ -126,6 +126,8 @@ def test_no_label_is_cut_overprinted_or_pushed_off_the_page(plots, case):
             drawn.draw_without_rendering()
         shown = [(text.get_text(), box) for text, box in boxes.items() if text.get_visible() and text.get_text()]
         assert len(shown) > 8
+        if (case, kind) == ("long text values", "sweep"):
+            assert {"".join(str(value).split()) for value in LONG} < {"".join(words.split()) for words, _ in shown}
         for words, box in shown:
             assert all(drawn.bbox.contains(*corner) for corner in box.corners()), (kind, words)
         for (words, one), (others, other) in itertools.combinations(shown, 2):

@@ -99,6 +99,12 @@ def test_a_sweep_joins_the_methods_that_differ_in_x_alone_and_the_others_are_lev
     assert ax.get_xlim()[0] > 1 - 0.1 and ax.get_ylim()[1] > 17.5
 
 
+def test_methods_are_not_pooled_for_a_parameter_that_only_shares_the_name_of_x(frame, ax):
+    rows = frame(methods="{name: cycP, seed: !sweep [1, 2]}")
+    assert list(drawn(plot_sweep(rows, "seed", ax=ax))) == ["cycP(seed=1)", "cycP(seed=2)"]
+    assert list(drawn(plot_sweep(rows, "method_seed", ax=Figure().subplots()))) == ["cycP"]
+
+
 def test_text_values_are_whole_unjoined_and_keep_their_places_in_a_second_plot(frame, ax):
     rows = frame(methods="cycP", trials=2).assign(rule=["barzilai-borwein-long", "a$b$"], iterations=[3, 9])
     plot_sweep(rows, "rule", ax=ax)
