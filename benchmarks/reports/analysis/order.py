@@ -1,5 +1,6 @@
 """The order of a section's methods, and whether the first is clearly ahead. docs/studies.md gives the rules."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -65,6 +66,23 @@ class Order:
             return False
         # A geometric mean forgives a few large errors, which the root mean square that we show does not.
         return self.measure != "distance" or root_mean_square(own[method]) < root_mean_square(own[other])
+
+    def could_pass(self, method: str, other: str) -> bool:
+        """Whether a larger max_iter could put `method` before `other`. At best, each capped run would end at once."""
+        section, rows = self.section, self.section.of_method[method]
+        if not rows.capped.any() or self.measure not in WORK:
+            return bool(rows.capped.any())
+        share = (rows[section.goal.success] | rows.capped).mean()
+        if share != section.shares[other]:
+            return share > section.shares[other]
+        ours, theirs = self._spent[method], self._costs[self.measure][other]
+        both = np.isfinite(ours) & np.isfinite(theirs)
+        return not both.any() or np.log(ours[both] / theirs[both]).sum() < 0
+
+    @functools.cached_property
+    def _spent(self) -> Costs:
+        """The work of all runs, solved or not."""
+        return self.section.by_instance(self.section.data[self.measure])
 
     @property
     def baseline_is_of_no_use(self) -> bool:

@@ -1,5 +1,7 @@
 """The order of a section's methods, in words."""
 
+import itertools
+
 from ...core.numbers import count, listed, tolerance
 from ..analysis.frames import WORK
 from ..analysis.order import MARGINS, Order, floor
@@ -19,7 +21,7 @@ def on_the_order(order: Order) -> list[str]:
     methods = [method for method in order.methods if len(section.of_method[method])]
     if len(methods) < 2:
         return []
-    capped = [method for method in methods if section.of_method[method].capped.any()]
+    capped = [method for before, method in itertools.pairwise(methods) if order.could_pass(method, before)]
     sentences = [_lead(order, *methods[:2])]
     if capped:
         whose = f"{capped[0]}'s rank" if len(capped) == 1 else f"The ranks of {listed(capped, 'method')}"

@@ -145,6 +145,18 @@ def test_an_inconsistent_problem_counts_the_runs_that_converged_and_the_cap_wins
         assert "b's rank may change if you raise max_iter." in text and "solved" not in text
 
 
+@pytest.mark.parametrize(("spent", "may_change"), [(10, True), (10_000, False)])
+def test_a_rank_may_change_only_if_the_runs_at_the_cap_could_still_win(ordered, spent, may_change):
+    made = ordered(lambda method, trial: CAPPED | {"projections": spent} if method == "b" and trial > 1 else {})
+    assert ("b's rank may change if you raise max_iter." in notes(made)) == may_change
+
+
+def test_ranks_may_change_where_nothing_is_solved_but_not_far_behind_a_method_that_solves_all(ordered):
+    assert "The ranks of b and c may change" in notes(ordered(lambda method, trial: CAPPED))
+    made = ordered(lambda method, trial: CAPPED | {"projections": 10**4} if method == "b" else {})
+    assert made.methods[-1] == "b" and "may change" not in notes(made)
+
+
 def test_a_median_is_marked_only_where_the_cap_can_have_moved_it(ordered):
     def capping(runs):
         return ordered(lambda method, trial: CAPPED | {"projections": 999} if method == "b" and trial < runs else {})
