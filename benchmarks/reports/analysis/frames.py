@@ -33,7 +33,7 @@ def judged(stored: Stored) -> pd.DataFrame:
     data = data.astype(dict.fromkeys([*MEASURES, *_REALS], float)).assign(grid=stored.grid.name)
     consistent = data.problem.isin([problem.label for problem in stored.grid.problem if problem.consistent])
     converged, ended = data.status == "converged", data.status.isin(ENDED)
-    fixed = (data.eps == 0) & (data.stop != "test")
+    fixed = has_fixed_budget(data)
     data["failed"], data["timed_out"] = data.status.isin(FAILED), data.status == "timeout"
     data["capped"], data["converged"] = (data.status == "max_iter") & ~fixed, converged
     data["solved"] = ended & np.select(
@@ -43,6 +43,11 @@ def judged(stored: Stored) -> pd.DataFrame:
     )
     data["stalled"] = converged & ~data.solved
     return data
+
+
+def has_fixed_budget(data: pd.DataFrame) -> pd.Series:
+    """For each row, whether its goal is `Goal.fixed`."""
+    return (data.eps == 0) & (data.stop != "test")
 
 
 class Goal(NamedTuple):
@@ -65,6 +70,11 @@ class Goal(NamedTuple):
     @property
     def solvable(self) -> bool:
         return self.consistent or (self.stop in _OWN_GOALS and not self.fixed)
+
+    @property
+    def by_quality(self) -> bool:
+        """Whether methods are compared by how good their results are, and not by their work."""
+        return self.budget or not self.solvable
 
     @property
     def has_success(self) -> bool:

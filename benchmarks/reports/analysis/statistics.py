@@ -47,15 +47,20 @@ def quartiles(values: ArrayLike) -> np.ndarray:
     return np.where(found > 1e290, np.inf, found)
 
 
+def worst_if_missing(values: ArrayLike) -> np.ndarray:
+    """The values as floats, with infinity in the place of NaN."""
+    return np.nan_to_num(np.asarray(values, float), nan=np.inf, posinf=np.inf)
+
+
 def median(values: ArrayLike) -> float:
     """The median, in which NaN counts as the worst value. That of no values is infinite."""
-    found = np.sort(np.nan_to_num(np.asarray(values, float), nan=np.inf, posinf=np.inf))
+    found = np.sort(worst_if_missing(values))
     return float(found[(len(found) - 1) // 2] / 2 + found[len(found) // 2] / 2) if len(found) else math.inf
 
 
 def is_lower_bound(work: ArrayLike, unfinished: ArrayLike) -> bool:
     """Whether the median of `work` would be larger if the unfinished runs had gone on."""
-    spent = np.nan_to_num(np.asarray(work, float), nan=np.inf, posinf=np.inf)
+    spent = worst_if_missing(work)
     return bool((spent[np.asarray(unfinished, bool)] <= np.sort(spent)[len(spent) // 2]).any())
 
 

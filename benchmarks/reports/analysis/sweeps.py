@@ -43,7 +43,7 @@ class Sweep:
         """The work, unless all runs spend the same, and the quality of the result wherever that can differ."""
         goals = [section.goal for section in self.sections]
         work = [] if all(goal.fixed for goal in goals) else ["iterations", "projections"]
-        deciding = (section.quality for section in self.sections if section.goal.budget or not section.goal.solvable)
+        deciding = (section.quality for section in self.sections if section.goal.by_quality)
         return [*work, "time_s", *dict.fromkeys(deciding)]
 
     @functools.cached_property

@@ -2,7 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,10 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 
-from ...core.mathematics import converted, marked
+from ...core.mathematics import as_source, converted, marked
 from ...core.numbers import tolerance
 from ...core.records import Trial
-from ..analysis.frames import MEASURES, is_unmade
+from ..analysis.frames import MEASURES, for_statistics, is_unmade
 
 _NEEDED = (*Trial._fields, *MEASURES, "grid", "engine", "machine", "status", "note", "solved")
 _NAMES = {"time_s": "time (s)", "distance": "distance to the truth", "dim": "n", "sets": "N"}
@@ -44,11 +45,11 @@ def checked(data: pd.DataFrame, *shown: str) -> pd.DataFrame:
 
 
 def checked_rows(data: pd.DataFrame, *shown: str) -> pd.DataFrame:
-    """Like `checked`, for a plot in which each trial must count once."""
+    """Like `checked`, for a plot in which each trial must count once. The rows are ready for statistics."""
     rows = checked(data, *shown)
     if "iteration" in rows and rows.duplicated(["grid", *Trial._fields]).any():
         raise ValueError("this plot needs the rows of load(folder), not the points of load(folder, curves=True)")
-    return rows
+    return for_statistics(rows)
 
 
 def chosen(ax: Axes | None) -> Axes:
@@ -62,6 +63,11 @@ def chosen(ax: Axes | None) -> Axes:
 def words(label: str) -> str:
     """`label` for matplotlib, which takes the text between two dollar signs for mathematics."""
     return converted(label, lambda text: text.replace("$", r"\$"), "${}$".format)
+
+
+def line_style(label: str, styles: Mapping[str, Mapping[str, Any]] | None, **defaults: Any) -> dict[str, Any]:
+    """The properties of the line with this label. Those in the caller's `styles` come before our `defaults`."""
+    return {"label": words(label), **defaults, **(styles or {}).get(as_source(label), {})}
 
 
 def name(column: str) -> str:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ...core.mathematics import as_source
 from ...core.records import Trial
 from ..analysis.sections import spread
 from ..analysis.statistics import quartiles
@@ -46,7 +45,7 @@ def plot_curves(
     found = {method: band for method, own in points.groupby("method", sort=False) if (band := _band(own, x, y, floor))}
     axes.set_logarithmic(ax, [value for _, levels in found.values() for value in levels.flat])
     for method, (grid, (low, median, high)) in found.items():
-        style: dict[str, Any] = {"label": axes.words(method), **(styles or {}).get(as_source(method), {})}
+        style = axes.line_style(method, styles)
         if len(grid) == 1:  # a line would not show
             style |= {"marker": style.get("marker", "o"), "markevery": None}
         lines += ax.plot(grid, median, **style)

@@ -168,7 +168,7 @@ def _sweep(
         return None
     goals, success = {section.goal for section in sections}, sections[0].goal.success
     measures = [] if all(goal.budget for goal in goals) else [m for m in WORK if rows[m].notna().any()]
-    measures += dict.fromkeys(s.quality for s in sections if s.goal.budget or not s.goal.solvable)
+    measures += dict.fromkeys(s.quality for s in sections if s.goal.by_quality)
     if rows.distance.notna().any() and "distance" not in measures:
         measures.append("distance")
     if len(goals) == 1 and not rows[success].all() or not measures:

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ...core.mathematics import as_source
-from ..analysis.frames import COUNTED, INSTANCE, WORK, for_statistics, reached, uncounted
+from ..analysis.frames import COUNTED, INSTANCE, WORK, reached, uncounted
 from . import axes
 
 
@@ -27,14 +26,14 @@ def plot_profile(
     """
     if by not in COUNTED:
         raise ValueError(f"by must be one of {', '.join(COUNTED)}, not {by!r}")
-    found = ratios(for_statistics(axes.checked_rows(rows, by)), by)
+    found = ratios(axes.checked_rows(rows, by), by)
     if not found:
         raise ValueError(f"no instance has a count of {by} for every method")
     ax, lines = axes.chosen(ax), []
     end = max(values[np.isfinite(values)].max(initial=2) for values in found.values()) ** 1.05
     for method, values in found.items():
         steps = np.unique([*values[np.isfinite(values)], *np.geomspace(1, end, 60)])  # markers stand on the even ones
-        style = {"label": axes.words(method), "drawstyle": "steps-post", **(styles or {}).get(as_source(method), {})}
+        style = axes.line_style(method, styles, drawstyle="steps-post")
         lines += ax.plot(steps, np.searchsorted(values, steps, "right") / len(values), **style)
     ax.set(xscale="log", xlim=(1, end), xlabel=f"factor of the best method's {WORK.get(by, by)}")
     axes.set_round_ticks(ax.xaxis, 5)

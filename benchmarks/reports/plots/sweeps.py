@@ -19,8 +19,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ...core.mathematics import as_source, has_formula, pieces
-from ..analysis.frames import COUNTED, for_statistics, reached
-from ..analysis.statistics import is_lower_bound, quartiles
+from ..analysis.frames import COUNTED, has_fixed_budget, reached
+from ..analysis.statistics import is_lower_bound, quartiles, worst_if_missing
 from . import axes
 
 _WIDE = 30  # numbers that span more than this factor get a logarithmic axis
@@ -43,7 +43,7 @@ def plot_sweep(
     method without `x` is a level line. A cross marks a median of work that unsolved runs make too small. With
     y="solved" the line is a share. `styles` may give a line's properties, such as its colour, under its label.
     """
-    rows = for_statistics(axes.checked_rows(rows, x, y))
+    rows = axes.checked_rows(rows, x, y)
     if not pd.api.types.is_numeric_dtype(rows[y]) or (rows[y] < 0).any():
         raise ValueError(f"y must be a measure such as iterations, time_s or solved, not {y!r}")
     if rows[x].isna().all():
@@ -52,7 +52,7 @@ def plot_sweep(
     values = rows[x].dropna().tolist()
     numeric = all(isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value) for value in values)
     rows["position"] = rows[x].astype(float) if numeric else _categories(ax, rows[x])
-    rows["unfinished"] = (y in COUNTED) & ~reached(rows) & ((rows.eps > 0) | (rows.stop == "test"))
+    rows["unfinished"] = (y in COUNTED) & ~reached(rows) & ~has_fixed_budget(rows)
     series = rows.method
     if f"method_{x}" not in rows:  # or else a method's parameter only shares the name of the column x
         series = series.map({method: _without(x, method) for method in series.unique()})
@@ -62,7 +62,7 @@ def plot_sweep(
     if not is_share:
         axes.set_logarithmic(ax, np.maximum(drawn, floor or 0))
     for label, own in found.items():
-        style = {"label": axes.words(label), "marker": "o", **(styles or {}).get(as_source(label), {})}
+        style = axes.line_style(label, styles, marker="o")
         own[["low", "middle", "high"]] = own[["low", "middle", "high"]].clip(lower=floor)
         lines += _line(ax, own[np.isfinite(own.middle)], style if numeric else style | {"linestyle": ""})
     if numeric:
@@ -86,7 +86,7 @@ def _without(column: str, label: str) -> str:
 
 def _summaries(rows: pd.DataFrame, y: str) -> pd.DataFrame:
     """The quartiles at each position, or of all rows if they have no position. A failed run counts as the worst."""
-    values = np.nan_to_num(rows[y].to_numpy(float, na_value=np.nan), nan=np.inf, posinf=np.inf)
+    values = worst_if_missing(rows[y].to_numpy(float, na_value=np.nan))
     groups = rows.groupby("position").indices or {math.nan: np.arange(len(rows))}
     unfinished, found = rows.unfinished.to_numpy(), []
     for position, own in sorted(groups.items()):

@@ -104,7 +104,7 @@ def _key(order: Order, with_ratios: list[str], has_bold: bool) -> list[str]:
 
 def _paired(section: Section, measures: list[str]) -> str:
     """Which instances enter the ratios of these measures: see `order.costs`."""
-    if section.goal.solvable and not section.goal.budget:
+    if not section.goal.by_quality:
         return "that both methods solved"
     ran = "where both methods have a result"
     return f"{ran} (for projections, where both converged)" if "projections" in measures else ran

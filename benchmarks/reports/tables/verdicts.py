@@ -31,7 +31,7 @@ def on_the_order(order: Order) -> list[str]:
 
 def _lead(order: Order, first: str, second: str) -> str:
     section, goal = order.section, order.section.goal
-    if goal.solvable and not goal.budget and not section.shares[first]:
+    if not goal.by_quality and not section.shares[first]:
         return "No method is ahead, as none solved an instance."
     if section.shares[first] == section.shares[second]:
         return _lead_by_cost(order, first, second)

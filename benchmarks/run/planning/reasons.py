@@ -67,7 +67,7 @@ def _changes(trial: Trial, old: Grid, new: Grid) -> Iterator[str]:
     yield from _entry_changes(*problems)
     yield from _entry_changes(*methods)
     if len({problem.files.get(trial.instance) for problem in problems}) > 1:
-        yield trial.instance.rpartition(":")[0] if problems[1].split else trial.instance
+        yield problems[1].file_of(trial.instance)
     if methods[0].engine != methods[1].engine:
         yield "the engine"
     elif methods[0].threads != methods[1].threads:
