@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Array, checked, number
-from .engines import attempted, prepare
+from .engines import prepare, with_numpy_fallback
 from .engines.compiled.pack import Pack
-from .engines.driver import Driver, Ready, Status
+from .engines.driver import Driver, PreparedRun, Status
 from .engines.stopping import Rule, Stop, rule_of
 from .methods import METHODS, Method, canonical_name, declaration
 from .methods.orders import STALLS, draws_independently
@@ -82,11 +82,11 @@ def solve(
 
     if declaration(function) and rule is None and eps and draws_independently(parameters.get("order")):
         warnings.warn(f'{STALLS}: use stop="violation"', stacklevel=2)
-    return attempted(attempt, engine, function, warn, (callback, stop))
+    return with_numpy_fallback(attempt, engine, function, warn, (callback, stop))
 
 
 def run_to_end(
-    ready: Ready,
+    ready: PreparedRun,
     rule: Rule | None,
     eps: float,
     max_iter: int,

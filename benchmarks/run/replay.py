@@ -10,7 +10,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from cycdr.solvers import Result
-from cycdr.solvers.engines import attempted
+from cycdr.solvers.engines import with_numpy_fallback
 from cycdr.solvers.methods import METHODS
 from cycdr.solvers.solve import run_to_end
 
@@ -62,7 +62,7 @@ def _solve(setting: Setting, engine: str) -> Result:
         with np.errstate(all="ignore"), setting.seeded():  # the status reports a NaN or an overflow
             return run_to_end(setting.prepare(engine), setting.rule(), setting.trial.eps, setting.trial.max_iter)
 
-    return attempted(attempt, engine, setting.method, lambda why: None)  # the stored row's note says why
+    return with_numpy_fallback(attempt, engine, setting.method, lambda why: None)  # the stored row's note says why
 
 
 def _stored(row: Any) -> Row:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from cycdr.solvers.engines import attempted, choose_engine
+from cycdr.solvers.engines import choose_engine, with_numpy_fallback
 from cycdr.solvers.engines.compiled.pack import Pack
 from cycdr.solvers.engines.compiled.refusal import NotCompiled
 from cycdr.solvers.engines.driver import Driver, Observer
@@ -72,7 +72,7 @@ class Measurement:
         """A row for each trial. If the method raises, the rows of the stops that it reached come first."""
         causes: list[str] = []  # why the method fell back to NumPy
         with np.errstate(all="ignore"):  # the status reports a NaN or an overflow
-            endings, failure = attempted(self._attempt, self._job.engine, self._method, causes.append)
+            endings, failure = with_numpy_fallback(self._attempt, self._job.engine, self._method, causes.append)
         shared = None
         for ending in endings:
             compiled, seconds = min(ending.times)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, ParamSpec, TypeVar
 
 from cycdr.solvers.engines import prepare
-from cycdr.solvers.engines.driver import Ready, Run
+from cycdr.solvers.engines.driver import PreparedRun, Run
 from cycdr.solvers.engines.stopping import Rule, near, rule_of
 from cycdr.solvers.methods import Method
 from cycdr.solvers.methods.orders import is_random
@@ -46,7 +46,7 @@ class Setting:
             return rule_of(self._keeping_generators(self.instance.test), self.instance.sets)
         return rule_of(self.trial.stop, self.instance.sets)
 
-    def prepare(self, engine: str) -> Ready:
+    def prepare(self, engine: str) -> PreparedRun:
         ready = prepare(self.method, self.sets, self.instance.x0, engine, self._parameters(), self.spec.threads)
 
         def start() -> Run:

@@ -12,7 +12,7 @@ from .compiled.pack import Pack
 from .compiled.refusal import NotCompiled
 from .compiled.runs import compiler_is_off
 from .compiled.state import State
-from .driver import Ready
+from .driver import PreparedRun
 from .numpy_engine import SchemeRun
 
 T = TypeVar("T")
@@ -45,23 +45,23 @@ def threads_for(method: Method, engine: str, threads: int) -> int:
 
 def prepare(
     method: Method, sets: Sequence[Set], x0: Array, engine: str, parameters: Mapping[str, Any], threads: int = 1
-) -> Ready:
+) -> PreparedRun:
     """Make a method ready to run. Only sets in a `Pack` can run compiled.
 
-    Preparing, and the audit of a run, may raise NotCompiled: see `attempted`.
+    Preparing, and the audit of a run, may raise NotCompiled: see `with_numpy_fallback`.
     """
     if choose_engine(engine, method, isinstance(sets, Pack)) == "numba":
         import numba  # noqa: F401  (only the import shows whether a .numba_config.yaml switches numba off)
     if choose_engine(engine, method, isinstance(sets, Pack)) == "numpy":
-        return Ready(functools.partial(SchemeRun, method, list(sets), x0, parameters), "numpy")
+        return PreparedRun(functools.partial(SchemeRun, method, list(sets), x0, parameters), "numpy")
     assert isinstance(sets, Pack)
     if declaration(method):
         most = 1 if sets.sparse else len(sets)  # threads could not scatter into one row
         return built_in_methods.prepare(method, sets, x0, parameters, threads_for(method, "numba", min(threads, most)))
-    return user_methods.prepare(method, sets, x0, parameters, insist=engine == "numba")
+    return user_methods.prepare(method, sets, x0, parameters, force=engine == "numba")
 
 
-def attempted(
+def with_numpy_fallback(
     attempt: Callable[[str], T], engine: str, method: Method, tell: Callable[[str], None], others: Sequence[Any] = ()
 ) -> T:
     """Return attempt(engine). If "auto" cannot compile the method after all, tell why and start again on NumPy.

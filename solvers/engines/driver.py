@@ -50,7 +50,7 @@ class Auditor(Observer, Protocol):
         """Note that a callback or a stop function has run, and may have changed something that the step reads."""
 
 
-class Ready(NamedTuple):
+class PreparedRun(NamedTuple):
     """A method on an instance, which can be run from its start any number of times."""
 
     start: Callable[[], Run]

@@ -1,6 +1,6 @@
 """The methods, with a file for each family. Each states where it starts, its step and its solution, and no more."""
 
-from . import pairs, product_space, projections
+from . import cyclic_dr, product_space, projections
 from .registry import DECLARED, METHODS, canonical_name, declaration
 from .scheme import Method, Scheme, compiled, is_compiled
 
@@ -11,9 +11,9 @@ __all__ = [
     "Scheme",
     "canonical_name",
     "compiled",
+    "cyclic_dr",
     "declaration",
     "is_compiled",
-    "pairs",
     "product_space",
     "projections",
 ]

@@ -26,9 +26,9 @@ class Audit:
     the comparison can tell whether the scheme reads that state.
     """
 
-    def __init__(self, built: Built, pack: Pack, state: State, insist: bool, run: TapeRun) -> None:
-        """`state` is all that the scheme can reach. With `insist`, rounding may steer the run."""
-        self._built, self._pack, self._state, self._insist, self._run = built, pack, state, insist, run
+    def __init__(self, built: Built, pack: Pack, state: State, force: bool, run: TapeRun) -> None:
+        """`state` is all that the scheme can reach. With `force`, rounding may steer the run."""
+        self._built, self._pack, self._state, self._insist, self._run = built, pack, state, force, run
         self._looked = 0
         self._changed_by_caller: str | None = None
 

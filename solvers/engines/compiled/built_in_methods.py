@@ -15,7 +15,7 @@ from ...arrays import Array
 from ...methods import Method
 from ...methods.orders import cumulative_weights, is_random
 from ...methods.product_space import product_dr
-from ..driver import Ready
+from ..driver import PreparedRun
 from ..numpy_engine import Built
 from .pack import Pack
 from .refusal import NotCompiled
@@ -27,9 +27,9 @@ from .tracing.trace import Tracing
 _recordings = TapeCache[Recording]()
 
 
-def prepare(method: Method, pack: Pack, x0: Array, parameters: Mapping[str, Any], threads: int) -> Ready:
+def prepare(method: Method, pack: Pack, x0: Array, parameters: Mapping[str, Any], threads: int) -> PreparedRun:
     if method is product_dr and pack.all_round:  # it has a kernel of its own, which beats its tape
-        return Ready(functools.partial(ProductDR, pack, x0, threads), "numba", threads)
+        return PreparedRun(functools.partial(ProductDR, pack, x0, threads), "numba", threads)
     drawing = None
     if is_random(order := parameters.get("order")):  # the tape is that of the plain order, and its run redraws the sets
         cumulative = cumulative_weights(pack) if order == "weighted" else None
@@ -45,7 +45,7 @@ def prepare(method: Method, pack: Pack, x0: Array, parameters: Mapping[str, Any]
     key = method, settings, pack.table["op"].tobytes(), threads
     general = _recordings.get(key, len(pack), lambda: _record(method, pack, parameters, threads))
     recording = general._replace(start=general.start * x0, drawing=drawing)
-    return Ready(functools.partial(TapeRun, recording, pack), "numba", threads)
+    return PreparedRun(functools.partial(TapeRun, recording, pack), "numba", threads)
 
 
 def _record(method: Method, pack: Pack, parameters: Mapping[str, Any], threads: int) -> Recording:

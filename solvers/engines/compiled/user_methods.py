@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Array
 from ...methods import Method
 from ...sets import Set
-from ..driver import Ready
+from ..driver import PreparedRun
 from ..numpy_engine import Built
 from .audit import Audit, Lockstep
 from .pack import Pack
@@ -26,10 +26,10 @@ from .tracing.trace import Tracing
 _tapes = TapeCache[Tape]()  # a key is all that `schedule` is given, so nothing carries over between instances
 
 
-def prepare(method: Method, pack: Pack, x0: Array, parameters: Mapping[str, Any], insist: bool) -> Ready:
+def prepare(method: Method, pack: Pack, x0: Array, parameters: Mapping[str, Any], force: bool) -> PreparedRun:
     """Raise NotCompiled unless the tape is sure to do what the method does.
 
-    With `insist`, a step that changes some state is compiled all the same, and each of its steps is checked. So state
+    With `force`, a step that changes some state is compiled all the same, and each of its steps is checked. So state
     that does no harm, such as a count of calls, does not stop it.
     """
     sets, outside = list(pack), State(method, {"the method": method})
@@ -38,22 +38,22 @@ def prepare(method: Method, pack: Pack, x0: Array, parameters: Mapping[str, Any]
     built.build()
     seconds = time.perf_counter() - begun
     state = State(method, {"its step": built.scheme.step, "its solution": built.scheme.solution}, deep=True)
-    recording = _record(built, sets, pack, state, insist)
+    recording = _record(built, sets, pack, state, force)
     if not _prepares_vectors(recording, x0):
         seconds = 0.0  # putting a step together is a part of recording, as it is for a built-in method
-    if insist and (cause := state.impurity()):
+    if force and (cause := state.impurity()):
         outside.restore()
         built = Built(method, sets, x0, parameters).build()  # as recording has moved the first one's state
         recording = recording._replace(solution=built.solution)
         audit: Any = functools.partial(Lockstep, built, pack, cause)
     else:
-        audit = functools.partial(Audit, built, pack, state, insist)
-    return Ready(functools.partial(TapeRun, recording, pack), "numba", 1, seconds, audit)
+        audit = functools.partial(Audit, built, pack, state, force)
+    return PreparedRun(functools.partial(TapeRun, recording, pack), "numba", 1, seconds, audit)
 
 
-def _record(built: Built, sets: list[Set], pack: Pack, state: State, insist: bool) -> Recording:
+def _record(built: Built, sets: list[Set], pack: Pack, state: State, force: bool) -> Recording:
     def check_state() -> None:
-        if (cause := state.impurity()) and (not insist or state.drew()):
+        if (cause := state.impurity()) and (not force or state.drew()):
             raise NotCompiled(cause)
 
     if built.start.shape[-1:] != (pack.dim,):
@@ -69,13 +69,13 @@ def _record(built: Built, sets: list[Set], pack: Pack, state: State, insist: boo
     tracing = Tracing(built.scheme, sets, built.start.shape, trusted=False)
     try:
         step = tracing.step()
-        if insist and state.impurity() and step != tracing.step():
+        if force and state.impurity() and step != tracing.step():
             raise NotCompiled("it records differently each time")
     except NotCompiled as refusal:
         raise NotCompiled(state.impurity() or refusal.cause) from None
     solution = _traced_solution(tracing)
     check_state()
-    if insist and state.impurity():
+    if force and state.impurity():
         solution = None  # it may read that state
     tape = _tapes.get(
         (step, solution, pack.kinds), len(step.nodes) // 2, lambda: schedule(step, solution, pack.kinds, 1)
