@@ -171,7 +171,7 @@ def _report(args: argparse.Namespace) -> int:
 
 
 def _verify(args: argparse.Namespace) -> int:
-    from .core.files import replace
+    from .core.files import write_atomic
     from .published.verify import Verification
     from .store.layout import VERIFICATION
     from .store.stored import load_results
@@ -181,7 +181,7 @@ def _verify(args: argparse.Namespace) -> int:
     print(verification.summary())
     if verification.findings:
         try:
-            replace(folder / VERIFICATION, verification.markdown())
+            write_atomic(folder / VERIFICATION, verification.markdown())
             print(f"\nThe details, and every published figure beside ours: {folder / VERIFICATION}")
         except OSError as error:  # the verdict stands, also on a folder that is read-only
             warn(f"cannot write {error.filename}: {error.strerror}")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core.mathematics import marked
+from ..core.math_labels import marked
 from ..core.records import Trial
 from ..published.borwein_tam import comparable
 from ..reports.analysis.statistics import geometric_mean

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..core.errors import UserError
-from ..core.files import replace
+from ..core.files import write_atomic
 from ..core.text import slugs
 from ..reports.formats.latex import bare_tabular, latex, latex_document
 from ..reports.formats.markdown import markdown, md
@@ -45,13 +45,13 @@ def compare(names: Sequence[str], out: Path) -> str:
         for collected, data in ((all_cells, cells), (all_groups, groups)):
             collected.append(data.assign(base=pair.base.label, other=pair.other.label)[["base", "other", *data]])
     out.mkdir(parents=True, exist_ok=True)
-    replace(out / "compare.md", "\n".join(written))
-    replace(out / "compare.tex", latex(tables))
-    replace(out / "compare-document.tex", latex_document([tables]))
+    write_atomic(out / "compare.md", "\n".join(written))
+    write_atomic(out / "compare.tex", latex(tables))
+    write_atomic(out / "compare-document.tex", latex_document([tables]))
     _write_tabulars(tables, out / TABLES)
     for name, collected in (("compare.csv", all_cells), ("compare-summary.csv", all_groups)):
         data = pd.concat(collected).astype(object)
-        replace(out / name, rawcsv.lines([list(data), *data.where(data.notna(), None).to_numpy().tolist()]))
+        write_atomic(out / name, rawcsv.lines([list(data), *data.where(data.notna(), None).to_numpy().tolist()]))
     draw_ratios(pairs, all_cells, out)
     return "\n".join([*printed, f"Each cell's ratio, as Markdown, LaTeX, CSV and a plot: {out}"])
 
@@ -63,7 +63,7 @@ def _write_tabulars(tables: list[Table], folder: Path) -> None:
         path.unlink()
     names = slugs(table.label for table in tables)
     for table in tables:
-        replace(folder / f"{names[table.label]}.tex", bare_tabular(table))
+        write_atomic(folder / f"{names[table.label]}.tex", bare_tabular(table))
 
 
 def _pairs(names: Sequence[str]) -> list[Pair]:

@@ -6,7 +6,7 @@ from importlib import resources
 from pathlib import Path, PurePath, PureWindowsPath
 
 from ..core.errors import UserError
-from ..core.files import replace
+from ..core.files import write_atomic
 
 _SHIPPED = {"study.yaml": "example.yaml", "my_method.py": "my_method.py", "my_problem.py": "my_problem.py"}
 
@@ -19,7 +19,7 @@ def write_study(folder: Path) -> list[str]:
         raise UserError(f"{folder} already has {', '.join(taken)}, so nothing was written: choose another folder")
     folder.mkdir(parents=True, exist_ok=True)
     for name, source in _SHIPPED.items():
-        replace(folder / name, (resources.files("cycdr.configs") / source).read_bytes())
+        write_atomic(folder / name, (resources.files("cycdr.configs") / source).read_bytes())
     return list(_SHIPPED)
 
 

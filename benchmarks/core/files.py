@@ -42,7 +42,7 @@ def append(path: Path, text: str) -> None:
             time.sleep(0.5)
 
 
-def replace(path: Path, content: str | bytes, durable: bool = False) -> None:
+def write_atomic(path: Path, content: str | bytes, durable: bool = False) -> None:
     """Write all of `content` or leave the old file. With `durable`, this holds across a power cut too."""
     draft = path.with_name(f".cycdr-{os.getpid()}.tmp")
     try:

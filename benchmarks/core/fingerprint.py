@@ -13,7 +13,7 @@ import numpy as np
 
 import cycdr.solvers
 
-from .files import replace
+from .files import write_atomic
 
 CODE_PATTERN = r"c[0-9a-f]{12}"
 
@@ -42,7 +42,7 @@ def library_code() -> str:
         code = digest({name: source_code(text) for name, text in texts.items()})
         with contextlib.suppress(OSError):
             memo.parent.mkdir(exist_ok=True)
-            replace(memo, json.dumps({key: code}))
+            write_atomic(memo, json.dumps({key: code}))
     return digest(code, _random_streams())
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 UNREADABLE = "\ufffd"
 
-_MARKS = [
+_BOMS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -18,7 +18,7 @@ _MARKS = [
 def decode(data: bytes, errors: str = "replace") -> str:
     """Read UTF-8, -16 or -32 with any line ends. A code page is never guessed: its bytes go to `errors`."""
     unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(data[:2].find(0), "utf-8")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
+    encoding = next((name for mark, name in _BOMS if data.startswith(mark)), unmarked)
     return data.decode(encoding, errors).lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..core.files import replace
+from ..core.files import write_atomic
 from ..core.fingerprint import digest, library_code
 from ..reports.plots.styles import Styles, styles_of
 from ..store import curves
@@ -89,7 +89,7 @@ def refresh(
     summaries = {chapter.name: chapter.summaries for chapter in site.chapters}
     _show(grids, shown, summaries)
     site.write(stale, helpers)
-    replace(folder / STAMPS, json.dumps(dataclasses.asdict(written(summaries))))
+    write_atomic(folder / STAMPS, json.dumps(dataclasses.asdict(written(summaries))))
 
 
 def _show(grids: list[Stored], shown: Collection[str], summaries: dict[str, str]) -> None:

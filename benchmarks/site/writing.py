@@ -7,7 +7,7 @@ from typing import Any
 from joblib import delayed
 
 from ..core.errors import notice
-from ..core.files import replace
+from ..core.files import write_atomic
 from ..published import agreement
 from ..published.verify import Verification
 from ..reports.formats.latex import bare_tabular, latex, latex_document
@@ -41,18 +41,18 @@ class Site:
                 self._write_tables(chapter)
                 drawings += self._drawings(chapter)
         draw_all(drawings, helpers)
-        replace(folder / WRAPPER, latex_document([list(chapter.tables.values()) for chapter in chapters]))
+        write_atomic(folder / WRAPPER, latex_document([list(chapter.tables.values()) for chapter in chapters]))
         if verification.findings:
-            replace(folder / VERIFICATION, verification.markdown())
-        replace(folder / PAGE, page(folder, chapters, verification))
+            write_atomic(folder / VERIFICATION, verification.markdown())
+        write_atomic(folder / PAGE, page(folder, chapters, verification))
 
     def _write_tables(self, chapter: Chapter) -> None:
         folder, name, tables = self._folder, chapter.name, list(chapter.tables.values())
-        replace(folder / f"{name}.md", "\n".join([f"# {md(name)}\n", *map(markdown, tables)]))
-        replace(folder / f"{name}.tex", latex(tables))
+        write_atomic(folder / f"{name}.md", "\n".join([f"# {md(name)}\n", *map(markdown, tables)]))
+        write_atomic(folder / f"{name}.tex", latex(tables))
         (folder / TABLES / name).mkdir(parents=True, exist_ok=True)
         for file, table in chapter.tables.items():
-            replace(folder / TABLES / name / f"{file}.tex", bare_tabular(table))
+            write_atomic(folder / TABLES / name / f"{file}.tex", bare_tabular(table))
         if letters := " ".join(sorted(lacking("".join(chapter.typed)))):
             notice(f"{name}: pdflatex cannot set {letters}, so the LaTeX tables give their code points")
 

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from ..core.errors import UserError
-from ..core.files import replace
+from ..core.files import write_atomic
 from ..core.text import reading_order
 from . import curves
 from .layout import ARCHIVE, MANIFEST
@@ -21,11 +21,11 @@ def put(folder: Path, stored: Stored) -> Path:
     candidates = itertools.chain([stem], (f"{stem}-{count}" for count in itertools.count(2)))
     target = next(path for candidate in candidates if not (path := folder / ARCHIVE / candidate).exists())
     target.mkdir(parents=True)
-    replace(target / f"{name}{MANIFEST}", (folder / f"{name}{MANIFEST}").read_bytes(), durable=True)
-    replace(target / f"{name}.csv", stored.raw, durable=True)
+    write_atomic(target / f"{name}{MANIFEST}", (folder / f"{name}{MANIFEST}").read_bytes(), durable=True)
+    write_atomic(target / f"{name}.csv", stored.raw, durable=True)
     if stored.raw_curves:
         (path := curves.path(target, name)).parent.mkdir()
-        replace(path, stored.raw_curves, durable=True)
+        write_atomic(path, stored.raw_curves, durable=True)
     return target
 
 

@@ -3,7 +3,7 @@
 import contextlib
 from pathlib import Path
 
-from ..core.files import append, replace
+from ..core.files import append, write_atomic
 from ..core.machine import Machine
 from ..core.records import Row
 from . import archive, curves, names
@@ -71,10 +71,10 @@ class Writer:
     def _save_curves(self) -> None:
         if self.stored.grid.curves:
             self._curves.parent.mkdir(exist_ok=True)
-            replace(self._curves, curves.encode(self.stored.rows), durable=True)
+            write_atomic(self._curves, curves.encode(self.stored.rows), durable=True)
 
     def _save_rows(self) -> None:
-        replace(self._csv, encode(self.stored.rows), durable=True)
+        write_atomic(self._csv, encode(self.stored.rows), durable=True)
 
     def _save_manifest(self) -> None:
-        replace(self._manifest, self.stored.manifest(), durable=True)
+        write_atomic(self._manifest, self.stored.manifest(), durable=True)

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
-from ...core.mathematics import as_source, marked
+from ...core.math_labels import as_source, marked
 from ...core.numbers import count, tolerance
 from ...core.records import Entry, Grid, ProblemSpec
 from ...problems.declarations import family
@@ -36,7 +36,7 @@ class Cell(NamedTuple):
 class Section:
     """The rows of one table. A cell is one n and N, or one file, with all of its lines if it is split.
 
-    In `grid`, `problem` and the rows, the labels that are mathematics are marked: see `core.mathematics`.
+    In `grid`, `problem` and the rows, the labels that are mathematics are marked: see `core.math_labels`.
     """
 
     stored: Stored

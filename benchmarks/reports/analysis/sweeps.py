@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...core.mathematics import as_source
+from ...core.math_labels import as_source
 from ...store import names
 from .sections import Cell, Section
 

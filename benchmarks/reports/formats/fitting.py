@@ -7,7 +7,7 @@ import re
 import textwrap
 from typing import NamedTuple
 
-from ...core.mathematics import converted, has_formula, pieces
+from ...core.math_labels import converted, has_formula, pieces
 from ..tables.table import Bold, Table
 
 # In points, for Computer Modern at 7 pt. The widths of letters are rounded up.

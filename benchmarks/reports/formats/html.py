@@ -5,7 +5,7 @@ from typing import Any
 
 import jinja2
 
-from ...core.mathematics import as_source
+from ...core.math_labels import as_source
 
 
 def fill(template: Path, **values: Any) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tabulate import DataRow, TableFormat, tabulate
 
-from ...core.mathematics import has_formula
+from ...core.math_labels import has_formula
 from ..tables.table import Bold, Table
 from .fitting import GAP, LINE, Page, narrowed, parts, total_width
 from .tex import tex

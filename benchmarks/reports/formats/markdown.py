@@ -5,7 +5,7 @@ import re
 
 from tabulate import tabulate
 
-from ...core.mathematics import converted
+from ...core.math_labels import converted
 from ..tables.table import Bold, Table
 
 # In a formula, these would end a table's cell, or start emphasis or a tag.

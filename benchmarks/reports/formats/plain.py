@@ -5,7 +5,7 @@ import textwrap
 
 from tabulate import tabulate
 
-from ...core.mathematics import as_source
+from ...core.math_labels import as_source
 from ..tables.table import Bold, Table
 
 WIDTH = 120

@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from ...core.mathematics import converted
+from ...core.math_labels import converted
 from ..tables.table import CAPPED, MIXED
 
 _GREEK = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma sigma tau"

@@ -12,7 +12,7 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 
-from ...core.mathematics import as_source, converted, marked
+from ...core.math_labels import as_source, converted, marked
 from ...core.numbers import tolerance
 from ...core.records import Trial
 from ..analysis.frames import MEASURES, for_statistics, is_unmade

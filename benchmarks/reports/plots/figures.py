@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ...core.mathematics import as_source
+from ...core.math_labels import as_source
 from ...core.numbers import count, listed
 from ..analysis.frames import WORK, with_points
 from ..analysis.sections import Place, Section, spread

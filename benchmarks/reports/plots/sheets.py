@@ -17,8 +17,8 @@ from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator
 
-from ...core.files import replace
-from ...core.mathematics import as_source, has_formula
+from ...core.files import write_atomic
+from ...core.math_labels import as_source, has_formula
 from . import axes, fonts
 from .styles import Style
 
@@ -140,7 +140,7 @@ def save_figure(figure: Figure, path: Path, title: str, caption: str, formats: S
     """`path` has no suffix. A paper sets its own captions, so the words go beside the picture and in its metadata."""
     title, caption = as_source(title), as_source(caption)
     path.parent.mkdir(parents=True, exist_ok=True)
-    replace(path.with_name(f"{path.name}.txt"), f"{title}. {caption}\n")
+    write_atomic(path.with_name(f"{path.name}.txt"), f"{title}. {caption}\n")
     metadata: dict[str, dict[str, Any]] = {
         "svg": {"Date": None},
         "pdf": {"CreationDate": None, "Title": title, "Subject": caption},
@@ -149,4 +149,4 @@ def save_figure(figure: Figure, path: Path, title: str, caption: str, formats: S
     for suffix in formats:
         content = io.BytesIO()
         figure.savefig(content, format=suffix, dpi=200, metadata=metadata[suffix])
-        replace(path.with_name(f"{path.name}.{suffix}"), content.getvalue())
+        write_atomic(path.with_name(f"{path.name}.{suffix}"), content.getvalue())

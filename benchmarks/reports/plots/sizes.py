@@ -11,7 +11,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
-from ...core.mathematics import as_source, has_formula
+from ...core.math_labels import as_source, has_formula
 from ..analysis.frames import COUNTED
 from ..analysis.sections import Section, spread
 from . import axes

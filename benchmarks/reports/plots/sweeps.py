@@ -18,7 +18,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ...core.mathematics import as_source, has_formula, pieces
+from ...core.math_labels import as_source, has_formula, pieces
 from ..analysis.frames import COUNTED, has_fixed_budget, reached
 from ..analysis.statistics import is_lower_bound, quartiles, worst_if_missing
 from . import axes

@@ -1,6 +1,6 @@
 import pytest
 
-from cycdr.benchmarks.core.mathematics import marked
+from cycdr.benchmarks.core.math_labels import marked
 from cycdr.benchmarks.reports.formats import fitting
 from cycdr.benchmarks.reports.formats.latex import latex
 from cycdr.benchmarks.reports.formats.markdown import md
