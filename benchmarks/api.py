@@ -54,13 +54,13 @@ def instance(
     """
     if (n is None, N is None) != (file is not None,) * 2:
         raise ValueError("give both n and N, or else a `file`")
-    sizes = (0, 0) if file is not None else (_whole(n, "n", 1), _whole(N, "N", 1))
+    sizes = (0, 0) if file is not None else (_integer(n, "n", 1), _integer(N, "N", 1))
     entry = dataclasses.replace(resolve(problem, "problem", PROBLEMS, Path()), parameters=parameters)
     function = functions.load(entry.name, entry.sources, PROBLEMS)
     inputs, cell = (Inputs(), "") if file is None else _file_or_line(Path(file), entry)
     spec = specify(entry, function, inputs, None)
     with threadpool_limits(1):  # as in a worker, since the count of threads may change the rounding
-        case = generate(spec, cell, *sizes, _whole(trial, "trial", 0), _whole(seed, "seed", 0))
+        case = generate(spec, cell, *sizes, _integer(trial, "trial", 0), _integer(seed, "seed", 0))
     return dataclasses.replace(case, sets=list(case.sets))
 
 
@@ -75,7 +75,7 @@ def _file_or_line(file: Path, problem: Entry) -> tuple[Inputs, str]:
     return inputs, file.name
 
 
-def _whole(value: Any, name: str, least: int) -> int:
+def _integer(value: Any, name: str, least: int) -> int:
     if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
     return operator.index(value)

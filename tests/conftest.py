@@ -23,7 +23,7 @@ from cycdr.benchmarks.run.compute import compute
 from cycdr.benchmarks.run.planning.plan import plan
 from cycdr.benchmarks.run.planning.tasks import tasks
 from cycdr.benchmarks.run.workers.worker import perform
-from cycdr.benchmarks.store.stored import Setup, Stored, load_folder
+from cycdr.benchmarks.store.stored import GridResults, Setup, load_folder
 from cycdr.benchmarks.store.writer import Writer
 
 settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
@@ -167,7 +167,7 @@ def store(tmp_path):
         (folder := tmp_path / out).mkdir(exist_ok=True)
         grid, setup = load_grid(tmp_path / "grid.yaml"), Setup("2026-01-01", "here", "local", 1, {})
         fixed = {"engine": "numba", "threads": 1, "machine": "here", "setup": setup.id, "gap": 1e-7}
-        writer = Writer(folder, load_folder(folder).get("grid"), Stored(grid, library_code()))
+        writer = Writer(folder, load_folder(folder).get("grid"), GridResults(grid, library_code()))
         rows = [Row(trial, **fixed | GOOD | own) for trial in grid if (own := change(trial)) is not None]
         writer.add(rows, Machine("here", "cpu", 1, "system", 1), setup)
         return writer.stored

@@ -9,7 +9,7 @@ import pandas as pd
 from ..core.errors import UserError
 from ..published.borwein_tam import MAX_ITER, published
 from ..reports.analysis.frames import frame, setups_behind
-from ..store.stored import Stored, load_results
+from ..store.stored import GridResults, load_results
 
 PAPER = "paper"
 
@@ -20,7 +20,7 @@ class Timings:
 
     label: str
     data: pd.DataFrame
-    grids: list[Stored]  # none for the paper
+    grids: list[GridResults]  # none for the paper
 
     def conditions(self, rows: pd.DataFrame) -> dict[str, str]:
         """What the given rows of this side ran on."""

@@ -11,7 +11,7 @@ import pandas as pd
 from ..reports.analysis.frames import setups_behind
 from ..reports.analysis.order import MARGINS
 from ..reports.tables.table import Table
-from ..store.stored import Stored, unlike_software
+from ..store.stored import GridResults, software_differences
 from .borwein_tam import CELL, MAX_ITER, ROUNDING, published
 
 HOLDS, FAILS, UNCLEAR = "yes", "no", "unclear"
@@ -159,10 +159,10 @@ CLAIMS = [
 ]
 
 
-def doubt_about(rows: pd.DataFrame, grids: list[Stored]) -> float:
+def doubt_about(rows: pd.DataFrame, grids: list[GridResults]) -> float:
     """By what factor another run might give other ratios of times. The claims are about serial code on one machine."""
     alike = rows.machine.nunique() <= 1 and rows.engine.nunique() <= 1 and (rows.threads == 1).all()
-    return MARGINS["time_s"] if alike and not unlike_software(setups_behind(rows, *grids)) else 1e9
+    return MARGINS["time_s"] if alike and not software_differences(setups_behind(rows, *grids)) else 1e9
 
 
 def claims_table(runs: dict[str, pd.DataFrame], doubt: float) -> Table:

@@ -7,7 +7,7 @@ import pandas as pd
 from ..reports.analysis.frames import outdated, summarise
 from ..reports.tables.cells import entry
 from ..reports.tables.table import Table
-from ..store.stored import Stored
+from ..store.stored import GridResults
 from . import rules
 from .finding import Finding
 
@@ -30,7 +30,7 @@ def published() -> pd.DataFrame:
     return pd.read_csv(Path(__file__).with_suffix(".csv")).rename(columns={"n": "dim", "N": "sets"})
 
 
-def finding(data: pd.DataFrame, grids: list[Stored]) -> Finding | None:
+def finding(data: pd.DataFrame, grids: list[GridResults]) -> Finding | None:
     theirs = published()
     rows = data.query("problem == 'ellipsoid' and stop == 'gap' and eps == 1e-6 and max_iter == @MAX_ITER")
     rows = rules.without_overlap(rows.merge(theirs[CELL]), CELL)

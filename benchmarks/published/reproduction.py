@@ -5,7 +5,7 @@ import pandas as pd
 from ..core.records import PROTOCOLS
 from ..reports.analysis.frames import RECONSTRUCTED, outdated, summarise
 from ..reports.tables.table import Table
-from ..store.stored import Stored
+from ..store.stored import GridResults
 from . import rules
 from .borwein_tam import CELL, CREDIT, MAX_ITER, ROUNDING, comparable, published
 from .claims import FASTER, HOLDS, claims_table, doubt_about
@@ -62,7 +62,7 @@ def _enough(cells: pd.DataFrame) -> bool:
     return 100 * int(cells.iterations_agree.sum()) >= PASS_PERCENT * len(cells)
 
 
-def finding(rows: pd.DataFrame, cells: pd.DataFrame, grids: list[Stored]) -> Finding | None:
+def finding(rows: pd.DataFrame, cells: pd.DataFrame, grids: list[GridResults]) -> Finding | None:
     """The verdict on the rows from `own_rows`, whose cells are from `judge`. None if there are no cells."""
     if cells.empty:
         return None

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..store.stored import Stored
+from ..store.stored import GridResults
 
 TRIALS = 10  # behind each published mean
 MEAN_RULE = (
@@ -35,7 +35,7 @@ def without_overlap(rows: pd.DataFrame, cell: list[str]) -> pd.DataFrame:
     return rows.merge(sizes.reset_index()[[*cell, "grid"]].drop_duplicates(cell))
 
 
-def provenance(grids: list[Stored]) -> str:
+def provenance(grids: list[GridResults]) -> str:
     origins: dict[str, list[str]] = {}
     for stored in grids:
         machines = " and ".join(map(stored.describe, sorted({row.machine for row in stored.rows})))

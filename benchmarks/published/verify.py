@@ -7,7 +7,7 @@ import pandas as pd
 from ..reports.analysis.frames import frame
 from ..reports.formats.markdown import markdown, md
 from ..reports.formats.plain import WIDTH, plain
-from ..store.stored import Stored
+from ..store.stored import GridResults
 from . import ellipsoids, reproduction
 from .borwein_tam import MAX_ITER, comparable
 
@@ -15,7 +15,7 @@ _PUBLISHED_RULES = ("step", MAX_ITER), ("gap", ellipsoids.MAX_ITER)  # (stop, ma
 
 
 class Verification:
-    def __init__(self, grids: list[Stored]) -> None:
+    def __init__(self, grids: list[GridResults]) -> None:
         self.cells, self.findings = pd.DataFrame(), []
         self.grids_in_paper = set()  # those that share a cell with Borwein and Tam's tables
         # Most studies can be told from a published experiment without a look at their rows.

@@ -9,7 +9,7 @@ from ..core.errors import notice, warn
 from ..core.numbers import count
 from ..core.records import COMPILED, FAILED, Grid, Row
 from ..store.layout import MANIFEST
-from ..store.stored import Stored, unlike_software
+from ..store.stored import GridResults, software_differences
 from .planning import memory
 from .planning.plan import Plan
 from .planning.reasons import why
@@ -39,7 +39,7 @@ def planned(plan: Plan, folder: Path, fresh: bool, need: int | None) -> None:
         print(f"{name}: {leaving}: {'--fresh was given' if fresh else why(plan.dropped, plan.old, plan.new)}")
 
 
-def duplicate_grids(grids: list[Grid], stored: dict[str, Stored], folder: Path) -> None:
+def duplicate_grids(grids: list[Grid], stored: dict[str, GridResults], folder: Path) -> None:
     """Point out a grid that the folder also holds under another name, as it does after a config was renamed."""
     others = [other.grid for name, other in stored.items() if name not in {grid.name for grid in grids}]
     for grid, other in itertools.product(grids, others):
@@ -59,10 +59,10 @@ def archived(plan: Plan, target: Path) -> None:
     print(f"{plan.new.grid.name}: {cause}the files as they were are in {target}")
 
 
-def doubtful_times(stored: Stored) -> None:
+def doubtful_times(stored: GridResults) -> None:
     """Warn of times from mixed software, and of compiled methods that fell back to NumPy."""
     name = stored.grid.name
-    if versions := unlike_software(stored.setups):
+    if versions := software_differences(stored.setups):
         warn(f"{name} mixes times from {versions}. --fresh times all rows again")
     marked = {method.label for method in stored.grid.methods if method.engine == "numba"}
     causes: dict[str, str] = {}

@@ -24,7 +24,7 @@ from ..store.layout import (
     VERIFICATION,
     WRAPPER,
 )
-from ..store.stored import Stored
+from ..store.stored import GridResults
 
 if TYPE_CHECKING:
     from .writing import Helpers
@@ -56,7 +56,7 @@ def withdraw(folder: Path, name: str) -> None:
 
 def refresh(
     folder: Path,
-    grids: list[Stored],
+    grids: list[GridResults],
     helpers: "Helpers | None" = None,
     force: bool = False,
     shown: Collection[str] = (),
@@ -92,7 +92,7 @@ def refresh(
     write_atomic(folder / STAMPS, json.dumps(dataclasses.asdict(written(summaries))))
 
 
-def _show(grids: list[Stored], shown: Collection[str], summaries: dict[str, str]) -> None:
+def _show(grids: list[GridResults], shown: Collection[str], summaries: dict[str, str]) -> None:
     """Print the summaries, except where several of the paper's tables ran together: `cycdr verify` sums those up."""
     for grid in (stored.grid for stored in grids):
         if grid.name in shown and summaries[grid.name] and not (len(shown) > 1 and "reconstructed" in grid.protocol):
@@ -110,7 +110,7 @@ def _shared_files(folder: Path) -> list[Path]:
     return [folder / name for name in (PAGE, VERIFICATION, WRAPPER, *plots)]
 
 
-def _sources(folder: Path, stored: Stored, styles: Styles) -> str:
+def _sources(folder: Path, stored: GridResults, styles: Styles) -> str:
     """A digest of a grid's results, and of the code and the colours that report them."""
     name, here = stored.grid.name, Path(__file__).parents[1]
     paths = [folder / f"{name}.csv", folder / f"{name}{MANIFEST}", curves.path(folder, name)]

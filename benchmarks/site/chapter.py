@@ -14,7 +14,7 @@ from ..reports.tables.cells import cell_table
 from ..reports.tables.summary import BOLD, summary_table
 from ..reports.tables.sweeps import sweep_table
 from ..reports.tables.table import Table
-from ..store.stored import Stored
+from ..store.stored import GridResults
 
 _MOST_LEADING = 6
 
@@ -50,7 +50,7 @@ class SectionReport:
 class Chapter:
     """The reports on one grid."""
 
-    def __init__(self, stored: Stored, in_paper: bool = False) -> None:
+    def __init__(self, stored: GridResults, in_paper: bool = False) -> None:
         self.stored, self.name, self.sections = stored, stored.grid.name, sections(stored, in_paper)
         self.reports, self.sweeps = list(map(SectionReport, self.sections)), sweeps(self.sections)
         # How many sections an overview shows. Only exact projections show how the methods behave, and they come first.

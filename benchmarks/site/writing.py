@@ -17,7 +17,7 @@ from ..reports.plots import fonts, selection
 from ..reports.plots.sheets import save
 from ..reports.plots.styles import Styles
 from ..store.layout import AGREEMENT, PAGE, PLOTS, TABLES, VERIFICATION, WRAPPER
-from ..store.stored import Stored
+from ..store.stored import GridResults
 from .chapter import Chapter
 from .page import page
 
@@ -26,7 +26,7 @@ Helpers = Callable[[list[Any]], bool]
 
 
 class Site:
-    def __init__(self, folder: Path, grids: list[Stored], styles: Styles) -> None:
+    def __init__(self, folder: Path, grids: list[GridResults], styles: Styles) -> None:
         self._folder, self._styles = folder.resolve(), styles
         self._verification = Verification(grids)
         self.chapters = [Chapter(stored, stored.grid.name in self._verification.grids_in_paper) for stored in grids]

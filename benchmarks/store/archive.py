@@ -11,10 +11,10 @@ from ..core.files import write_atomic
 from ..core.text import reading_order
 from . import curves
 from .layout import ARCHIVE, MANIFEST
-from .stored import Stored, load_stored, read_manifest
+from .stored import GridResults, load_stored, read_manifest
 
 
-def put(folder: Path, stored: Stored) -> Path:
+def put(folder: Path, stored: GridResults) -> Path:
     """Keep the files byte for byte, as a results folder of their own."""
     name = stored.grid.name
     stem = f"{name}-{datetime.now(UTC):%Y%m%dT%H%M%SZ}"
@@ -29,7 +29,7 @@ def put(folder: Path, stored: Stored) -> Path:
     return target
 
 
-def search(folder: Path, name: str, promising: Callable[[Stored], bool]) -> Iterator[Stored]:
+def search(folder: Path, name: str, promising: Callable[[GridResults], bool]) -> Iterator[GridResults]:
     """The earlier states of grid `name`, newest first. Rows are read only if the manifest alone looks `promising`."""
     targets = [path for path in (folder / ARCHIVE).glob("*") if path.name.startswith(f"{name}-")]
     for target in sorted(targets, key=lambda path: reading_order(path.name), reverse=True):

@@ -72,8 +72,8 @@ def parse(
 def _starts_as_a_row(line: str, problems: Iterable[str]) -> bool:
     """Whether the line could be the start of a row that a crash cut short."""
     starts = [lines([[problem, ""]]).rstrip("\n") for problem in problems]
-    whole = line.rstrip(_UNREADABLE)  # it may end inside a character
-    return any(whole.startswith(start) or start.startswith(whole) for start in starts)
+    complete = line.rstrip(_UNREADABLE)  # it may end inside a character
+    return any(complete.startswith(start) or start.startswith(complete) for start in starts)
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -130,7 +130,7 @@ def _readers(columns: Sequence[Column]) -> list[Reader]:
         if column.type is float:
             return real
         if column.type is int:
-            return _whole
+            return _integer
         if column.choices:
             return _one_of(*column.choices)
         return _code if column.name == "code" else _text
@@ -159,7 +159,7 @@ def _one_of(*choices: str) -> Callable[[str], str]:
     return read
 
 
-def _whole(cell: str) -> int | None:
+def _integer(cell: str) -> int | None:
     if not cell:
         return None
     if match := re.fullmatch(r"([0-9]{1,18})([.,]00?)?", cell):  # 1.000 could be one or a thousand

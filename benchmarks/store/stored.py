@@ -16,7 +16,7 @@ from ..core.text import decode, reading_order
 from . import curves
 from . import rows as rows_csv
 from .layout import MANIFEST
-from .names import Names, before_format_4, given
+from .names import Names, assign_slugs, before_format_4
 
 FORMAT_VERSION = 4
 
@@ -36,7 +36,7 @@ class Setup:
         return "s" + digest(dataclasses.astuple(self))[1:7]
 
 
-def unlike_software(setups: Sequence[Setup]) -> str:
+def software_differences(setups: Sequence[Setup]) -> str:
     """The versions that differ and bear on times, as in "numba 0.61.0 and 0.62.1". Empty if none do."""
     packages = ("python", "numpy", "numba", "llvmlite")
     versions = {name: sorted({setup.software.get(name, "unknown") for setup in setups}) for name in packages}
@@ -44,7 +44,7 @@ def unlike_software(setups: Sequence[Setup]) -> str:
 
 
 @dataclass
-class Stored:
+class GridResults:
     grid: Grid
     code: str  # the digest of the library that made the rows
     machines: dict[str, Machine] = field(default_factory=dict)
@@ -85,13 +85,13 @@ class Stored:
         return str(self.machines.get(machine, machine))
 
 
-def load_folder(folder: Path, redoing: frozenset[str] = frozenset()) -> dict[str, Stored]:
+def load_folder(folder: Path, redoing: frozenset[str] = frozenset()) -> dict[str, GridResults]:
     """Every grid in `folder`, by name. The grids in `redoing` may hold rows that are not their own."""
     names = [path.name.removesuffix(MANIFEST) for path in folder.glob(f"[!.]*{MANIFEST}")]
     return {name: load_stored(folder, name, name in redoing) for name in sorted(names, key=reading_order)}
 
 
-def load_results(folder: Path) -> list[Stored]:
+def load_results(folder: Path) -> list[GridResults]:
     """Every grid in `folder`. A folder without a grid is an error."""
     if folder.is_file():
         raise UserError(f"{folder} is a file: name the results folder that holds it")
@@ -107,7 +107,7 @@ def load_results(folder: Path) -> list[Stored]:
     raise UserError(f"{folder} holds no results: {hint}")
 
 
-def load_stored(folder: Path, name: str, lenient: bool = False) -> Stored:
+def load_stored(folder: Path, name: str, lenient: bool = False) -> GridResults:
     """Read one grid with its rows. If `lenient`, the grid may hold rows that are not its own."""
     stored = read_manifest(folder, name)
     path = folder / f"{name}.csv"
@@ -139,7 +139,7 @@ def _stranger(key: Trial, own: set[Trial]) -> str:
     return next(unknown, "code")
 
 
-def read_manifest(folder: Path, name: str) -> Stored:
+def read_manifest(folder: Path, name: str) -> GridResults:
     """Read one grid without its rows."""
     path = folder / f"{name}{MANIFEST}"
     try:
@@ -159,8 +159,8 @@ def read_manifest(folder: Path, name: str) -> Stored:
         machines = {machine["name"]: Machine(**machine) for machine in content["machines"]}
         setups = [Setup(**{key: setup[key] for key in setup if key != "id"}) for setup in content["setups"]]
         history = {key: content[key] for key in ("started", "config_file")} if version >= 3 else {}
-        words = given(grid, content["names"]) if version >= 4 else before_format_4(grid)
-        return Stored(grid, content["code"], machines, setups, version=version, names=words, **history)
+        words = assign_slugs(grid, content["names"]) if version >= 4 else before_format_4(grid)
+        return GridResults(grid, content["code"], machines, setups, version=version, names=words, **history)
     except (ValueError, KeyError, TypeError, AttributeError, OverflowError) as error:
         raise UserError(
             f"{path} is damaged ({type(error).__name__}: {error}): restore it, or move it and {name}.csv away"

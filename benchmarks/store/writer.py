@@ -9,14 +9,14 @@ from ..core.records import Row
 from . import archive, curves, names
 from .layout import MANIFEST
 from .rows import encode, lines
-from .stored import Setup, Stored
+from .stored import GridResults, Setup
 
 
 class Writer:
     """Takes a grid from what was stored (`old`) to the rows that stay (`new`), then adds to them."""
 
-    def __init__(self, folder: Path, old: Stored | None, new: Stored) -> None:
-        self.stored, new.names = new, names.given(new.grid, old.names if old else {})
+    def __init__(self, folder: Path, old: GridResults | None, new: GridResults) -> None:
+        self.stored, new.names = new, names.assign_slugs(new.grid, old.names if old else {})
         self.archived: Path | None = None
         self._csv = folder / f"{new.grid.name}.csv"
         self._manifest = folder / f"{new.grid.name}{MANIFEST}"

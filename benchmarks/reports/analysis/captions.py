@@ -2,7 +2,7 @@
 
 from ...core.numbers import count
 from ...core.records import COMPILED, UNMADE
-from ...store.stored import unlike_software
+from ...store.stored import software_differences
 from .frames import INSTANCE, RECONSTRUCTED, outdated, uncounted
 from .sections import Section
 
@@ -89,7 +89,7 @@ def warnings(section: Section) -> list[str]:
         notes.append("These runs passed a larger ε on their way, so the times for that ε are the first part of these.")
     if len(section.machines) > 1:
         notes.append(f"Times come from {len(section.machines)} unlike machines, and cannot be compared.")
-    if versions := unlike_software(section.setups):
+    if versions := software_differences(section.setups):
         notes.append(f"Times come from different versions of the software ({versions}), and may not be comparable.")
     return notes
 

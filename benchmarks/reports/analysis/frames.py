@@ -10,7 +10,7 @@ import pandas as pd
 from ...core.fingerprint import library_code
 from ...core.records import ENDED, FAILED, FIELDS, UNMADE, Point
 from ...store.columns import OF_ROWS
-from ...store.stored import Setup, Stored
+from ...store.stored import GridResults, Setup
 
 MEASURES = ["iterations", "projections", "time_s", "error", "violation", "gap", "distance"]
 MARKS = ["failed", "timed_out", "capped", "converged", "solved", "stalled"]
@@ -27,7 +27,7 @@ RECONSTRUCTED = (
 )
 
 
-def judged(stored: Stored) -> pd.DataFrame:
+def judged(stored: GridResults) -> pd.DataFrame:
     """The rows as they are stored, with `grid` and MARKS. `Goal.meaning` puts the rules in words."""
     data = pd.DataFrame([row.flat() for row in stored.rows], columns=FIELDS)
     data = data.astype(dict.fromkeys([*MEASURES, *_REALS], float)).assign(grid=stored.grid.name)
@@ -107,7 +107,7 @@ class Goal(NamedTuple):
         return f"A trial is solved if its {measure} fell below ε."
 
 
-def frame(stored: Stored) -> pd.DataFrame:
+def frame(stored: GridResults) -> pd.DataFrame:
     """The rows, ready for statistics."""
     return for_statistics(judged(stored))
 
@@ -161,14 +161,14 @@ def uncounted(data: pd.DataFrame) -> list[str]:
     return sorted(set(data.method[data.projections.isna() & data.iterations.notna()]))
 
 
-def setups_behind(data: pd.DataFrame, *grids: Stored) -> list[Setup]:
+def setups_behind(data: pd.DataFrame, *grids: GridResults) -> list[Setup]:
     """The conditions under which some rows of these grids were timed."""
     used = list(data[["grid", "machine", "setup"]].drop_duplicates().itertuples(index=False))
     own = ((stored, [(row.machine, row.setup) for row in used if row.grid == stored.grid.name]) for stored in grids)
     return [setup for stored, rows in own for setup in stored.setups_of(rows)]
 
 
-def outdated(*grids: Stored) -> list[str]:
+def outdated(*grids: GridResults) -> list[str]:
     """A warning for the rows that did not come from the code that is installed."""
     stale = [stored for stored in grids if stored.code != library_code()]
     if not stale:

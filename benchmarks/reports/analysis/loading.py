@@ -7,14 +7,14 @@ import pandas as pd
 
 from ...core.records import Entry
 from ...store.rows import COLUMNS
-from ...store.stored import Stored
+from ...store.stored import GridResults
 from .frames import judged, with_points
 
 _NEWER = ("setup",)  # a parameter may have had such a name before the column existed, and keeps it
 _OWN = (*(name for name in COLUMNS if name not in _NEWER), "grid", "solved")
 
 
-def loaded(grids: list[Stored], curves: bool) -> pd.DataFrame:
+def loaded(grids: list[GridResults], curves: bool) -> pd.DataFrame:
     rows = pd.concat([judged(stored) for stored in grids if stored.rows or stored is grids[0]], ignore_index=True)
     if curves:
         rows = with_points(rows, [row.curve for stored in grids for row in stored.rows])
@@ -49,7 +49,7 @@ def _as_given(name: str, parameters: list[dict[str, Any]]) -> pd.Series:
     return pd.Series([each.get(name, math.nan) for each in parameters], dtype=object)
 
 
-def _entries(grids: list[Stored], kind: str) -> dict[tuple[str, str], Entry]:
+def _entries(grids: list[GridResults], kind: str) -> dict[tuple[str, str], Entry]:
     """The problems or the methods, by grid and label."""
     return {
         (stored.grid.name, entry.label): entry

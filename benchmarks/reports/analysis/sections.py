@@ -15,7 +15,7 @@ from ...core.numbers import count, tolerance
 from ...core.records import Entry, Grid, ProblemSpec
 from ...problems.declarations import family
 from ...store import names
-from ...store.stored import Setup, Stored
+from ...store.stored import GridResults, Setup
 from .frames import Goal, frame, is_unmade, setups_behind, summarise
 
 CELL = ["file", "dim", "sets"]
@@ -39,7 +39,7 @@ class Section:
     In `grid`, `problem` and the rows, the labels that are mathematics are marked: see `core.math_labels`.
     """
 
-    stored: Stored
+    stored: GridResults
     grid: Grid
     protocol: str
     problem: ProblemSpec
@@ -191,7 +191,7 @@ def spread(items: Sequence[T], most: int) -> list[T]:
     return [items[index] for index in np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)]
 
 
-def sections(stored: Stored, in_paper: bool = False) -> list[Section]:
+def sections(stored: GridResults, in_paper: bool = False) -> list[Section]:
     """The sections of a grid. They name their protocol if the grid is `in_paper`: it has a published cell."""
     data = frame(stored)
     grid = replace(stored.grid, problem=_marked(stored.grid.problem), methods=_marked(stored.grid.methods))

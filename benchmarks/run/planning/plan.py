@@ -16,7 +16,7 @@ from ...core.machine import Machine
 from ...core.records import Grid, Row, Trial
 from ...store import archive, curves
 from ...store.layout import MANIFEST
-from ...store.stored import Stored
+from ...store.stored import GridResults
 from .reasons import objection
 
 _Run = tuple[Any, ...]  # all that decides the row of a trial, without the labels and names under which it is listed
@@ -24,8 +24,8 @@ _Run = tuple[Any, ...]  # all that decides the row of a trial, without the label
 
 @dataclass
 class Plan:
-    old: Stored | None
-    new: Stored  # the grid as configured, with the stored rows that are current
+    old: GridResults | None
+    new: GridResults  # the grid as configured, with the stored rows that are current
     todo: list[Trial]
     dropped: list[Row]  # stored rows that are stale, failed or no longer in the grid
     renamed: int = 0  # rows that stay, under another label or another name of their file
@@ -37,7 +37,7 @@ class Plan:
         return bool(self.dropped and self.old and self.old.config_file not in ([], self.new.config_file))
 
 
-def plan(grid: Grid, old: Stored | None, folder: Path, fresh: bool, ours: list[Machine]) -> Plan:
+def plan(grid: Grid, old: GridResults | None, folder: Path, fresh: bool, ours: list[Machine]) -> Plan:
     """Sort the trials of `grid` into stored and missing. `ours` are the machines that will run the trials."""
     if old is None and (path := folder / f"{grid.name}.csv").exists():
         raise UserError(
@@ -46,7 +46,7 @@ def plan(grid: Grid, old: Stored | None, folder: Path, fresh: bool, ours: list[M
         )
     if grid.curves and not (old and old.grid.curves) and (path := curves.path(folder, grid.name)).exists():
         raise UserError(f"{path} is not from this grid's last run: move the file away, or choose another --out")
-    new = Stored(grid, library_code(), started=f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S.%fZ}")
+    new = GridResults(grid, library_code(), started=f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S.%fZ}")
     new.config_file = _config_file(grid, folder, old)
     if old is None or fresh:
         return Plan(old, new, list(grid), old.rows if old else [])
@@ -61,7 +61,7 @@ def plan(grid: Grid, old: Stored | None, folder: Path, fresh: bool, ours: list[M
     return Plan(old, new, list(reuse.missing), left, renamed, len(new.rows) - current)
 
 
-def _config_file(grid: Grid, folder: Path, old: Stored | None) -> list[str]:
+def _config_file(grid: Grid, folder: Path, old: GridResults | None) -> list[str]:
     """Digests of the config's path. It is the same config if it kept its path, or moved together with its results."""
     assert grid.path is not None
     paths = [str(grid.path.resolve())]
@@ -74,7 +74,7 @@ def _config_file(grid: Grid, folder: Path, old: Stored | None) -> list[str]:
 class _Reuse:
     """Fills a grid with rows that were stored. No measurement is taken twice, though several files may hold it."""
 
-    def __init__(self, stored: Stored) -> None:
+    def __init__(self, stored: GridResults) -> None:
         self._stored = stored
         self._runs = _runs(stored.grid)
         self.missing = dict(self._runs)
@@ -88,7 +88,7 @@ class _Reuse:
             return False
         return not set(self.missing.values()).isdisjoint(_runs(grid).values())
 
-    def take(self, source: Stored, rows: list[Row]) -> list[Row]:
+    def take(self, source: GridResults, rows: list[Row]) -> list[Row]:
         """Take what is missing from `rows`, first under their own names and then under others. Return the rest."""
         rest = [row for row in rows if not (row.key in self.missing and self._accept(row, row.key))]
         if rest and self.missing:
@@ -122,7 +122,7 @@ def _runs(grid: Grid) -> dict[Trial, _Run]:
     return {t: (t.code, t.protocol, t.stop, t.eps, t.max_iter, problems[t.problem].case(t)) for t in grid}
 
 
-def refuse_other_machines(folder: Path, grids: Iterable[Stored], ours: list[Machine], cluster: bool) -> None:
+def refuse_other_machines(folder: Path, grids: Iterable[GridResults], ours: list[Machine], cluster: bool) -> None:
     """Refuse a folder with another machine's rows. Only the workers of a cluster may change between runs."""
     for stored in grids:
         workers = {setup.machine for setup in stored.setups if setup.backend == "dask"} if cluster else set()

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ...core.machine import software
 from ...core.records import FAILED, Entry, Grid, Row, Trial
-from ...store.stored import Stored
+from ...store.stored import GridResults
 
 _MOST = 4  # how many reasons a line gives
 _UNLISTED = "the config no longer lists them"
@@ -25,7 +25,7 @@ def objection(row: Row, grid: Grid) -> str:
     return "they have no curves" if grid.curves and not row.curve else ""
 
 
-def why(rows: list[Row], old: Stored, new: Stored) -> str:
+def why(rows: list[Row], old: GridResults, new: GridResults) -> str:
     """The reasons for which `rows` of `old` are not in `new`, the most frequent first."""
     if old.code != new.code:
         versions = {setup.software.get("cycdr", "") for setup in old.setups} - {software()["cycdr"], ""}

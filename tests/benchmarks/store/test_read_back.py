@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from cycdr.benchmarks.core.machine import Machine
 from cycdr.benchmarks.core.records import STATUSES, STOPS, Grid, MethodSpec, Point, ProblemSpec, Row, Trial
 from cycdr.benchmarks.store import rows as rows_csv
-from cycdr.benchmarks.store.stored import Setup, Stored, load_stored
+from cycdr.benchmarks.store.stored import GridResults, Setup, load_stored
 from cycdr.benchmarks.store.writer import Writer
 
 CODE = "c0123456789ab"
@@ -50,7 +50,7 @@ def test_any_grid_reads_back(tmp_path_factory, labels, note, stop, status, count
     measures |= {"note": note, "setup": setup.id, "curve": (Point(count, count, seconds, value, None),)}
     rows = [rows_csv.storable(Row(t, "numpy", 1, status, machine, count, count, seconds, **measures)) for t in grid]
     folder = tmp_path_factory.mktemp("folder")
-    Writer(folder, None, Stored(grid, CODE)).add(rows, Machine(machine, "cpu", 1, "system", 1), setup)
+    Writer(folder, None, GridResults(grid, CODE)).add(rows, Machine(machine, "cpu", 1, "system", 1), setup)
     read = load_stored(folder, "g")
     assert (read.grid, read.rows, read.setups) == (grid, rows, [setup])
     assert {(row.status, row.time_s, len(row.curve)) for row in rows} == {(status, seconds, 1)}
