@@ -20,7 +20,7 @@ from ..store.lock import locked
 from ..store.stored import load_folder
 from ..store.writer import Writer
 from . import messages
-from .planning import allotment, memory
+from .planning import memory, resources
 from .planning.plan import Plan, plan, refuse_other_machines
 
 if TYPE_CHECKING:  # joblib, Dask and tqdm are imported only when there is work, to keep a rerun quick
@@ -57,7 +57,7 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
     begun = time.monotonic()
     machines = [worker.machine for worker in cluster.workers] if cluster else [this_machine(options.machine)]
     folder = options.out or (Path("results/cluster") if cluster else machines[0].folder)
-    limit = cluster.memory if cluster else allotment.free_memory()
+    limit = cluster.memory if cluster else resources.free_memory()
     needs = [memory.peak(grid, limit, cluster is None) for grid in grids]
 
     with contextlib.nullcontext() if options.dry_run else locked(folder):
@@ -73,8 +73,8 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
             cluster.check_threads(threads)
         pool: Pool | None = cluster or (_local_pool(options.jobs, threads, need, limit) if need else None)
         if pool and need:
-            whole = pool.size * need if cluster else memory.total(need, pool.size)
-            print(f"{count(pool.size, 'worker')}, for about {memory.size(whole)} of memory in all")
+            total_bytes = pool.size * need if cluster else memory.total(need, pool.size)
+            print(f"{count(pool.size, 'worker')}, for about {memory.size(total_bytes)} of memory in all")
         if options.dry_run:
             return 0
 
@@ -107,7 +107,7 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
 def _local_pool(jobs: int | None, threads: int, need: int, limit: int) -> "Pool":
     from .workers.pool import LocalPool
 
-    cores = allotment.cores()
+    cores = resources.cores()
     if threads > cores:
         raise UserError(f"`threads: {threads}` needs as many physical cores, but there are {cores}: ask for fewer")
     wanted = jobs or cores // threads

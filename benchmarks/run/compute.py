@@ -10,7 +10,7 @@ from ..store.rows import storable
 from ..store.stored import Setup
 from ..store.writer import Writer
 from .planning.plan import Plan
-from .planning.tasks import demands, tasks
+from .planning.tasks import run_constraints, tasks
 from .progress import Progress
 from .workers.execution import Execution
 from .workers.pool import Pool
@@ -34,12 +34,12 @@ def compute(plans: list[Plan], writers: list[Writer], pool: Pool, machine_name: 
             machine = _distinct(worker.machine, known)
             setup = Setup(today, machine.name, pool.backend, pool.size, worker.software)
             new = [
-                (demands(task.jobs[0]), storable(row._replace(machine=machine.name, setup=setup.id)))
+                (run_constraints(task.jobs[0]), storable(row._replace(machine=machine.name, setup=setup.id)))
                 for task, rows in finished
                 for row in rows
             ]
             for writer, trials in zip(writers, wanted, strict=True):
-                if own := [row for met, row in new if row.key in trials and met == demands(writer.stored.grid)]:
+                if own := [row for met, row in new if row.key in trials and met == run_constraints(writer.stored.grid)]:
                     writer.add(own, machine, setup)
             done += [row for _, row in new]
             progress.finish([task for task, _ in finished])

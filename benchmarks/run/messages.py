@@ -30,7 +30,7 @@ def planned(plan: Plan, folder: Path, fresh: bool, need: int | None) -> None:
     if not (plan.old and plan.dropped):
         return
     leaving = f"{count(len(plan.dropped), 'stored row')} {'would' if need else 'will'} be archived"
-    if plan.displaces:
+    if plan.replaces_other_config:
         warn(
             f"{folder} holds the results of another config that is also called {name}, and {leaving}. "
             "To keep the results of both, give each config its own --out, or rename a config"

@@ -18,7 +18,7 @@ from ..config.grids import load_grids
 from ..core.errors import UserError
 from ..core.records import Grid, MethodSpec, ProblemSpec, Row, Trial
 from ..problems.declarations import generate
-from ..trial.setting import Setting
+from ..trial.context import TrialContext
 from ..usercode import functions
 
 
@@ -45,7 +45,7 @@ def replay(config: str | os.PathLike[str], row: Any) -> Result:
     method = functions.load(spec.name, spec.sources, METHODS)
     with threadpool_limits(1):  # as in a worker, since the count of threads may change the rounding
         instance = generate(problem, trial.instance, trial.dim, trial.sets, trial.trial, trial.seed)
-        result = _solve(Setting(trial, spec, method, instance, problem.case(trial)), grid.engine)
+        result = _solve(TrialContext(trial, spec, method, instance, problem.case(trial)), grid.engine)
     if stored.iterations not in (None, result.iterations):
         warnings.warn(
             f"the replay took {result.iterations} iterations, but the row has {stored.iterations}. The method or the "
@@ -55,14 +55,14 @@ def replay(config: str | os.PathLike[str], row: Any) -> Result:
     return result
 
 
-def _solve(setting: Setting, engine: str) -> Result:
+def _solve(context: TrialContext, engine: str) -> Result:
     """Run the trial to its end, untimed. `engine` is what the config asks for."""
 
     def attempt(engine: str) -> Result:
-        with np.errstate(all="ignore"), setting.seeded():  # the status reports a NaN or an overflow
-            return run_to_end(setting.prepare(engine), setting.rule(), setting.trial.eps, setting.trial.max_iter)
+        with np.errstate(all="ignore"), context.seeded():  # the status reports a NaN or an overflow
+            return run_to_end(context.prepare(engine), context.rule(), context.trial.eps, context.trial.max_iter)
 
-    return with_numpy_fallback(attempt, engine, setting.method, lambda why: None)  # the stored row's note says why
+    return with_numpy_fallback(attempt, engine, context.method, lambda why: None)  # the stored row's note says why
 
 
 def _stored(row: Any) -> Row:

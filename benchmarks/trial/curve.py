@@ -13,7 +13,7 @@ from ..problems.instance import Instance
 from . import quality
 from .clock import Timed
 
-MARKS = 50  # the most points in a curve
+MAX_POINTS = 50  # the most points in a curve
 
 
 class CurveRecorder:
@@ -48,7 +48,7 @@ class CurveRecorder:
 
 @functools.cache
 def _marks(max_iter: int) -> list[float]:
-    return [*sorted({round(mark) for mark in np.geomspace(1, max_iter, MARKS)}), math.inf]
+    return [*sorted({round(mark) for mark in np.geomspace(1, max_iter, MAX_POINTS)}), math.inf]
 
 
 def timed(row: Row, setup: float) -> tuple[Point, ...]:

@@ -19,8 +19,8 @@ from ..core.records import COMPILED, ENDED, Row, Trial
 from ..problems.instance import Instance
 from . import curve, quality, selfcheck
 from .clock import Timed
+from .context import TrialContext
 from .job import Job
-from .setting import Setting
 
 # A solve is repeated until ENOUGH_SECONDS are spent, and the best time counts. While every run has
 # lost the CPU to another process for a part of its time, the limit is PATIENCE_SECONDS.
@@ -29,7 +29,7 @@ PATIENCE_SECONDS = 0.05
 MOST_RUNS = 7
 
 # The solve calls this again and again with the seconds that it has used of its limit, so a hang shows as silence.
-Pulse = Callable[[float], None]
+Heartbeat = Callable[[float], None]
 
 _warm: set[tuple[Any, ...]] = set()
 
@@ -63,10 +63,16 @@ class _Ending:
 
 
 class Measurement:
-    def __init__(self, job: Job, method: Method, instance: Instance, machine: str, pulse: Pulse) -> None:
-        self._job, self._method, self._instance, self._machine, self._pulse = job, method, instance, machine, pulse
+    def __init__(self, job: Job, method: Method, instance: Instance, machine: str, heartbeat: Heartbeat) -> None:
+        self._job, self._method, self._instance, self._machine, self._heartbeat = (
+            job,
+            method,
+            instance,
+            machine,
+            heartbeat,
+        )
         self._trial = job.trials[0]
-        self._setting = Setting(self._trial, job.method, method, instance, job.case)
+        self._context = TrialContext(self._trial, job.method, method, instance, job.case)
 
     def rows(self) -> Iterator[Row]:
         """A row for each trial. If the method raises, the rows of the stops that it reached come first."""
@@ -87,11 +93,11 @@ class Measurement:
     def _attempt(self, engine: str) -> tuple[list[_Ending], BaseException | None]:
         """The stops that the run reaches, each timed, and the error that ended it early."""
         self._warm_up(engine)
-        self._pulse(0.0)
+        self._heartbeat(0.0)
         endings: list[_Ending] = []
         failure = None
-        with self._setting.seeded():
-            self._ready = self._setting.prepare(engine)
+        with self._context.seeded():
+            self._ready = self._context.prepare(engine)
             try:
                 for ending in self._first_run():
                     endings.append(ending)
@@ -103,21 +109,21 @@ class Measurement:
         checked = self._trial.stop != "step" or self._job.curves or self._ready.audit is not None
         interrupted = self._ready.engine == "numba" and checked
         while wanted := [i for i, ending in enumerate(endings) if ending.wants_another(interrupted)]:
-            with self._setting.seeded() if self._ready.engine == "numpy" else contextlib.nullcontext():
+            with self._context.seeded() if self._ready.engine == "numpy" else contextlib.nullcontext():
                 self._repeat(endings[: wanted[-1] + 1])
         return endings, failure
 
     def _warm_up(self, engine: str) -> None:
         """Check the compiled code and run an untimed step, once for each variant of the code that a worker runs."""
-        setting, spec, sets = self._setting, self._job.method, self._setting.sets
+        context, spec, sets = self._context, self._job.method, self._context.sets
         kinds = frozenset(type(group) for group, _ in sets.groups) if isinstance(sets, Pack) else None
         if (variant := (spec.code, self._trial.protocol, kinds, engine)) not in _warm:
-            self._pulse(0.0)
+            self._heartbeat(0.0)
             if kinds and choose_engine(engine, self._method) == "numba":
                 selfcheck.check(self._method, spec.label, self._trial.protocol, kinds, spec.threads)
             _warm.add(variant)
-            with setting.seeded():
-                setting.prepare(engine).start().advance(0.0, 1)  # whatever a user's method does on first use
+            with context.seeded():
+                context.prepare(engine).start().advance(0.0, 1)  # whatever a user's method does on first use
 
     def _first_run(self) -> Iterator[_Ending]:
         run = Timed(started := self._ready.start(), self._ready.seconds)
@@ -125,14 +131,14 @@ class Measurement:
         recorder = curve.CurveRecorder(run, self._instance, self._trial.max_iter) if self._job.curves else None
         observers: list[Observer] = [*audits, recorder] if recorder else [*audits]
         # Checks inside a kernel would count towards a time limit.
-        driver = Driver(run, self._trial.max_iter, self._setting.rule(), observers, watch=not self._job.timeout)
+        driver = Driver(run, self._trial.max_iter, self._context.rule(), observers, watch=not self._job.timeout)
         limit = self._job.timeout or math.inf
         scores = functools.lru_cache(1)(lambda iterations: self._scores(run))  # several trials may end at max_iter
         for trial in self._job.trials:
             while driver.status(trial.eps) is None and run.seconds <= limit:
-                self._pulse(run.seconds)
+                self._heartbeat(run.seconds)
                 driver.advance(trial.eps)
-            self._pulse(0.0)
+            self._heartbeat(0.0)
             for audit in audits:
                 audit.conclude(driver.iterations)
             status = "timeout" if run.seconds > limit else str(driver.status(trial.eps))
@@ -144,7 +150,7 @@ class Measurement:
 
     def _scores(self, run: Timed) -> dict[str, float]:
         solution = run.solution()
-        error = quality.error(self._setting.sets, run.iterate(), solution)
+        error = quality.error(self._context.sets, run.iterate(), solution)
         return quality.scores(self._instance, solution) | {"error": error}
 
     def _row(self, trial: Trial, status: str, iterations: int, projections: int, scores: dict[str, Any]) -> Row:
@@ -155,12 +161,12 @@ class Measurement:
 
     def _repeat(self, endings: list[_Ending]) -> None:
         """Run again, for the known counts of iterations, without checks or curves."""
-        self._pulse(0.0)
+        self._heartbeat(0.0)
         run = Timed(self._ready.start(), self._ready.seconds)
         driver = Driver(run, self._trial.max_iter)
         for ending in endings:
             count = ending.row.iterations or 0
             while driver.iterations < count and driver.status(0.0) is None:
-                self._pulse(0.0)
+                self._heartbeat(0.0)
                 driver.advance(0.0, count - driver.iterations)
             ending.note(run)

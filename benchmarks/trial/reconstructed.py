@@ -34,7 +34,7 @@ class Reconstructed(Pack):
         return _Q(self.centres[index], self.radii[index], self.table["reach"][index] >= 0)
 
 
-def under(protocol: str, sets: Sequence[Set]) -> Sequence[Set]:
+def apply_protocol(protocol: str, sets: Sequence[Set]) -> Sequence[Set]:
     if protocol == "stated":
         return sets
     assert isinstance(sets, Pack) and sets.all_round

@@ -10,7 +10,7 @@ from cycdr.solvers.engines.compiled.pack import Pack
 from cycdr.solvers.methods import METHODS, Method, declaration
 
 from ..core.errors import UserError
-from .reconstructed import under
+from .reconstructed import apply_protocol
 
 
 class Miscompiled(UserError):
@@ -27,7 +27,7 @@ def check(method: Method, label: str, protocol: str, kinds: Collection[type[Kind
     rng = np.random.default_rng(0)
     x0, vectors = rng.uniform(-10, 10, 11), rng.uniform(-5, 5, (len(KINDS), 6, 11))
     sets = [item for kind, rows in zip(KINDS, vectors, strict=True) if kind in kinds for item in kind.examples(rows)]
-    pack = under(protocol, Pack.of(sets, x0.shape) or [])
+    pack = apply_protocol(protocol, Pack.of(sets, x0.shape) or [])
     slow, fast = (prepare(method, pack, x0, engine, {}, threads).start() for engine in ("numpy", "numba"))
     for _ in range(3):
         steps = slow.advance(0.0, 1), fast.advance(0.0, 1)

@@ -2,7 +2,7 @@
 
 import os
 
-from cycdr.benchmarks.run.planning import allotment, batches
+from cycdr.benchmarks.run.planning import batches, resources
 from cycdr.benchmarks.run.workers import worker
 
 
@@ -18,7 +18,7 @@ def test_rows_depend_on_neither_workers_nor_neighbours(project):
 
 
 def test_a_grid_that_fits_only_with_fewer_workers_runs_with_fewer(project, monkeypatch):
-    monkeypatch.setattr(allotment, "free_memory", lambda: 600 * 10**6)
+    monkeypatch.setattr(resources, "free_memory", lambda: 600 * 10**6)
     assert "2 workers, for about 550 MB" in project.run("--jobs", 3).out
     assert "1 worker, for about 550 MB" in project.run("--jobs", 1, "--dry-run", "--fresh").out
     assert len(project.rows()) == 16
@@ -47,7 +47,7 @@ def test_rows_from_a_worker_with_other_code_are_not_stored(project, monkeypatch)
 
 
 def test_threads_are_for_the_methods_that_can_use_them_and_are_named(project, monkeypatch):
-    monkeypatch.setattr(allotment, "cores", lambda: 3)
+    monkeypatch.setattr(resources, "cores", lambda: 3)
     keys = {"methods": ["cycDR", "DR", "avgP"], "problem": ["sphere", "slab"], "N": 4}
     project.run(**keys)
     before = project.rows()
@@ -60,7 +60,7 @@ def test_threads_are_for_the_methods_that_can_use_them_and_are_named(project, mo
 
 
 def test_more_workers_than_cores_are_warned_of(project, monkeypatch):
-    monkeypatch.setattr(allotment, "cores", lambda: 1)
+    monkeypatch.setattr(resources, "cores", lambda: 1)
     assert "inflates times" in project.run("--dry-run").err
 
 

@@ -7,7 +7,7 @@ from cycdr.solvers.methods import DECLARED
 from ...core.errors import UserError, notice
 from ...core.records import Grid, MethodSpec, ProblemSpec
 from ...problems.declarations import family
-from ...trial.curve import MARKS
+from ...trial.curve import MAX_POINTS
 from .tasks import expected_engine
 
 _PROCESS = 200 * 10**6  # a worker's Python, NumPy and numba
@@ -33,7 +33,7 @@ def _needed(grid: Grid, problem: ProblemSpec, method: MethodSpec, at_least: bool
         arrays += (declared.arrays if declared else _USERS_ARRAYS) if compiled else _NUMPY_ARRAYS
     per_set = (6000 if compiled else 3000) + (0 if family(problem).in_paper else 1000)
     processes = 2 if grid.timeout else 1  # see `guard`
-    vectors = arrays * N + 16 + (2 * MARKS if grid.curves else 0)
+    vectors = arrays * N + 16 + (2 * MAX_POINTS if grid.curves else 0)
     return processes * _PROCESS + 8 * (n + 7) * vectors + per_set * N + _PER_ENTRY * problem.entries
 
 

@@ -17,7 +17,7 @@ from ...core.records import Grid, Row, Trial
 from ...store import archive, curves
 from ...store.layout import MANIFEST
 from ...store.stored import GridResults
-from .reasons import objection
+from .reasons import invalid_reason
 
 _Run = tuple[Any, ...]  # all that decides the row of a trial, without the labels and names under which it is listed
 
@@ -32,7 +32,7 @@ class Plan:
     restored: int = 0  # rows that come back from the archive
 
     @property
-    def displaces(self) -> bool:
+    def replaces_other_config(self) -> bool:
         """Whether the rows that leave belong to another config with this name."""
         return bool(self.dropped and self.old and self.old.config_file not in ([], self.new.config_file))
 
@@ -110,7 +110,7 @@ class _Reuse:
         return rest
 
     def _accept(self, row: Row, trial: Trial) -> bool:
-        if objection(row, self._stored.grid) or (self._runs[trial], row.time_s) in self._taken:
+        if invalid_reason(row, self._stored.grid) or (self._runs[trial], row.time_s) in self._taken:
             return False
         del self.missing[trial]
         self._stored.rows.append(row._replace(identity=trial._replace(dim=row.identity.dim, sets=row.identity.sets)))

@@ -11,7 +11,7 @@ _MOST = 4  # how many reasons a line gives
 _UNLISTED = "the config no longer lists them"
 
 
-def objection(row: Row, grid: Grid) -> str:
+def invalid_reason(row: Row, grid: Grid) -> str:
     """Why a row cannot stay although `grid` lists its trial. It is "" if the row can stay."""
     if row.status in FAILED:
         return "failed trials are tried again"
@@ -46,7 +46,7 @@ def _reasons(row: Row, old: Grid, new: Grid, codes: dict[Trial, str]) -> list[st
     if code is None:
         return [f"{file} changed"] if (file := _file_without_line(trial, new)) else []
     if code == trial.code:
-        return [objection(row, new)]
+        return [invalid_reason(row, new)]
     return [f"{what} changed" for what in dict.fromkeys(_changes(trial, old, new))] or ["their code differs"]
 
 

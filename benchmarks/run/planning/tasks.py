@@ -24,7 +24,11 @@ class Task(NamedTuple):
     def can_share_instance(self, other: "Task") -> bool:
         """Whether both can use one instance. A user's code may change it, and a job with a timeout may be killed."""
         private = self.problem.sources or any(job.method.sources or job.timeout for job in self.jobs + other.jobs)
-        return not private and self.instance == other.instance and demands(self.jobs[0]) == demands(other.jobs[0])
+        return (
+            not private
+            and self.instance == other.instance
+            and run_constraints(self.jobs[0]) == run_constraints(other.jobs[0])
+        )
 
     def for_each_trial(self) -> list["Task"]:
         return [self._replace(jobs=[part]) for job in self.jobs for part in job.for_each_trial()]
@@ -53,7 +57,7 @@ def expected_engine(problem: ProblemSpec, method: MethodSpec) -> str:
     return method.engine if family(problem).compiles else "numpy"
 
 
-def demands(source: Grid | Job) -> tuple[float | None, bool]:
+def run_constraints(source: Grid | Job) -> tuple[float | None, bool]:
     """What may change a row but is no part of its trial: the time limit, and whether NumPy is ruled out."""
     return source.timeout, source.engine == "numba"
 
@@ -67,7 +71,7 @@ def _jobs(todo: Iterable[tuple[Grid, list[Trial]]]) -> list[tuple[ProblemSpec, J
             problem, method = problems[trial.problem], methods[trial.method]
             expected = expected_engine(problem, method)
             engine = grid.engine if method.engine == "numba" else "numpy"
-            key = trial._replace(eps=0.0), demands(grid)
+            key = trial._replace(eps=0.0), run_constraints(grid)
             new = Job([], method, engine, expected, grid.timeout, case=problem.case(trial))
             _, job = found.setdefault(key, (problem, new))
             job.trials[:] = sorted({*job.trials, trial}, key=lambda each: -each.eps)

@@ -16,7 +16,7 @@ from joblib import Parallel
 from joblib._dask import DaskDistributedBackend
 
 from ...core.errors import UserError
-from ..planning.allotment import cores, free_memory
+from ..planning.resources import cores, free_memory
 from .guard import Died
 from .worker import Worker, check_code, identify
 

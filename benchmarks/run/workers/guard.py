@@ -27,7 +27,7 @@ T = TypeVar("T")
 _ENVIRONMENT = {"PYTHONHASHSEED": "0"} | dict.fromkeys(ParallelBackendBase.MAX_NUM_THREADS_VARS, "1")
 
 
-class Silent(Exception):
+class HeartbeatTimeout(Exception):
     """The child sent no pulse within its limit."""
 
 
@@ -44,7 +44,7 @@ def call(function: Callable[[Callable[[float], None]], T], limit: float) -> T:
         _child.cache_clear()
     try:
         return _child().call(function, limit)
-    except (Silent, Died):
+    except (HeartbeatTimeout, Died):
         _child().kill()
         _child.cache_clear()
         raise
@@ -78,7 +78,7 @@ class _Child:
                 if self.process.poll() is not None:  # its own children may be holding the pipe open
                     raise Died from None
                 if time.monotonic() > deadline:
-                    raise Silent from None
+                    raise HeartbeatTimeout from None
                 continue
             if kind == "return":
                 return value
@@ -108,7 +108,7 @@ def _serve(parent: int) -> None:
         answers.write(pickle.dumps((kind, value)))
         answers.flush()
 
-    def pulse(used: float) -> None:
+    def heartbeat(used: float) -> None:
         nonlocal origin, used_last
         used_last, now = used, time.monotonic() - used
         if now != origin and not abs(now - origin) < 0.2:
@@ -119,7 +119,7 @@ def _serve(parent: int) -> None:
         nonlocal used_last
         if os.getpid() == own:  # not in a fork
             held = used_last
-            pulse(-math.inf if starting else held)
+            heartbeat(-math.inf if starting else held)
             used_last = held
 
     own = os.getpid()
@@ -128,7 +128,7 @@ def _serve(parent: int) -> None:
         while True:
             function, origin, used_last = pickle.load(calls), math.inf, -math.inf
             try:
-                answer = "return", function(pulse)
+                answer = "return", function(heartbeat)
             except Exception as error:
                 answer = "raise", error
             sys.stdout.flush()

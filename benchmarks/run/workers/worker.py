@@ -19,7 +19,7 @@ from ...core.records import UNMADE, Row
 from ...problems.declarations import generate
 from ...problems.instance import Instance
 from ...trial.job import Job
-from ...trial.measure import Measurement, Pulse
+from ...trial.measure import Heartbeat, Measurement
 from ...trial.selfcheck import Miscompiled
 from ...usercode import functions
 from ...usercode.sources import describe
@@ -87,7 +87,7 @@ def perform(
     return number, worker, done
 
 
-def _identify_child(machine: str | None, pulse: Pulse) -> Worker:
+def _identify_child(machine: str | None, heartbeat: Heartbeat) -> Worker:
     """Identify the child itself: if it started after an upgrade, it has other code than its parent."""
     return identify(machine)
 
@@ -99,10 +99,10 @@ def _guarded(task: Task, machine: str, retry: bool = True) -> list[Row]:
     grace = 2 + 2e-4 * trial.sets + 2e-7 * trial.sets * trial.dim  # for setting up
     try:
         return guard.call(functools.partial(_measure, task, machine), (job.timeout or math.inf) + grace)
-    except (guard.Silent, guard.Died) as error:
+    except (guard.HeartbeatTimeout, guard.Died) as error:
         if len(parts := task.for_each_trial()) > 1:
             return [row for part in parts for row in _guarded(part, machine)]
-        if isinstance(error, guard.Silent):
+        if isinstance(error, guard.HeartbeatTimeout):
             note = "it was killed, as a step had not returned by the time limit"
             return [job.without_result(trial, "timeout", machine, note, timeout=job.timeout)]
         if retry:
@@ -110,16 +110,16 @@ def _guarded(task: Task, machine: str, retry: bool = True) -> list[Row]:
         return [job.without_result(trial, "error", machine, DIED)]
 
 
-def _measure(task: Task, machine: str, pulse: Pulse) -> list[Row]:
+def _measure(task: Task, machine: str, heartbeat: Heartbeat) -> list[Row]:
     @functools.cache
     def instance() -> Instance:
         first = task.jobs[0].trials[0]
         return generate(task.problem, first.instance, first.dim, first.sets, first.trial, first.seed)
 
-    return [row for job in task.jobs for row in _rows(task, job, instance, machine, pulse)]
+    return [row for job in task.jobs for row in _rows(task, job, instance, machine, heartbeat)]
 
 
-def _rows(task: Task, job: Job, instance: Callable[[], Instance], machine: str, pulse: Pulse) -> list[Row]:
+def _rows(task: Task, job: Job, instance: Callable[[], Instance], machine: str, heartbeat: Heartbeat) -> list[Row]:
     rows: list[Row] = []
     size: dict[str, Any] = {}
     culprit, hint = UNMADE, task.problem.hint
@@ -131,7 +131,7 @@ def _rows(task: Task, job: Job, instance: Callable[[], Instance], machine: str, 
         culprit, hint = "", job.method.hint
         method = functions.load(job.method.name, job.method.sources, METHODS)
         with _thread_pools(len(sys.modules)).limit(limits=1):
-            for row in Measurement(job, method, case, machine, pulse).rows():
+            for row in Measurement(job, method, case, machine, heartbeat).rows():
                 rows.append(row)
     except Miscompiled:
         raise

@@ -11,7 +11,7 @@ from cycdr.benchmarks.problems import declarations
 from cycdr.benchmarks.trial import quality
 from cycdr.benchmarks.trial.job import Job
 from cycdr.benchmarks.trial.measure import Measurement
-from cycdr.benchmarks.trial.reconstructed import under
+from cycdr.benchmarks.trial.reconstructed import apply_protocol
 from cycdr.solvers import Ball, Box, HalfSpace, Slab
 from cycdr.solvers.engines import prepare
 from cycdr.solvers.engines.compiled.pack import Pack
@@ -93,7 +93,7 @@ def test_a_row_is_what_the_protocol_says(problem, protocol, method, engine, n, N
 )
 def test_reconstructed_kernels_match_numpy_iterate_by_iterate(method, problem, n, N):
     pack, random = generate(0, problem, n, N, 0)
-    pack = under("reconstructed", pack)
+    pack = apply_protocol("reconstructed", pack)
     for x0 in (random, pack.centres[0].copy()):
         slow, fast = (prepare(METHODS[method], pack, x0, engine, {}).start() for engine in ("numpy", "numba"))
         for _ in range(6):
@@ -103,7 +103,7 @@ def test_reconstructed_kernels_match_numpy_iterate_by_iterate(method, problem, n
 
 def test_a_point_that_q_put_on_a_ball_stays_there():
     pack, x0 = generate(0, "ball", 50, 200, 0)
-    for Q in under("reconstructed", pack):
+    for Q in apply_protocol("reconstructed", pack):
         assert_array_equal(Q.project(Q.project(x0)), Q.project(x0))
 
 

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from cycdr.benchmarks.run.planning import allotment
+from cycdr.benchmarks.run.planning import resources
 
 
 @pytest.fixture
@@ -14,7 +14,7 @@ def system(tmp_path, monkeypatch):
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_text(f"{text}\n")
 
-    monkeypatch.setattr(allotment, "ROOT", tmp_path)
+    monkeypatch.setattr(resources, "ROOT", tmp_path)
     return lay
 
 
@@ -29,7 +29,7 @@ def system(tmp_path, monkeypatch):
 def test_free_memory_is_the_ceiling_less_what_the_job_holds(system, line, folder, ceiling, usage, cache):
     values = {ceiling: 1000, usage: 900, "stat": f"anon 700\n{cache} 200"}
     system({"proc/self/cgroup": line} | {f"sys/fs/cgroup/{folder}/memory.{k}": v for k, v in values.items()})
-    assert allotment.free_memory() == 300
+    assert resources.free_memory() == 300
 
 
 @pytest.mark.parametrize(
@@ -47,4 +47,4 @@ def test_hyperthreads_and_parts_of_a_quota_are_not_cores(system, monkeypatch, ma
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: mask, raising=False)
     monkeypatch.setattr("joblib.cpu_count", lambda **_: len(mask))
     monkeypatch.setattr("psutil.cpu_count", lambda **_: 8)
-    assert allotment.cores() == cores
+    assert resources.cores() == cores

@@ -17,14 +17,14 @@ from cycdr.solvers.sets import Set
 from ..core.records import MethodSpec, Trial
 from ..problems.instance import Instance
 from ..usercode import generators
-from .reconstructed import under
+from .reconstructed import apply_protocol
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Setting:
+class TrialContext:
     trial: Trial
     spec: MethodSpec
     method: Method
@@ -33,7 +33,7 @@ class Setting:
 
     @functools.cached_property
     def sets(self) -> Sequence[Set]:
-        return under(self.trial.protocol, self.instance.sets)
+        return apply_protocol(self.trial.protocol, self.instance.sets)
 
     def rule(self) -> Rule | None:
         if self.trial.stop == "distance":
