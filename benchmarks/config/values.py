@@ -70,7 +70,7 @@ def _number(node: Node, key: str) -> Decimal:
     return Decimal(typed)
 
 
-def whole(node: Node, key: str, least: int = 1) -> int:
+def integer(node: Node, key: str, least: int = 1) -> int:
     number = _number(node, key)
     if re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", node.value.strip()):
         raise ConfigError(node, f"{key}: {node.value!r} is ambiguous: write a whole number without a point")
