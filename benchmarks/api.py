@@ -17,7 +17,7 @@ from .core.errors import UserError
 from .core.records import Entry
 from .problems.declarations import PROBLEMS, family, generate
 from .problems.instance import Instance
-from .reports.analysis.loading import loaded
+from .reports.analysis.loading import to_dataframe
 from .store.stored import load_results
 from .usercode import functions
 
@@ -34,7 +34,7 @@ def load(folder: str | os.PathLike[str], *, curves: bool = False) -> pd.DataFram
         raise ValueError(str(error)) from None
     if curves and not any(row.curve for stored in grids for row in stored.rows):
         raise ValueError(f"{folder} holds no curves: add `curves: true` to the config, and run it again")
-    return loaded(grids, curves)
+    return to_dataframe(grids, curves)
 
 
 def instance(

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..reports.plots import axes, fonts
-from ..reports.plots.sheets import Sheet, save
+from ..reports.plots.drawing import FigureSpec, save
 from ..reports.plots.styles import Style, styles_of
 from .ratios import Pair
 
@@ -35,7 +35,7 @@ def draw_ratios(pairs: list[Pair], all_cells: list[pd.DataFrame], out: Path) -> 
     ratios = "; ".join(f"the time of {pair.other.label} over that of {pair.base.label}" for pair in pairs)
     caption = f"Each point is one cell: {ratios}. A ratio within the grey band could be due to a machine's drift."
     families = fonts.families_for("compare", [caption, *(label for label, _ in legend)])
-    save(Sheet(panels, 1, caption, legend), out / "compare", "Ratios of times", families, ("png", "pdf"))
+    save(FigureSpec(panels, 1, caption, legend), out / "compare", "Ratios of times", families, ("png", "pdf"))
 
 
 def _panel(

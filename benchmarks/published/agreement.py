@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from ..core.records import PAPER_METHODS, PROTOCOLS
 from ..reports.analysis.frames import RECONSTRUCTED
-from ..reports.plots.sheets import Sheet
+from ..reports.plots.drawing import FigureSpec
 from ..reports.plots.styles import Style, styles_of
 from .borwein_tam import CREDIT, MAX_ITER
 
@@ -19,7 +19,7 @@ _STYLES: dict[tuple[str, str], Style] = {
 }
 
 
-def sheet(cells: pd.DataFrame) -> Sheet | None:
+def figure_spec(cells: pd.DataFrame) -> FigureSpec | None:
     """The plot of the cells from `reproduction.judge`, or None if no cell has a count."""
     if cells.empty or cells.iterations_mean.isna().all():
         return None
@@ -27,7 +27,7 @@ def sheet(cells: pd.DataFrame) -> Sheet | None:
     panels = [functools.partial(_panel, protocol, cells[cells.protocol == protocol]) for protocol in PROTOCOLS]
     legend = [(f"{method}, {problem}s", style) for (problem, method), style in _STYLES.items()]
     caption = "There is one point for each cell and method. On the diagonal, our mean equals the paper's."
-    return Sheet(panels, 2, f"{caption} {RECONSTRUCTED} {CREDIT}", legend)
+    return FigureSpec(panels, 2, f"{caption} {RECONSTRUCTED} {CREDIT}", legend)
 
 
 def _panel(protocol: str, cells: pd.DataFrame, ax: Axes) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..reports.analysis.frames import setups_behind
-from ..reports.analysis.order import MARGINS
+from ..reports.analysis.ranking import MARGINS
 from ..reports.tables.table import Table
 from ..store.stored import GridResults, software_differences
 from .borwein_tam import CELL, MAX_ITER, ROUNDING, published
@@ -18,10 +18,10 @@ HOLDS, FAILS, UNCLEAR = "yes", "no", "unclear"
 
 
 class Evidence:
-    """The cells of one source. A test of times moves its threshold by the factor `doubt`."""
+    """The cells of one source. A test of times moves its threshold by the factor `timing_margin`."""
 
-    def __init__(self, cells: pd.DataFrame, doubt: float) -> None:
-        self.doubt = doubt
+    def __init__(self, cells: pd.DataFrame, timing_margin: float) -> None:
+        self.timing_margin = timing_margin
         self.cells = cells.dropna(subset="iterations_mean").set_index(CELL).sort_index()
         methods = self.cells.index.get_level_values("method")
         self.cyc, self.dr = (self.cells[methods == method].droplevel("method") for method in ("cycDR", "DR"))
@@ -57,16 +57,20 @@ class Claim(NamedTuple):
     needed: float = 0.9  # the share of the outcomes that must be true
     otherwise: str = ""  # what it means if the test fails, where that is no failing of a method
 
-    def judged(self, cells: pd.DataFrame, doubt: float) -> tuple[str, str]:
+    def judged(self, cells: pd.DataFrame, timing_margin: float) -> tuple[str, str]:
         """The verdict, and how many cases pass. Both are empty if there is no case."""
-        found = [self.outcomes(Evidence(cells, factor)) for factor in (1, doubt, 1 / doubt)] if self.outcomes else []
+        found = (
+            [self.outcomes(Evidence(cells, factor)) for factor in (1, timing_margin, 1 / timing_margin)]
+            if self.outcomes
+            else []
+        )
         if not found or found[0].empty:
             return "", ""
         met = [outcomes.mean() >= self.needed for outcomes in found]
         return HOLDS if all(met) else UNCLEAR if any(met) else FAILS, f"{found[0].sum()} of {len(found[0])}"
 
-    def result(self, cells: pd.DataFrame, doubt: float) -> str:
-        verdict, score = self.judged(cells, doubt)
+    def result(self, cells: pd.DataFrame, timing_margin: float) -> str:
+        verdict, score = self.judged(cells, timing_margin)
         if not verdict:
             return "not tested" if self.outcomes else "not judged"
         meaning = f". {self.otherwise}" if verdict == FAILS and self.otherwise else ""
@@ -76,7 +80,9 @@ class Claim(NamedTuple):
 _SPHERES, _TIGHT = "problem == 'sphere'", "problem == 'sphere' and eps == 1e-6"
 
 FASTER = Claim(
-    "cycDR does better than DR.", "In each cell, cycDR's mean time is less than DR's.", lambda e: e.slower() > e.doubt
+    "cycDR does better than DR.",
+    "In each cell, cycDR's mean time is less than DR's.",
+    lambda e: e.slower() > e.timing_margin,
 )
 CLAIMS = [
     FASTER,
@@ -112,13 +118,13 @@ CLAIMS = [
     Claim(
         "With few balls, DR takes a time comparable to cycDR's.",
         "In each cell of balls with N ≤ n/50, DR takes at most 4 times as long as cycDR.",
-        lambda e: e.slower("problem == 'ball' and dim >= 50 * sets") <= 4 * e.doubt,
+        lambda e: e.slower("problem == 'ball' and dim >= 50 * sets") <= 4 * e.timing_margin,
         otherwise="cycDR's lead is larger than claimed",
     ),
     Claim(
         "With many balls, DR takes much longer than cycDR.",
         "In each cell of balls with N ≥ n, DR takes over 10 times as long as cycDR.",
-        lambda e: e.slower("problem == 'ball' and dim <= sets") > 10 * e.doubt,
+        lambda e: e.slower("problem == 'ball' and dim <= sets") > 10 * e.timing_margin,
         otherwise="DR is closer to cycDR than claimed",
     ),
     Claim(
@@ -143,12 +149,12 @@ CLAIMS = [
     Claim(
         "On spheres, DR needs more iterations and more time than cycDR.",
         "In each cell of spheres, DR's mean iterations and mean time are both larger than cycDR's.",
-        lambda e: (e.slower(_SPHERES) > e.doubt) & (e.dr_over_cyc("iterations_mean", _SPHERES) > 1),
+        lambda e: (e.slower(_SPHERES) > e.timing_margin) & (e.dr_over_cyc("iterations_mean", _SPHERES) > 1),
     ),
     Claim(
         "On spheres, cycDR's lead grows with the number of sets.",
         "For each ε and n, DR's time over cycDR's is larger at the largest N than at the smallest.",
-        lambda e: _growth(e.slower(_SPHERES)) > e.doubt**2,  # a ratio of two ratios
+        lambda e: _growth(e.slower(_SPHERES)) > e.timing_margin**2,  # a ratio of two ratios
     ),
     Claim(
         "Both methods do better on balls than on spheres.",
@@ -159,16 +165,21 @@ CLAIMS = [
 ]
 
 
-def doubt_about(rows: pd.DataFrame, grids: list[GridResults]) -> float:
+def timing_margin_of(rows: pd.DataFrame, grids: list[GridResults]) -> float:
     """By what factor another run might give other ratios of times. The claims are about serial code on one machine."""
     alike = rows.machine.nunique() <= 1 and rows.engine.nunique() <= 1 and (rows.threads == 1).all()
     return MARGINS["time_s"] if alike and not software_differences(setups_behind(rows, *grids)) else 1e9
 
 
-def claims_table(runs: dict[str, pd.DataFrame], doubt: float) -> Table:
+def claims_table(runs: dict[str, pd.DataFrame], timing_margin: float) -> Table:
     """The verdict on each claim. `runs` has the cells of each protocol."""
     rows = [
-        [claim.words, claim.test, claim.result(published(), 1), *(claim.result(own, doubt) for own in runs.values())]
+        [
+            claim.words,
+            claim.test,
+            claim.result(published(), 1),
+            *(claim.result(own, timing_margin) for own in runs.values()),
+        ]
         for claim in CLAIMS
     ]
     sources = "Paper's tables", *(f"{protocol.capitalize()} run" for protocol in runs)
@@ -177,7 +188,7 @@ def claims_table(runs: dict[str, pd.DataFrame], doubt: float) -> Table:
         "Unclear means that the verdict would change if a ratio of our times were off by a factor of "
         f"{MARGINS['time_s']}, as it may be in another run. The published times are taken as printed."
     ]
-    if doubt > MARGINS["time_s"]:
+    if timing_margin > MARGINS["time_s"]:
         notes.append("Our times mix machines, engines or software versions, or use threads, so they decide nothing.")
     caption = (
         "The claims are paraphrased, not quoted, and the tests are ours. Each result says how many cases pass the "

@@ -12,7 +12,7 @@ from matplotlib.patches import Circle
 from cycdr.solvers import Ball, Hyperplane, Point, Sphere, douglas_rachford, solve
 from cycdr.solvers.arrays import Array
 
-from ..reports.plots import sheets
+from ..reports.plots import drawing
 from ..reports.plots.styles import COLOURS
 
 BLUE, RED, GREEN, PURPLE, YELLOW = COLOURS[:5]
@@ -166,7 +166,7 @@ FIGURES: list[tuple[Callable[..., Figure], str, Sequence[Shape], Sequence[float]
 
 
 def draw_all(folder: Path) -> None:
-    with sheets.style(changes={"legend.labelspacing": 0.35}):
+    with drawing.style(changes={"legend.labelspacing": 0.35}):
         for number, (draw, title, *arguments) in enumerate(FIGURES, 1):
             caption = f"After Figure {number} of Borwein and Tam, with sets of our choice and exact projections."
-            sheets.save_figure(draw(*arguments), folder / f"figure{number}", title, caption, ("png", "pdf"))
+            drawing.save_figure(draw(*arguments), folder / f"figure{number}", title, caption, ("png", "pdf"))

@@ -8,7 +8,7 @@ from ..reports.tables.table import Table
 from ..store.stored import GridResults
 from . import rules
 from .borwein_tam import CELL, CREDIT, MAX_ITER, ROUNDING, comparable, published
-from .claims import FASTER, HOLDS, claims_table, doubt_about
+from .claims import FASTER, HOLDS, claims_table, timing_margin_of
 from .finding import Finding
 from .side_by_side import side_by_side
 
@@ -50,7 +50,7 @@ def judge(rows: pd.DataFrame) -> pd.DataFrame:
         "ball_error": (sizeable & ~sphere & (cells.method == "DR"), near("error_mean", 10)),
     }.items():
         cells[f"{figure}_judged"] = judged
-        cells[f"{figure}_agree"] = close & rules.whole(cells) & judged
+        cells[f"{figure}_agree"] = close & rules.complete(cells) & judged
     return cells
 
 
@@ -67,7 +67,10 @@ def finding(rows: pd.DataFrame, cells: pd.DataFrame, grids: list[GridResults]) -
     if cells.empty:
         return None
     runs = {protocol: cells[cells.protocol == protocol] for protocol in reversed(PROTOCOLS)}
-    used, doubt = [stored for stored in grids if stored.grid.name in set(rows.grid)], doubt_about(rows, grids)
+    used, timing_margin = (
+        [stored for stored in grids if stored.grid.name in set(rows.grid)],
+        timing_margin_of(rows, grids),
+    )
     passed = _enough(runs["reconstructed"]) if len(runs["reconstructed"]) else None
     scope = [_coverage(protocol, own) for protocol, own in runs.items()]
     if failed := int(rows.failed.sum()):
@@ -79,19 +82,19 @@ def finding(rows: pd.DataFrame, cells: pd.DataFrame, grids: list[GridResults]) -
     )
     return Finding(
         "Borwein and Tam's tables",
-        _lead(runs, doubt),
+        _lead(runs, timing_margin),
         passed,
         check,
         scope=scope + outdated(*used),
         remarks=_left_over(runs),
         agreement=_agreement_table(runs),
-        claims=claims_table(runs, doubt),
+        claims=claims_table(runs, timing_margin),
         notes=notes,
         cells=side_by_side(cells),
     )
 
 
-def _lead(runs: dict[str, pd.DataFrame], doubt: float) -> list[str]:
+def _lead(runs: dict[str, pd.DataFrame], timing_margin: float) -> list[str]:
     stated, reconstructed, lead = runs["stated"], runs["reconstructed"], []
     if len(stated):
         gives = "gives" if _enough(stated) else "does not give"
@@ -110,7 +113,7 @@ def _lead(runs: dict[str, pd.DataFrame], doubt: float) -> list[str]:
         lead.append(
             "We inferred that change from the printed numbers, without the authors' code. It affects no theorem."
         )
-    verdict, count = FASTER.judged(stated, doubt)
+    verdict, count = FASTER.judged(stated, timing_margin)
     if verdict == HOLDS:
         lead.append(
             f"The paper's main conclusion holds with exact projections: cycDR is faster than DR in {count} cells."

@@ -13,7 +13,7 @@ MEAN_RULE = (
 )
 
 
-def whole(cells: pd.DataFrame) -> pd.Series:
+def complete(cells: pd.DataFrame) -> pd.Series:
     return cells.failed + cells.timed_out == 0
 
 
@@ -26,7 +26,7 @@ def within(ours: pd.Series, theirs: pd.Series, *allowances: pd.Series | float) -
 def means_agree(cells: pd.DataFrame) -> pd.Series:
     """Whether each mean agrees. `cells` are from `frames.summarise`, with the published figures as `*_paper`."""
     theirs, spread = cells.iterations_mean_paper, cells.iterations_std * np.sqrt(1 / cells.trials + 1 / TRIALS)
-    return within(cells.iterations_mean, theirs, 0.5, 0.05 * theirs, 3 * spread) & whole(cells)
+    return within(cells.iterations_mean, theirs, 0.5, 0.05 * theirs, 3 * spread) & complete(cells)
 
 
 def without_overlap(rows: pd.DataFrame, cell: list[str]) -> pd.DataFrame:

@@ -88,9 +88,9 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
             writer.finish()
         solved = time.monotonic()
         stored |= {writer.stored.grid.name: writer.stored for writer in writers}
-        helpers = functools.partial(_draw_on_workers, pool) if pool and pool.size > 1 and not cluster else None
+        executor = functools.partial(_draw_on_workers, pool) if pool and pool.size > 1 and not cluster else None
         in_order = [stored[name] for name in sorted(stored, key=reading_order)]
-        build.refresh(folder, in_order, helpers, shown=[grid.name for grid in grids])
+        build.refresh(folder, in_order, executor, shown=[grid.name for grid in grids])
     if rows:
         total = sum((row.time_s or 0) - (row.shared_s or 0) for row in rows)
         print(
@@ -133,7 +133,7 @@ def _draw_on_workers(pool: "Pool", drawings: list[Any]) -> bool:
 def _writer(folder: Path, item: Plan) -> Writer:
     name = item.new.grid.name
     if item.old and (item.todo or item.dropped or item.renamed or item.restored):
-        build.withdraw(folder, name)
+        build.delete_reports(folder, name)
     writer = Writer(folder, item.old, item.new)
     if writer.archived:
         messages.archived(item, writer.archived)

@@ -27,9 +27,9 @@ from ..store.layout import (
 from ..store.stored import GridResults
 
 if TYPE_CHECKING:
-    from .writing import Helpers
+    from .writing import PlotExecutor
 
-_ROOMS = ("core", "reports", "published", "site")  # whose code shapes the reports
+_SUBPACKAGES = ("core", "reports", "published", "site")  # whose code shapes the reports
 
 
 @dataclass
@@ -48,7 +48,7 @@ class _Written:
             return cls()
 
 
-def withdraw(folder: Path, name: str) -> None:
+def delete_reports(folder: Path, name: str) -> None:
     """Remove the reports that show grid `name`, so that none outlives the rows that it was made from."""
     for path in [*_own_files(folder, name), *_shared_files(folder)]:
         path.unlink(missing_ok=True)
@@ -57,11 +57,11 @@ def withdraw(folder: Path, name: str) -> None:
 def refresh(
     folder: Path,
     grids: list[GridResults],
-    helpers: "Helpers | None" = None,
+    executor: "PlotExecutor | None" = None,
     force: bool = False,
     shown: Collection[str] = (),
 ) -> None:
-    """Write the reports that are missing or out of date, or all of them. `helpers` may draw the plots.
+    """Write the reports that are missing or out of date, or all of them. `executor` may draw the plots.
 
     The summaries of the grids named in `shown` are printed first.
     """
@@ -86,9 +86,9 @@ def refresh(
     from .writing import Site  # only now, since a rerun with nothing to do needs neither pandas nor matplotlib
 
     site = Site(folder, grids, styles)
-    summaries = {chapter.name: chapter.summaries for chapter in site.chapters}
+    summaries = {grid_report.name: grid_report.summaries for grid_report in site.grid_reports}
     _show(grids, shown, summaries)
-    site.write(stale, helpers)
+    site.write(stale, executor)
     write_atomic(folder / STAMPS, json.dumps(dataclasses.asdict(written(summaries))))
 
 
@@ -114,7 +114,9 @@ def _sources(folder: Path, stored: GridResults, styles: Styles) -> str:
     """A digest of a grid's results, and of the code and the colours that report them."""
     name, here = stored.grid.name, Path(__file__).parents[1]
     paths = [folder / f"{name}.csv", folder / f"{name}{MANIFEST}", curves.path(folder, name)]
-    paths += sorted(path for room in _ROOMS for path in (here / room).rglob("*.*") if path.suffix != ".pyc")
+    paths += sorted(
+        path for subpackage in _SUBPACKAGES for path in (here / subpackage).rglob("*.*") if path.suffix != ".pyc"
+    )
     return _digest(digest(library_code(), [styles[method.label] for method in stored.grid.methods]), paths)
 
 

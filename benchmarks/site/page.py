@@ -12,40 +12,42 @@ from ..reports.formats import html
 from ..reports.plots import selection
 from ..reports.tables.verdicts import in_words
 from ..store.layout import AGREEMENT, PLOTS
-from .chapter import Chapter
+from .grid_report import GridReport
 
 
-def page(folder: Path, chapters: list[Chapter], verification: Verification) -> str:
+def page(folder: Path, grid_reports: list[GridReport], verification: Verification) -> str:
     return html.fill(
         Path(__file__).with_name("page.html.jinja"),
-        warnings=[warning for chapter in chapters for warning in chapter.warnings]
-        + outdated(*(chapter.stored for chapter in chapters)),
+        warnings=[warning for grid_report in grid_reports for warning in grid_report.warnings]
+        + outdated(*(grid_report.stored for grid_report in grid_reports)),
         findings=verification.checks,  # a study that merely shares a cell with the paper is not about it
         agreement=_pictures(folder, {AGREEMENT: agreement.TITLE}),
-        grids=[_grid(folder, chapter) for chapter in chapters],
-        protocols=any(section.names_protocol for chapter in chapters for section in chapter.sections),
+        grids=[_grid(folder, grid_report) for grid_report in grid_reports],
+        protocols=any(section.names_protocol for grid_report in grid_reports for section in grid_report.sections),
     )
 
 
-def _grid(folder: Path, chapter: Chapter) -> dict[str, Any]:
+def _grid(folder: Path, grid_report: GridReport) -> dict[str, Any]:
     def pictures(plots: Iterable[selection.Plot]) -> list[dict[str, str]]:
-        titles = {f"{chapter.name}/{plot.name}": plot.title.removeprefix(f"{plot.section.title}. ") for plot in plots}
+        titles = {
+            f"{grid_report.name}/{plot.name}": plot.title.removeprefix(f"{plot.section.title}. ") for plot in plots
+        }
         return _pictures(folder, titles)
 
     sweeps = [
-        {"table": chapter.tables[sweep.name], "pictures": pictures([selection.of_sweep(sweep)])}
-        for sweep in chapter.sweeps
+        {"table": grid_report.tables[sweep.name], "pictures": pictures([selection.of_sweep(sweep)])}
+        for sweep in grid_report.sweeps
     ]
     parts = [
         {
             "section": report.section,
-            "words": in_words(report.order),
+            "words": in_words(report.ranking),
             "tables": report.tables,
             "pictures": pictures(selection.of_section(report.section)),
         }
-        for report in chapter.reports
+        for report in grid_report.reports
     ]
-    return {"name": chapter.name, "sweeps": sweeps, "parts": parts, "top": chapter.leading}
+    return {"name": grid_report.name, "sweeps": sweeps, "parts": parts, "top": grid_report.overview_count}
 
 
 def _pictures(folder: Path, titles: dict[str, str]) -> list[dict[str, str]]:

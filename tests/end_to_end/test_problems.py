@@ -2,7 +2,7 @@
 
 import pytest
 
-from cycdr.benchmarks.reports.analysis.frames import judged
+from cycdr.benchmarks.reports.analysis.frames import with_outcomes
 from cycdr.benchmarks.store.stored import load_results
 
 MINE = """
@@ -70,7 +70,7 @@ def test_each_file_is_a_cell_and_its_contents_count(project):
 )
 def test_solved_makes_sense_without_a_tolerance_or_a_common_point(project, keys, solved):
     project.run(**{"n": 6, "N": 4, "methods": "cycP"} | keys)
-    data = judged(*load_results(project.path / "out"))
+    data = with_outcomes(*load_results(project.path / "out"))
     assert list(data.solved.unique()) == solved
     assert data.capped.any() == ("stop" in keys)
     assert data.stalled.any() == (keys == {"problem": "p.py:apart"})

@@ -11,7 +11,7 @@ from playwright.sync_api import sync_playwright
 
 from cycdr.benchmarks.reports.analysis import captions, frames
 from cycdr.benchmarks.reports.analysis.sections import sections
-from cycdr.benchmarks.site.chapter import Chapter
+from cycdr.benchmarks.site.grid_report import GridReport
 from cycdr.benchmarks.store.stored import load_results
 from cycdr.solvers.methods import METHODS
 
@@ -197,7 +197,7 @@ def test_captions_say_when_their_times_come_from_two_versions_of_numba(project):
     stored.setups.append(newer)
     assert captions.warnings(sections(stored)[0]) == []  # no row is from the second setup
     stored.rows[0] = stored.rows[0]._replace(setup=newer.id)
-    for table in Chapter(stored).tables.values():
+    for table in GridReport(stored).tables.values():
         assert f"(numba {setup.software['numba']} and 99.0)" in " ".join(table.notes)
 
 

@@ -13,7 +13,7 @@ from ...store.columns import OF_ROWS
 from ...store.stored import GridResults, Setup
 
 MEASURES = ["iterations", "projections", "time_s", "error", "violation", "gap", "distance"]
-MARKS = ["failed", "timed_out", "capped", "converged", "solved", "stalled"]
+OUTCOMES = ["failed", "timed_out", "capped", "converged", "solved", "stalled"]
 INSTANCE = ["problem", "instance", "dim", "sets", "seed", "trial"]  # the columns that tell instances apart
 WORK = {"projections": "projections", "time_s": "time"}  # the fair measures of work, with their names in prose
 COUNTED = ("iterations", *WORK)  # all measures that grow as a run goes on
@@ -27,7 +27,7 @@ RECONSTRUCTED = (
 )
 
 
-def judged(stored: GridResults) -> pd.DataFrame:
+def with_outcomes(stored: GridResults) -> pd.DataFrame:
     """The rows as they are stored, with `grid` and MARKS. `Goal.meaning` puts the rules in words."""
     data = pd.DataFrame([row.flat() for row in stored.rows], columns=FIELDS)
     data = data.astype(dict.fromkeys([*MEASURES, *_REALS], float)).assign(grid=stored.grid.name)
@@ -109,7 +109,7 @@ class Goal(NamedTuple):
 
 def frame(stored: GridResults) -> pd.DataFrame:
     """The rows, ready for statistics."""
-    return for_statistics(judged(stored))
+    return for_statistics(with_outcomes(stored))
 
 
 def for_statistics(data: pd.DataFrame) -> pd.DataFrame:
@@ -149,7 +149,7 @@ def summarise(data: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     groups = data.groupby(by)
     parts = [
         groups.agg(trials=("status", "size"), machines=("machine", "nunique"), iterations_std=("iterations", "std")),
-        groups[MARKS].sum(),
+        groups[OUTCOMES].sum(),
         groups[MEASURES].mean().add_suffix("_mean"),
         groups[MEASURES].max().add_suffix("_max"),
     ]

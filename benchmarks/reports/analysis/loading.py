@@ -8,14 +8,16 @@ import pandas as pd
 from ...core.records import Entry
 from ...store.rows import COLUMNS
 from ...store.stored import GridResults
-from .frames import judged, with_points
+from .frames import with_outcomes, with_points
 
 _NEWER = ("setup",)  # a parameter may have had such a name before the column existed, and keeps it
 _OWN = (*(name for name in COLUMNS if name not in _NEWER), "grid", "solved")
 
 
-def loaded(grids: list[GridResults], curves: bool) -> pd.DataFrame:
-    rows = pd.concat([judged(stored) for stored in grids if stored.rows or stored is grids[0]], ignore_index=True)
+def to_dataframe(grids: list[GridResults], curves: bool) -> pd.DataFrame:
+    rows = pd.concat(
+        [with_outcomes(stored) for stored in grids if stored.rows or stored is grids[0]], ignore_index=True
+    )
     if curves:
         rows = with_points(rows, [row.curve for stored in grids for row in stored.rows])
     data = rows[[*_OWN, *["iteration"] * curves]].copy()

@@ -47,7 +47,7 @@ class Sweep:
         return [*work, "time_s", *dict.fromkeys(deciding)]
 
     @functools.cached_property
-    def whole(self) -> Section:
+    def pooled(self) -> Section:
         """The cell's rows for all values, as one section. The captions are made from it."""
         last, place = self.sections[-1], self.cell.place
         data = pd.concat([section.at(place) for section in self.sections])

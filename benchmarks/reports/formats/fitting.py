@@ -48,9 +48,9 @@ def parts(table: Table, page: Page) -> list[Table]:
     Cells that are too long are broken into lines.
     """
     narrow = narrowed(table, page)
-    if table.whole or total_width(narrow) <= page.width:
+    if table.keep_together or total_width(narrow) <= page.width:
         pages = _pages(narrow, page)
-        if table.whole or len(pages) == 1 or narrow is table:
+        if table.keep_together or len(pages) == 1 or narrow is table:
             return pages
     table = _wrapped(table, page.width)
     return [part for columns in _column_sets(table, page.width) for part in _pages(table.only(columns), page)]

@@ -50,7 +50,7 @@ def bare_tabular(table: Table) -> str:
     It takes the author's type size. Only TeX knows that size and the width of the line, so TeX tries the smaller ones.
     """
     words = [f"{table.title}. {table.caption}", *table.notes]
-    fitted = narrowed(table, _JOURNAL) if table.whole else table
+    fitted = narrowed(table, _JOURNAL) if table.keep_together else table
     comments = [f"% {line}" for text in words for line in textwrap.wrap(tex(text), 118)]
     return "\n".join(
         [

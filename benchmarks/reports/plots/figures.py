@@ -15,8 +15,8 @@ from ..analysis.sections import Place, Section, spread
 from ..analysis.sweeps import Sweep
 from . import axes
 from .curves import plot_curves
+from .drawing import FigureSpec
 from .profiles import plot_profile, ratios
-from .sheets import Sheet
 from .styles import Style, Styles
 from .sweeps import plot_sweep
 
@@ -58,7 +58,7 @@ def _staggered(methods: list[str], styles: Styles) -> Styles:
     return {method: styles[method] | {"markevery": (turn, 0.4)} for method, turn in turns.items()}
 
 
-def convergence(section: Section, place: Place, styles: Styles) -> Sheet | None:
+def convergence(section: Section, place: Place, styles: Styles) -> FigureSpec | None:
     (methods, sample), rows = shown_methods(section), section.at(place)
     rows = rows[rows.method.isin(methods)]
     has_curve = rows.curve.map(bool).astype(bool)
@@ -78,7 +78,7 @@ def convergence(section: Section, place: Place, styles: Styles) -> Sheet | None:
     across = list(WORK) if points.projections.any() else ["iteration", "time_s"]
     draw = functools.partial(_curves, points, _staggered(methods, styles))
     panels = [functools.partial(draw, x, y) for y, x in itertools.product(measures, across)]
-    return Sheet(panels, 2, caption, legend(section, methods, styles))
+    return FigureSpec(panels, 2, caption, legend(section, methods, styles))
 
 
 def _curves(points: pd.DataFrame, styles: Styles, x: str, y: str, ax: Axes) -> None:
@@ -95,7 +95,7 @@ def _curves(points: pd.DataFrame, styles: Styles, x: str, y: str, ax: Axes) -> N
         ax.locator_params("x", nbins=4)
 
 
-def profiles(section: Section, styles: Styles) -> Sheet | None:
+def profiles(section: Section, styles: Styles) -> FigureSpec | None:
     if section.goal.budget:
         return None
     (methods, sample), goal = shown_methods(section), section.goal
@@ -114,14 +114,14 @@ def profiles(section: Section, styles: Styles) -> Sheet | None:
         caption += f" The plot of {WORK[by]} has {count(len(next(iter(found.values()))), 'instance')}"
         missing = [method for method in methods if method not in found]
         caption += f", and leaves out {listed(missing, 'method')}." if missing else "."
-    return Sheet(panels, 2, caption, legend(section, methods, styles)) if panels else None
+    return FigureSpec(panels, 2, caption, legend(section, methods, styles)) if panels else None
 
 
 def _profile(rows: pd.DataFrame, by: str, success: str, styles: Styles, ax: Axes) -> None:
     plot_profile(rows, by, ax, legend=False, styles=styles).set_ylabel(f"share {success} within that factor")
 
 
-def sweep_of_methods(section: Section, parameter: str, place: Place, styles: Styles) -> Sheet | None:
+def sweep_of_methods(section: Section, parameter: str, place: Place, styles: Styles) -> FigureSpec | None:
     """The methods that are part of no sweep are level lines."""
     swept = {method.label: method for method in section.grid.methods if parameter in method.swept}
     level = [method.label for method in section.grid.methods if not method.swept][: MOST_METHODS // 2]
@@ -142,13 +142,13 @@ def sweep_of_methods(section: Section, parameter: str, place: Place, styles: Sty
     return _sweep([section], rows, parameter, own, entries, words)
 
 
-def sweep_of_problems(sweep: Sweep, styles: Styles) -> Sheet | None:
-    methods, sample = shown_methods(sweep.whole)
-    rows = rows_of(sweep.whole.data, methods)
+def sweep_of_problems(sweep: Sweep, styles: Styles) -> FigureSpec | None:
+    methods, sample = shown_methods(sweep.pooled)
+    rows = rows_of(sweep.pooled.data, methods)
     values = {s.problem.label: _plottable(value) for s, value in zip(sweep.sections, sweep.values, strict=True)}
     rows = rows.assign(swept=pd.Series([values[label] for label in rows.problem], rows.index, object))
     own = {as_source(method): styles[as_source(method)] for method in methods}
-    return _sweep(sweep.sections, rows, sweep.parameter, own, legend(sweep.whole, methods, styles), sample)
+    return _sweep(sweep.sections, rows, sweep.parameter, own, legend(sweep.pooled, methods, styles), sample)
 
 
 def _plottable(value: Any) -> Any:
@@ -163,7 +163,7 @@ def _sweep(
     styles: Styles,
     entries: list[tuple[str, Style]],
     words: str,
-) -> Sheet | None:
+) -> FigureSpec | None:
     if rows.swept.isna().all():
         return None
     goals, success = {section.goal for section in sections}, sections[0].goal.success
@@ -177,7 +177,7 @@ def _sweep(
     columns = 1 if sum(len(text) + 2 for text in texts) > 60 else 3 if len(measures) == 3 and not texts else 2
     caption = " ".join([MEDIANS + words, *dict.fromkeys(section.goal.meaning for section in sections)])
     panels = [functools.partial(_against, rows, parameter, measure, styles) for measure in measures]
-    return Sheet(panels, columns, caption, entries)
+    return FigureSpec(panels, columns, caption, entries)
 
 
 def _against(rows: pd.DataFrame, parameter: str, measure: str, styles: Styles, ax: Axes) -> None:

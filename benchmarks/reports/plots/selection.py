@@ -9,7 +9,7 @@ from ..analysis import captions
 from ..analysis.sections import Section
 from ..analysis.sweeps import Sweep
 from . import figures, sizes
-from .sheets import Sheet
+from .drawing import FigureSpec
 from .styles import Styles
 
 
@@ -17,20 +17,20 @@ class Plot(NamedTuple):
     section: Section  # the rows that it shows
     name: str  # of its files. It ends with one of `layout.PLOT_KINDS`
     title: str
-    contents: Callable[[Styles], Sheet | None]
+    contents: Callable[[Styles], FigureSpec | None]
 
-    def sheet(self, styles: Styles) -> Sheet | None:
+    def figure_spec(self, styles: Styles) -> FigureSpec | None:
         """The figure, with a caption that says where its numbers came from. None if it has nothing to show."""
-        if not (sheet := self.contents(styles)):
+        if not (figure_spec := self.contents(styles)):
             return None
         section = self.section
         failed = [f"{count(number, 'trial')} failed."] if (number := section.data.failed.sum()) else []
         notes = [captions.origin(section), *failed, *captions.unmade(section), *captions.warnings(section)]
-        return sheet._replace(caption=" ".join([sheet.caption, *notes]))
+        return figure_spec._replace(caption=" ".join([figure_spec.caption, *notes]))
 
 
 def of_section(section: Section) -> Iterator[Plot]:
-    def plot(name: str, text: str, figure: Callable[..., Sheet | None], *arguments: object) -> Plot:
+    def plot(name: str, text: str, figure: Callable[..., FigureSpec | None], *arguments: object) -> Plot:
         call = functools.partial(figure, section, *arguments)
         return Plot(section, f"{section.slug}-{name}", f"{section.title}. {text}", call)
 
@@ -53,4 +53,4 @@ def of_section(section: Section) -> Iterator[Plot]:
 
 
 def of_sweep(sweep: Sweep) -> Plot:
-    return Plot(sweep.whole, sweep.name, sweep.title, functools.partial(figures.sweep_of_problems, sweep))
+    return Plot(sweep.pooled, sweep.name, sweep.title, functools.partial(figures.sweep_of_problems, sweep))

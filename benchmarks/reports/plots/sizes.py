@@ -15,15 +15,15 @@ from ...core.math_labels import as_source, has_formula
 from ..analysis.frames import COUNTED
 from ..analysis.sections import Section, spread
 from . import axes
+from .drawing import FigureSpec
 from .figures import GREY, MEDIANS, legend, rows_of, shown_methods
-from .sheets import Sheet
 from .styles import DASHES, Style, Styles
 from .sweeps import plot_sweep
 
 _CROSS: Style = {"color": "white", "marker": "X", "markeredgecolor": "black", "markeredgewidth": 0.4, "linestyle": ""}
 
 
-def against(section: Section, size: str, styles: Styles) -> Sheet:
+def against(section: Section, size: str, styles: Styles) -> FigureSpec:
     """Work against dim or sets. Each value of the other size gets a dash, or a row if there are over two methods."""
     (methods, sample), other = shown_methods(section), "sets" if size == "dim" else "dim"
     rows = rows_of(section.data, methods)
@@ -42,7 +42,7 @@ def against(section: Section, size: str, styles: Styles) -> Sheet:
     panels = [
         functools.partial(_work, group, size, measure, own) for group, measure in itertools.product(groups, COUNTED)
     ]
-    return Sheet(panels, 3, caption, entries)
+    return FigureSpec(panels, 3, caption, entries)
 
 
 def _work(parts: dict[str, pd.DataFrame], size: str, measure: str, styles: Styles, ax: Axes) -> None:
@@ -67,7 +67,7 @@ def _apart(values: list[int]) -> list[int]:
     return ticks + values[1:][-1:]
 
 
-def hardness(section: Section, styles: Styles) -> Sheet:
+def hardness(section: Section, styles: Styles) -> FigureSpec:
     """A map for each method, with a colour for each n and N."""
     grid, cells, success = section.grid, section.cells.droplevel("file"), section.goal.success
     methods, sample = shown_methods(section)
@@ -80,7 +80,7 @@ def hardness(section: Section, styles: Styles) -> Sheet:
         f"The colour gives the mean iterations, and a grey cell has no result. A cross marks a cell where not every "
         f"trial {'was solved' if success == 'solved' else success}. {section.goal.meaning}{sample}"
     )
-    return Sheet(panels, columns, caption, colour_bar="mean iterations")
+    return FigureSpec(panels, columns, caption, colour_bar="mean iterations")
 
 
 def _map(method: str, means: pd.DataFrame, unsolved: pd.DataFrame, most: int, ticks: int, ax: Axes) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ...core.numbers import significant, tolerance
 from ..analysis import captions
 from ..analysis.frames import WORK, uncounted
-from ..analysis.order import Order, floor
+from ..analysis.ranking import Ranking, floor
 from ..analysis.sections import Section
 from . import medians, verdicts
 from .table import Bold, Table
@@ -19,29 +19,29 @@ class _Column(NamedTuple):
     cells: medians.Cells
 
 
-def summary_table(order: Order) -> Table:
-    section = order.section
+def summary_table(ranking: Ranking) -> Table:
+    section = ranking.section
     figures = [_figures(section, measure) for measure in _measures(section)]
-    ratios = {measure: column for measure in order.ratios if (column := _ratios(order, measure))}
+    ratios = {measure: column for measure in ranking.ratios if (column := _ratios(ranking, measure))}
     columns = [*_counts(section), *figures, *ratios.values()]
-    rows = [[method, *(column.cells[method] for column in columns)] for method in order.methods]
+    rows = [[method, *(column.cells[method] for column in columns)] for method in ranking.methods]
     return Table(
         f"{section.title} (summary)",
         f"{captions.extent(section)}. {captions.origin(section)}",
         [("", "Method"), *(column[:2] for column in columns)],
         rows,
         [
-            *verdicts.on_the_order(order),
-            *_key(order, list(ratios), any(isinstance(cell, Bold) for row in rows for cell in row)),
+            *verdicts.on_the_order(ranking),
+            *_key(ranking, list(ratios), any(isinstance(cell, Bold) for row in rows for cell in row)),
             *medians.legend(rows, section.grid.max_iter),
-            *_cautions(order, list(ratios)),
+            *_cautions(ranking, list(ratios)),
             *captions.failures(section),
             *captions.warnings(section),
         ],
         left=(0,),
         label=f"{section.grid.name}-{section.slug}-summary",
         former_label=f"{section.grid.name}-{section.slug}-ranking",
-        whole=True,
+        keep_together=True,
         short=medians.SHORT,
     )
 
@@ -67,33 +67,33 @@ def _figures(section: Section, measure: str) -> _Column:
     return _Column("RMS" if measure == "distance" else "Median", medians.heading(measure), cells)
 
 
-def _ratios(order: Order, measure: str) -> _Column | None:
-    section = order.section
-    found = {method: paired for method, paired in order.ratios[measure].items() if paired}
-    if not found.keys() - {order.baseline}:
+def _ratios(ranking: Ranking, measure: str) -> _Column | None:
+    section = ranking.section
+    found = {method: paired for method, paired in ranking.ratios[measure].items() if paired}
+    if not found.keys() - {ranking.baseline}:
         return None
     shown = {}
     for method, (ratio, instances) in found.items():
         shown[method] = ratio.with_interval + (f", {instances} of {section.size}" if instances < section.size else "")
     as_printed = {method: float(significant(paired.ratio.mean)) for method, paired in found.items()}
     shown = medians.with_bold(shown, as_printed, medians.contenders(section.of_method, section.goal, measure))
-    shown[order.baseline] = "baseline"
+    shown[ranking.baseline] = "baseline"
     return _Column("Ratio of", WORK.get(measure, measure), dict.fromkeys(section.methods, "–") | shown)
 
 
-def _key(order: Order, with_ratios: list[str], has_bold: bool) -> list[str]:
+def _key(ranking: Ranking, with_ratios: list[str], has_bold: bool) -> list[str]:
     """Two lines on how to read the table. The rules are in docs/studies.md."""
-    section, goal = order.section, order.section.goal
+    section, goal = ranking.section, ranking.section.goal
     first = [goal.meaning, "Medians are over all runs."]
     if "distance" in section.qualities:
         first.append("RMS distance is the root mean square of the distances to the truth.")
     second = []
     if with_ratios:
         second.append(
-            f"A ratio below 1 beats {order.baseline}. It is a geometric mean, with its 95% interval, over the "
+            f"A ratio below 1 beats {ranking.baseline}. It is a geometric mean, with its 95% interval, over the "
             f"instances {_paired(section, with_ratios)}."
         )
-        counts = (paired.instances for m in with_ratios for paired in order.ratios[m].values() if paired)
+        counts = (paired.instances for m in with_ratios for paired in ranking.ratios[m].values() if paired)
         if min(counts) < section.size:
             second.append(f"If those are not all {section.size} instances, their number follows the ratio.")
     if has_bold:
@@ -103,21 +103,21 @@ def _key(order: Order, with_ratios: list[str], has_bold: bool) -> list[str]:
 
 
 def _paired(section: Section, measures: list[str]) -> str:
-    """Which instances enter the ratios of these measures: see `order.costs`."""
+    """Which instances enter the ratios of these measures: see `ranking.costs`."""
     if not section.goal.by_quality:
         return "that both methods solved"
     ran = "where both methods have a result"
     return f"{ran} (for projections, where both converged)" if "projections" in measures else ran
 
 
-def _cautions(order: Order, with_ratios: list[str]) -> list[str]:
+def _cautions(ranking: Ranking, with_ratios: list[str]) -> list[str]:
     """Notes on what the figures leave out."""
-    section, notes = order.section, []
+    section, notes = ranking.section, []
     for measure in with_ratios:
         if measure not in WORK and (section.data[measure] < (least := floor(section, measure))).any():
             notes.append(f"In the ratios, a {measure} below {tolerance(least)} counts as {tolerance(least)}.")
     if "distance" in section.qualities and (section.data.failed | section.data.timed_out).any():
         notes.append("The RMS distance leaves out the runs that failed or timed out.")
-    if order.baseline_is_of_no_use and order.baseline not in uncounted(section.data):
-        notes.append(f"There are no ratios, as {order.baseline} solved nothing: list another method first.")
+    if ranking.baseline_is_of_no_use and ranking.baseline not in uncounted(section.data):
+        notes.append(f"There are no ratios, as {ranking.baseline} solved nothing: list another method first.")
     return notes

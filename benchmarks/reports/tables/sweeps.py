@@ -10,15 +10,15 @@ from .table import Table
 
 
 def sweep_table(sweep: Sweep) -> Table:
-    whole, goal, methods = sweep.whole, sweep.sections[-1].goal, sweep.sections[-1].methods
+    pooled, goal, methods = sweep.pooled, sweep.sections[-1].goal, sweep.sections[-1].methods
     lines = [by_method(section.at(sweep.cell.place), methods) for section in sweep.sections]
     columns: dict[str, list[medians.Cells]] = {}  # under each heading, the methods' cells in each line
-    if goal.has_success and not whole.data[goal.success].all():
+    if goal.has_success and not pooled.data[goal.success].all():
         columns[goal.success] = [medians.successes(rows, goal) for rows in lines]
     for measure in sweep.measures:
         text = medians.number_format(measure, [v for rows in lines for v in medians.values(rows, measure).values()])
         columns[medians.heading(measure)] = [
-            medians.cells(rows, measure, section.goal, whole.slow_methods, text)
+            medians.cells(rows, measure, section.goal, pooled.slow_methods, text)
             for rows, section in zip(lines, sweep.sections, strict=True)
         ]
     pairs = list(itertools.product(methods, columns))
@@ -33,16 +33,16 @@ def sweep_table(sweep: Sweep) -> Table:
         key.append("Bold marks the best figure of its kind in a line, among the methods that succeed most often.")
     return Table(
         sweep.title,
-        captions.origin(whole),
+        captions.origin(pooled),
         [("", sweep.parameter), *pairs],
         rows,
         [
             " ".join(key),
-            *medians.legend(rows, whole.grid.max_iter),
-            *captions.failures(whole),
-            *captions.warnings(whole),
+            *medians.legend(rows, pooled.grid.max_iter),
+            *captions.failures(pooled),
+            *captions.warnings(pooled),
         ],
         left=(0,),
-        label=f"{whole.grid.name}-{sweep.name}",
+        label=f"{pooled.grid.name}-{sweep.name}",
         short=medians.SHORT,
     )

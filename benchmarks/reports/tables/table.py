@@ -23,7 +23,7 @@ class Table:
     label: str = ""  # what tells it from the other tables of a document
     keys: int = 1  # the leading columns that name a row
     former_label: str = ""  # an earlier release's, which papers may still refer to
-    whole: bool = False  # whether its columns must stay in one piece on a page, however small the type
+    keep_together: bool = False  # whether its columns must stay in one piece on a page, however small the type
     short: dict[str, str] = field(default_factory=dict)  # abbreviations of headings, for where it is too wide
     prose: bool = False  # whether its cells are sentences, to be wrapped
 

@@ -4,46 +4,46 @@ import itertools
 
 from ...core.numbers import count, listed, tolerance
 from ..analysis.frames import WORK
-from ..analysis.order import MARGINS, Order, floor
+from ..analysis.ranking import MARGINS, Ranking, floor
 from ..analysis.sections import Section
 
 
-def in_words(order: Order) -> str:
+def in_words(ranking: Ranking) -> str:
     """What the page says of a section."""
-    if order.section.data.empty:
-        return "No trial is stored yet." if order.section.unmade.empty else "No instance could be made."
-    return " ".join(_successes(order.section) + on_the_order(order))
+    if ranking.section.data.empty:
+        return "No trial is stored yet." if ranking.section.unmade.empty else "No instance could be made."
+    return " ".join(_successes(ranking.section) + on_the_order(ranking))
 
 
-def on_the_order(order: Order) -> list[str]:
+def on_the_order(ranking: Ranking) -> list[str]:
     """A sentence on the first method, and one on the methods whose rank depends on max_iter, if there are any."""
-    section = order.section
-    methods = [method for method in order.methods if len(section.of_method[method])]
+    section = ranking.section
+    methods = [method for method in ranking.methods if len(section.of_method[method])]
     if len(methods) < 2:
         return []
-    capped = [method for before, method in itertools.pairwise(methods) if order.could_pass(method, before)]
-    sentences = [_lead(order, *methods[:2])]
+    capped = [method for before, method in itertools.pairwise(methods) if ranking.could_pass(method, before)]
+    sentences = [_lead(ranking, *methods[:2])]
     if capped:
         whose = f"{capped[0]}'s rank" if len(capped) == 1 else f"The ranks of {listed(capped, 'method')}"
         sentences.append(f"{whose} may change if you raise max_iter.")
     return sentences
 
 
-def _lead(order: Order, first: str, second: str) -> str:
-    section, goal = order.section, order.section.goal
+def _lead(ranking: Ranking, first: str, second: str) -> str:
+    section, goal = ranking.section, ranking.section.goal
     if not goal.by_quality and not section.shares[first]:
         return "No method is ahead, as none solved an instance."
     if section.shares[first] == section.shares[second]:
-        return _lead_by_cost(order, first, second)
+        return _lead_by_cost(ranking, first, second)
     own, other = (section.of_method[method][goal.success] for method in (first, second))
     verb = "solves" if goal.success == "solved" else "converges on"
     reason = f": it {verb} {own.sum()} of {count(len(own), 'instance')}, against {other.sum()}"
-    return _sentence(first, second, order.solves_clearly_more(first, second), reason)
+    return _sentence(first, second, ranking.solves_clearly_more(first, second), reason)
 
 
-def _lead_by_cost(order: Order, first: str, second: str) -> str:
-    section, measure = order.section, order.measure
-    what, margin, paired = WORK.get(measure, measure), MARGINS[measure], order.paired(measure, second, first)
+def _lead_by_cost(ranking: Ranking, first: str, second: str) -> str:
+    section, measure = ranking.section, ranking.measure
+    what, margin, paired = WORK.get(measure, measure), MARGINS[measure], ranking.paired(measure, second, first)
     if paired is None:
         return f"{first} comes first, but no instance compares its {what} with that of {second}."
     both, least = section.data[section.data.method.isin([first, second])], floor(section, measure)
@@ -55,7 +55,7 @@ def _lead_by_cost(order: Order, first: str, second: str) -> str:
         reason += f" on {paired.instances} of {section.size} instances"
     if 1 / margin <= paired.ratio.low and paired.ratio.high <= margin:
         return f"{first} comes first, but is level with {second}{reason}."
-    return _sentence(first, second, order.costs_clearly_less(first, second), reason)
+    return _sentence(first, second, ranking.costs_clearly_less(first, second), reason)
 
 
 def _sentence(first: str, second: str, clear: bool, reason: str) -> str:

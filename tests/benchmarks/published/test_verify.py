@@ -76,8 +76,8 @@ def test_the_rules_cover_the_figures_that_they_should():
     assert (cells.at_cap_judged.sum(), cells.worst_error_judged.sum()) == (50, 113)
 
 
-def verdicts(cells, doubt=1):
-    return [claim.judged(cells, doubt)[0] for claim in CLAIMS if claim.outcomes]
+def verdicts(cells, timing_margin=1):
+    return [claim.judged(cells, timing_margin)[0] for claim in CLAIMS if claim.outcomes]
 
 
 def test_the_papers_own_tables_pass_every_test_and_each_test_can_fail():

@@ -10,7 +10,7 @@ from matplotlib.text import Text
 from cycdr.benchmarks.core.records import Point
 from cycdr.benchmarks.reports.analysis.sections import sections
 from cycdr.benchmarks.reports.analysis.sweeps import sweeps
-from cycdr.benchmarks.reports.plots import fonts, selection, sheets
+from cycdr.benchmarks.reports.plots import drawing, fonts, selection
 from cycdr.benchmarks.reports.plots.styles import styles_of
 from cycdr.solvers.methods import METHODS
 
@@ -31,13 +31,13 @@ def plots(store, tmp_path):
     return plots
 
 
-def sheet(plot):
-    return plot.sheet(styles_of(method.label for method in plot.section.stored.grid.methods))
+def figure_spec(plot):
+    return plot.figure_spec(styles_of(method.label for method in plot.section.stored.grid.methods))
 
 
 def figure(plot):
-    with sheets.style():
-        return sheets.draw(sheet(plot))
+    with drawing.style():
+        return drawing.draw(figure_spec(plot))
 
 
 def curved(trial, end=1e-7):
@@ -88,7 +88,7 @@ def test_a_sweep_with_a_fixed_budget_shows_the_violation_and_its_true_optimum(pl
 @pytest.mark.parametrize("other", [{"engine": "numpy"}, {"machine": "other"}], ids=["engine", "machine"])
 def test_times_are_never_profiled_across_engines_or_machines(plots, other):
     plot = plots(lambda trial: other if trial.method == "cycP" else {}, methods=["cycDR", "DR", "cycP"])["profile"]
-    assert [len(ax.lines) for ax in figure(plot).axes] == [3, 2] and "leaves out cycP" in sheet(plot).caption
+    assert [len(ax.lines) for ax in figure(plot).axes] == [3, 2] and "leaves out cycP" in figure_spec(plot).caption
 
 
 @pytest.mark.parametrize(
@@ -120,8 +120,8 @@ def test_no_label_is_cut_overprinted_or_pushed_off_the_page(plots, case):
         return curved(trial, 1.0) | {"status": "max_iter"} if case == "nothing solved" else curved(trial, 0.0)
 
     for kind, plot in plots(change, curves=True, trials=1, **HARD[case]).items():
-        with sheets.style(), pytest.MonkeyPatch.context() as patch:
-            drawn, boxes = sheets.draw(sheet(plot)), {}
+        with drawing.style(), pytest.MonkeyPatch.context() as patch:
+            drawn, boxes = drawing.draw(figure_spec(plot)), {}
             patch.setattr(Text, "draw", lambda text, _, boxes=boxes: boxes.update({text: text.get_window_extent()}))
             drawn.draw_without_rendering()
         shown = [(text.get_text(), box) for text, box in boxes.items() if text.get_visible() and text.get_text()]
@@ -148,7 +148,7 @@ def test_a_pdf_holds_twenty_methods_and_leaves_its_words_to_the_caption(plots, t
     values = [round(0.11 + k / 100, 2) for k in range(20)]
     found = plots(N=[2, 3], methods=f"{{name: cycDR, relaxation: !sweep {values}}}")
     for kind in ("profile", "scaling"):
-        sheets.save(sheet(found[kind]), tmp_path / kind, found[kind].title)
+        drawing.save(figure_spec(found[kind]), tmp_path / kind, found[kind].title)
         path = tmp_path / f"{kind}.pdf"
         text = subprocess.check_output([tool("pdftotext"), path, "-"], text=True)
         assert text.count("cycDR") == 20 and "here" not in text and "ε" not in text

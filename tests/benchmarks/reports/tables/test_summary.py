@@ -1,8 +1,8 @@
 import pytest
 
 from cycdr.benchmarks.core.records import UNMADE
-from cycdr.benchmarks.reports.analysis import order as order_module
-from cycdr.benchmarks.reports.analysis.order import Order
+from cycdr.benchmarks.reports.analysis import ranking as order_module
+from cycdr.benchmarks.reports.analysis.ranking import Ranking
 from cycdr.benchmarks.reports.analysis.sections import sections
 from cycdr.benchmarks.reports.tables.cells import cell_table
 from cycdr.benchmarks.reports.tables.summary import summary_table
@@ -21,20 +21,20 @@ def ordered(store):
     def make(change, **keys):
         methods = [{"name": "cycP", "label": name} for name in NAMES]
         stored = store(lambda trial: change(trial.method, trial.trial), **{"methods": methods} | keys)
-        return Order(sections(stored)[0])
+        return Ranking(sections(stored)[0])
 
     return make
 
 
-def column(order, heading):
+def column(ranking, heading):
     """The summary's cells in the order of NAMES, with a star for bold."""
-    table = summary_table(order)
+    table = summary_table(ranking)
     cells = {row[0]: row[table.headings.index(heading)] for row in table.rows}
     return ["*" * isinstance(cells[name], Bold) + cells[name] for name in NAMES]
 
 
-def notes(order):
-    return " ".join(summary_table(order).notes)
+def notes(ranking):
+    return " ".join(summary_table(ranking).notes)
 
 
 def test_ratios_are_paired_so_that_unlike_instances_add_no_noise(ordered):
@@ -183,7 +183,7 @@ def test_repeating_the_runs_of_a_file_changes_no_interval_and_no_verdict(store, 
             return {"projections": costs[trial.instance]} if trial.method == "DR" else {}
 
         return summary_table(
-            Order(sections(store(change, problem={"name": "p.py:f", "files": files}, trials=trials))[0])
+            Ranking(sections(store(change, problem={"name": "p.py:f", "files": files}, trials=trials))[0])
         )
 
     for files in ("*.txt", "1.txt"):
@@ -237,5 +237,5 @@ def test_the_work_of_sorting_grows_in_proportion_to_the_methods(store, monkeypat
         order_module, "Paired", lambda *fields, real=order_module.Paired: made.append(1) or real(*fields)
     )
     omegas = [0.5 + k / 100 for k in range(50)]
-    summary_table(Order(sections(store(methods=f"{{name: cycP, omega: !sweep {omegas}}}", trials=2))[0]))
+    summary_table(Ranking(sections(store(methods=f"{{name: cycP, omega: !sweep {omegas}}}", trials=2))[0]))
     assert 2 * 50 <= len(made) <= 2 * 50 + 2

@@ -26,7 +26,7 @@ class Paired(NamedTuple):
     instances: int
 
 
-class Order:
+class Ranking:
     """A section's methods, sorted by their share solved and then by their ratio to the baseline."""
 
     def __init__(self, section: Section) -> None:

@@ -6,7 +6,7 @@ import functools
 from ..core.numbers import count
 from ..core.records import FAILED
 from ..reports.analysis import captions
-from ..reports.analysis.order import Order
+from ..reports.analysis.ranking import Ranking
 from ..reports.analysis.sections import Section, sections
 from ..reports.analysis.sweeps import sweeps
 from ..reports.formats.plain import plain_tables
@@ -16,7 +16,7 @@ from ..reports.tables.sweeps import sweep_table
 from ..reports.tables.table import Table
 from ..store.stored import GridResults
 
-_MOST_LEADING = 6
+_MOST_IN_OVERVIEW = 6
 
 
 class SectionReport:
@@ -26,14 +26,14 @@ class SectionReport:
         self.section = section
 
     @functools.cached_property
-    def order(self) -> Order:
-        return Order(self.section)
+    def ranking(self) -> Ranking:
+        return Ranking(self.section)
 
     @functools.cached_property
     def tables(self) -> dict[str, Table]:
         """The tables by kind, in their order. The summary leads, except where the paper's own tables are reproduced."""
         section = self.section
-        summary = {"summary": summary_table(self.order)} if len(section.data) else {}
+        summary = {"summary": summary_table(self.ranking)} if len(section.data) else {}
         if summary and section.problem.split and len(section.places) == 1:
             return summary
         cells = {"cells": cell_table(section)}
@@ -47,14 +47,14 @@ class SectionReport:
         return dataclasses.replace(table, caption=f"{captions.extent(self.section)}.", notes=notes)
 
 
-class Chapter:
+class GridReport:
     """The reports on one grid."""
 
     def __init__(self, stored: GridResults, in_paper: bool = False) -> None:
         self.stored, self.name, self.sections = stored, stored.grid.name, sections(stored, in_paper)
         self.reports, self.sweeps = list(map(SectionReport, self.sections)), sweeps(self.sections)
         # How many sections an overview shows. Only exact projections show how the methods behave, and they come first.
-        self.leading = min(_MOST_LEADING, len(self.sections) // len(stored.grid.protocol))
+        self.overview_count = min(_MOST_IN_OVERVIEW, len(self.sections) // len(stored.grid.protocol))
 
     @functools.cached_property
     def tables(self) -> dict[str, Table]:
@@ -67,14 +67,14 @@ class Chapter:
     @property
     def summaries(self) -> str:
         """The text for a terminal."""
-        reports = [report for report in self.reports[: self.leading] if "summary" in report.tables]
+        reports = [report for report in self.reports[: self.overview_count] if "summary" in report.tables]
         text = plain_tables([report.brief_summary for report in reports])
-        if more := len(self.reports) - self.leading:
+        if more := len(self.reports) - self.overview_count:
             text += f"\n{self.name}.md has {count(more, 'more section')}."
         return text if reports else ""
 
     @property
-    def typed(self) -> list[str]:
+    def user_text(self) -> list[str]:
         """All text of the user's that a table or a plot may show."""
         entries = [*self.stored.grid.problem, *self.stored.grid.methods]
         files = [name for problem in self.stored.grid.problem for name in problem.files]

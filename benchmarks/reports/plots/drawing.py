@@ -43,7 +43,7 @@ _STYLE: Any = {
 }
 
 
-class Sheet(NamedTuple):
+class FigureSpec(NamedTuple):
     """A figure that is not drawn yet. It travels to a worker, so each panel holds only the rows that it shows."""
 
     panels: Sequence[Callable[[Axes], object]]  # each draws on the Axes that it is given
@@ -63,13 +63,13 @@ def style(families: Sequence[str] = (fonts.FAMILY,), changes: dict[str, Any] | N
         yield
 
 
-def draw(sheet: Sheet) -> Figure:
+def draw(figure_spec: FigureSpec) -> Figure:
     """The figure grows downwards to make room for its legend and for upright tick labels."""
-    columns = min(sheet.columns, len(sheet.panels))
-    rows = math.ceil(len(sheet.panels) / columns)
+    columns = min(figure_spec.columns, len(figure_spec.panels))
+    rows = math.ceil(len(figure_spec.panels) / columns)
     figure = Figure((WIDTH, 1), layout="constrained")
-    panels = [figure.add_subplot(rows, columns, number + 1) for number in range(len(sheet.panels))]
-    for ax, panel in zip(panels, sheet.panels, strict=True):
+    panels = [figure.add_subplot(rows, columns, number + 1) for number in range(len(figure_spec.panels))]
+    for ax, panel in zip(panels, figure_spec.panels, strict=True):
         panel(ax)
         for axis in (ax.xaxis, ax.yaxis):
             if axis.get_scale() == "log":
@@ -77,12 +77,12 @@ def draw(sheet: Sheet) -> Figure:
                 axis.minorticks_off()
                 if not isinstance(axis.get_major_locator(), FixedLocator):
                     axes.set_round_ticks(axis, most=4 if columns > 2 and axis is ax.xaxis else 7)
-    if sheet.colour_bar:
-        bar = figure.colorbar(panels[0].collections[0], ax=panels, label=sheet.colour_bar, aspect=20 * rows)
+    if figure_spec.colour_bar:
+        bar = figure.colorbar(panels[0].collections[0], ax=panels, label=figure_spec.colour_bar, aspect=20 * rows)
         axes.set_round_ticks(bar.ax.yaxis)
     turned = [label for label in panels[0].xaxis.majorTicks if label.label1.get_rotation()]
     below = max((tick.label1.get_window_extent().height for tick in turned), default=0)
-    legend = _legend(figure, sheet.legend, panels)
+    legend = _legend(figure, figure_spec.legend, panels)
     pixels = rows * below + (legend.get_window_extent().height if legend else 0)
     figure.set_figheight(rows * (2.15 if columns > 2 else 2.7) + pixels / figure.dpi)
     engine = figure.get_layout_engine()
@@ -126,14 +126,14 @@ def _legend(figure: Figure, entries: Sequence[tuple[str, Style]], panels: list[A
 
 
 def save(
-    sheet: Sheet,
+    figure_spec: FigureSpec,
     path: Path,
     title: str,
     families: Sequence[str] = (fonts.FAMILY,),
     formats: Sequence[str] = ("svg", "pdf"),
 ) -> None:
     with style(families):
-        save_figure(draw(sheet), path, title, sheet.caption, formats)
+        save_figure(draw(figure_spec), path, title, figure_spec.caption, formats)
 
 
 def save_figure(figure: Figure, path: Path, title: str, caption: str, formats: Sequence[str]) -> None:
