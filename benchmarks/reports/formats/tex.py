@@ -16,6 +16,8 @@ _TEX = (
         CAPPED: r"\smash{$^\dagger$}",
         MIXED: r"\smash{$^\ddagger$}",
         "§": r"\smash{$^\S$}",
+        "¶": r"\smash{$^\P$}",
+        "⁻": r"\textsuperscript{$-$}",
         "≠": r"$\ne$",
         "≤": r"$\le$",
         "≥": r"$\ge$",

@@ -33,7 +33,12 @@ def test_mathematics_is_set_in_latex_and_markdown_and_is_its_source_in_plain_tex
 
 @pytest.mark.parametrize(
     ("text", "expected"),
-    [("$x_1$", r"\$x\_1\$"), ("P₁²", r"P\textsubscript{1}\textsuperscript{2}"), ("Λé", r"$\Lambda$\'{e}")],
+    [
+        ("$x_1$", r"\$x\_1\$"),
+        ("P₁²", r"P\textsubscript{1}\textsuperscript{2}"),
+        ("Λé", r"$\Lambda$\'{e}"),
+        ("10⁻³¶", r"10\textsuperscript{$-$}\textsuperscript{3}\smash{$^\P$}"),
+    ],
 )
 def test_any_other_label_stays_text(text, expected):
     assert tex(text) == expected and not lacking(text)
