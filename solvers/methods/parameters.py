@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from .registry import declaration
+from .registry import check_set_count, declaration
 from .scheme import Method
 
 
@@ -14,7 +14,9 @@ def check_parameters(method: Method, parameters: Mapping[str, Any], count: int |
         check_call(method, ["sets", "x0"], parameters)
     except ValueError as error:
         raise ValueError(f"{error}. A method is stopped by eps and max_iter") from None
-    if declared := declaration(method):
+    declared = declaration(method)
+    if declared:
+        check_set_count(declared.set_count, count)
         for name, value in parameters.items():
             declared.checks[name](name, value, count)
 

@@ -16,6 +16,7 @@ class BuiltIn:
     checks: Mapping[str, Check] = field(default_factory=dict)  # one for each parameter
     parallel: bool = False  # its projections do not wait for each other, so threads can share them
     arrays: int = 0  # how many N x n arrays a compiled run holds at its peak, beside the sets
+    set_count: int | None = None  # the number of sets that it needs, if it does not take any number
 
 
 METHODS: dict[str, Method] = {}
@@ -38,6 +39,12 @@ def declaration(method: Method) -> BuiltIn | None:
 def canonical_name(name: str) -> str | None:
     """The name of a built-in method as METHODS spells it, from any letter case."""
     return next((known for known in METHODS if known.lower() == name.lower()), None)
+
+
+def check_set_count(needed: int | None, count: int | None) -> None:
+    """Raise ValueError if a method needs another number of sets than `count`. None stands for any number."""
+    if needed is not None and count is not None and count != needed:
+        raise ValueError(f"the method takes exactly {needed} sets, not {count}. cycDR, DR and CRM take any number")
 
 
 def between(low: float, high: float, *, ends: bool = False) -> Check:
