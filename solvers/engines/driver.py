@@ -58,6 +58,7 @@ class PreparedRun(NamedTuple):
     threads: int = 1
     seconds: float = 0.0  # what the method has already spent, and its runs will not
     audit: Callable[[Any], Auditor] | None = None  # for the one run whose result counts
+    cpu_seconds: float = 0.0  # the CPU time of the calling thread within `seconds`
 
 
 class Driver:

@@ -32,15 +32,18 @@ def prepare(method: Method, pack: Pack, x0: Array, parameters: Mapping[str, Any]
     With `force`, a step that changes some state is compiled all the same, and each of its steps is checked. So state
     that does no harm, such as a count of calls, does not stop it.
     """
-    sets, outside = list(pack), State(method, {"the method": method})
+    sets = list(pack)
+    outside = State(method, {"the method": method})
     built = Built(method, sets, x0, parameters)
+    cpu_begun = time.thread_time()
     begun = time.perf_counter()
     built.build()
     seconds = time.perf_counter() - begun
+    cpu_seconds = time.thread_time() - cpu_begun
     state = State(method, {"its step": built.scheme.step, "its solution": built.scheme.solution}, deep=True)
     recording = _record(built, sets, pack, state, force)
     if not _prepares_vectors(recording, x0):
-        seconds = 0.0  # putting a step together is a part of recording, as it is for a built-in method
+        seconds = cpu_seconds = 0.0  # putting a step together is a part of recording, as it is for a built-in method
     if force and (cause := state.impurity()):
         outside.restore()
         built = Built(method, sets, x0, parameters).build()  # as recording has moved the first one's state
@@ -48,7 +51,8 @@ def prepare(method: Method, pack: Pack, x0: Array, parameters: Mapping[str, Any]
         audit: Any = functools.partial(Lockstep, built, pack, cause)
     else:
         audit = functools.partial(Audit, built, pack, state, force)
-    return PreparedRun(functools.partial(TapeRun, recording, pack), "numba", 1, seconds, audit)
+    start = functools.partial(TapeRun, recording, pack)
+    return PreparedRun(start, "numba", seconds=seconds, audit=audit, cpu_seconds=cpu_seconds)
 
 
 def _record(built: Built, sets: list[Set], pack: Pack, state: State, force: bool) -> Recording:
