@@ -116,6 +116,12 @@ class Entry:
     sources: Sources = field(default_factory=dict, compare=False)
 
     @property
+    def built_in_name(self) -> str:
+        """The name, if this is a built-in without parameters, whatever its label. Otherwise it is empty."""
+        is_users_function = ":" in self.name
+        return "" if is_users_function or self.parameters else self.name
+
+    @property
     def hint(self) -> str:
         """Advice to end an error with, if a list may have been meant as a sweep. A built-in `order` never was."""
         for key, value in self.parameters.items():
