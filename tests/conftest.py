@@ -69,7 +69,7 @@ class Folder:
         return [{k: v for k, v in row.items() if k not in without} for row in csv.DictReader(lines)]
 
     def numbers(self, out="out", name="grid"):
-        return self.rows(out, name, without=("time_s", "shared_s", "machine", "setup"))
+        return self.rows(out, name, without=("time_s", "cpu_s", "shared_s", "machine", "setup"))
 
     def edit(self, change, out="out", name="grid"):
         """Rewrite the CSV with `change(row)` merged into each row. A change of None drops the row."""

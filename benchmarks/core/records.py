@@ -86,6 +86,7 @@ class Row(NamedTuple):
     shared_s: Annotated[float | None, Added(2)] = None
     note: str = ""
     setup: Annotated[str, Added(3, "")] = ""  # the `id` of one of the manifest's setups
+    cpu_s: Annotated[float | None, Added(5)] = None
     curve: tuple[Point, ...] = ()  # stored in a file of its own
 
     @property

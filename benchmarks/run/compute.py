@@ -32,7 +32,14 @@ def compute(plans: list[Plan], writers: list[Writer], pool: Pool, machine_name: 
         for worker, finished in results:
             check_code(worker)
             machine = _distinct(worker.machine, known)
-            setup = Setup(today, machine.name, pool.backend, pool.size, worker.software)
+            setup = Setup(
+                date=today,
+                machine=machine.name,
+                backend=pool.backend,
+                workers=pool.size,
+                software=worker.software,
+                instructions=worker.instructions,
+            )
             new = [
                 (run_constraints(task.jobs[0]), storable(row._replace(machine=machine.name, setup=setup.id)))
                 for task, rows in finished

@@ -18,7 +18,7 @@ from . import rows as rows_csv
 from .layout import MANIFEST
 from .names import Names, assign_slugs, before_format_4
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 
 
 @dataclass(frozen=True)
@@ -30,10 +30,14 @@ class Setup:
     backend: str
     workers: int
     software: dict[str, str]
+    instructions: str = ""  # the vector instructions of compiled code, such as AVX2. Empty if unknown, or if none ran
 
     @functools.cached_property
     def id(self) -> str:
-        return "s" + digest(dataclasses.astuple(self))[1:7]
+        facts = [self.date, self.machine, self.backend, self.workers, self.software]
+        if self.instructions:  # rows from before format 5 refer to ids that were made without it
+            facts.append(self.instructions)
+        return "s" + digest(facts)[1:7]
 
 
 def software_differences(setups: Sequence[Setup]) -> str:

@@ -5,14 +5,14 @@ import functools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cycdr.solvers.engines import choose_engine, with_numpy_fallback
 from cycdr.solvers.engines.compiled.pack import Pack
 from cycdr.solvers.engines.compiled.refusal import NotCompiled
-from cycdr.solvers.engines.driver import Driver, Observer
+from cycdr.solvers.engines.driver import Driver, Observer, Run
 from cycdr.solvers.methods import Method
 
 from ..core.records import COMPILED, ENDED, Row, Trial
@@ -34,12 +34,20 @@ Heartbeat = Callable[[float], None]
 _warm: set[tuple[Any, ...]] = set()
 
 
+class _Timing(NamedTuple):
+    """The time that one run took to a stop. The least of several is the fastest of those that compiled nothing."""
+
+    compiled: bool  # whether numba compiled during the run
+    seconds: float
+    cpu_seconds: float
+
+
 @dataclass
 class _Ending:
     """Where a run met one trial's stop, and how long each repeat took to get there."""
 
     row: Row
-    times: list[tuple[bool, float]] = field(default_factory=list)  # (whether numba compiled, seconds)
+    times: list[_Timing] = field(default_factory=list)
     spent: float = 0.0
     undisturbed: bool = False
     runs: int = 0
@@ -49,13 +57,13 @@ class _Ending:
         self.spent += 0 if run.compiled else run.seconds
         self.undisturbed |= run.undisturbed
         if run.projections == self.row.projections:  # a method with random numbers of its own may not repeat
-            self.times.append((run.compiled, run.seconds))
+            self.times.append(_Timing(run.compiled, run.seconds, run.cpu_seconds))
 
     def wants_another(self, interrupted: bool) -> bool:
         if self.row.status not in ENDED:
             return False
-        compiled, _ = min(self.times)
-        if compiled:  # a second run compiles nothing, unless the method makes a new numba function in every call
+        # A second run compiles nothing, unless the method makes a new numba function in every call.
+        if min(self.times).compiled:
             return self.runs == 1
         if interrupted and self.runs == 1:
             return True
@@ -79,14 +87,16 @@ class Measurement:
         causes: list[str] = []  # why the method fell back to NumPy
         with np.errstate(all="ignore"):  # the status reports a NaN or an overflow
             endings, failure = with_numpy_fallback(self._attempt, self._job.engine, self._method, causes.append)
-        shared = None
+        previous: _Timing | None = None
         for ending in endings:
-            compiled, seconds = min(ending.times)
-            seconds = max(seconds, shared or 0)  # noise must not put this stop before the previous stop
-            note = ending.row.note or "".join(causes) or (COMPILED if compiled else "")
-            row = ending.row._replace(time_s=seconds, shared_s=shared, note=note)
+            best = min(ending.times)
+            note = ending.row.note or "".join(causes) or (COMPILED if best.compiled else "")
+            if previous and best.seconds < previous.seconds:  # noise must not put this stop before the previous stop
+                best = previous
+            shared = previous.seconds if previous else None
+            row = ending.row._replace(time_s=best.seconds, cpu_s=best.cpu_seconds, shared_s=shared, note=note)
             yield row._replace(curve=curve.timed(row, self._ready.seconds))
-            shared = seconds
+            previous = best
         if failure is not None:
             raise failure
 
@@ -126,7 +136,8 @@ class Measurement:
                 context.prepare(engine).start().advance(0.0, 1)  # whatever a user's method does on first use
 
     def _first_run(self) -> Iterator[_Ending]:
-        run = Timed(started := self._ready.start(), self._ready.seconds)
+        started = self._ready.start()
+        run = self._timed(started)
         audits = [self._ready.audit(started)] if self._ready.audit else []
         recorder = curve.CurveRecorder(run, self._instance, self._trial.max_iter) if self._job.curves else None
         observers: list[Observer] = [*audits, recorder] if recorder else [*audits]
@@ -148,6 +159,9 @@ class Measurement:
             ending.note(run)
             yield ending
 
+    def _timed(self, run: Run) -> Timed:
+        return Timed(run, seconds=self._ready.seconds, cpu_seconds=self._ready.seconds, threads=self._ready.threads)
+
     def _scores(self, run: Timed) -> dict[str, float]:
         solution = run.solution()
         error = quality.error(self._context.sets, run.iterate(), solution)
@@ -162,7 +176,7 @@ class Measurement:
     def _repeat(self, endings: list[_Ending]) -> None:
         """Run again, for the known counts of iterations, without checks or curves."""
         self._heartbeat(0.0)
-        run = Timed(self._ready.start(), self._ready.seconds)
+        run = self._timed(self._ready.start())
         driver = Driver(run, self._trial.max_iter)
         for ending in endings:
             count = ending.row.iterations or 0

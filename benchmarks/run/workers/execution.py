@@ -23,6 +23,7 @@ class Execution:
 
     def __init__(self, pool: Pool, tasks: list[Task], machine: str | None) -> None:
         self._pool, self._queue, self._machine = pool, Queue(tasks), machine
+        self._compiles = any(job.expected == "numba" for task in tasks for job in task.jobs)
         self._sent: dict[int, list[Task]] = {}
         self._numbers = itertools.count()
         self._retried: list[Task] = []  # the batch that is being tried alone
@@ -48,7 +49,7 @@ class Execution:
             yield self._call(number, batch)
 
     def _call(self, number: int, batch: list[Task]) -> Any:
-        return delayed(perform)(number, batch, self._machine, self._pool.shares_process)
+        return delayed(perform)(number, batch, self._machine, self._pool.shares_process, self._compiles)
 
     def _settle(self, batch: list[Task], worker: Worker, done: list[Outcome]) -> Result:
         finished = list(zip(batch, done, strict=False))

@@ -25,6 +25,7 @@ from ...usercode import functions
 from ...usercode.sources import describe
 from ..planning.tasks import Task
 from . import guard
+from .instructions import vector_instructions
 
 DIED = "its worker died twice: it ran out of memory, or the method or the problem crashed"
 _HOLD_SECONDS = 1.0  # a worker starts no further task once it holds unsaved rows that took this long
@@ -37,10 +38,13 @@ class Worker(NamedTuple):
     machine: Machine
     software: dict[str, str]
     code: str
+    instructions: str = ""
 
 
-def identify(machine: str | None = None) -> Worker:
-    return Worker(this_machine(machine), software(), library_code())
+def identify(machine: str | None = None, compiles: bool = False) -> Worker:
+    """Describe this process. Only a run that `compiles` records its vector instructions, which takes numba."""
+    instructions = vector_instructions() if compiles else ""
+    return Worker(this_machine(machine), software(), library_code(), instructions)
 
 
 def check_code(worker: Worker) -> None:
@@ -59,7 +63,7 @@ class Outcome(NamedTuple):
 
 
 def perform(
-    number: int, batch: list[Task], machine: str | None = None, shares_process: bool = False
+    number: int, batch: list[Task], machine: str | None = None, shares_process: bool = False, compiles: bool = False
 ) -> tuple[int, Worker, list[Outcome]]:
     """Do the batch's tasks in order, or only the first few if they turn out slow.
 
@@ -68,15 +72,16 @@ def perform(
 
     `machine` is the name that the user chose, if any. A worker that `shares_process` with Dask solves in a child.
     Dask's threads would take a part of a method's time, and they draw from the global random generators.
+    `compiles` says whether any task of the command, in this batch or another, is expected to run compiled.
     """
     done: list[Outcome] = []
     held = 0.0
     with _one_at_a_time:
         guarded = [shares_process or bool(task.jobs[0].timeout) for task in batch]
         if shares_process or any(guarded):
-            worker = guard.call(functools.partial(_identify_child, machine), math.inf)
+            worker = guard.call(functools.partial(_identify_child, machine, compiles), math.inf)
         else:
-            worker = identify(machine)
+            worker = identify(machine, compiles)
         name = worker.machine.name
         for task, in_child in zip(batch, guarded, strict=True):
             begun = time.monotonic()
@@ -87,9 +92,9 @@ def perform(
     return number, worker, done
 
 
-def _identify_child(machine: str | None, heartbeat: Heartbeat) -> Worker:
+def _identify_child(machine: str | None, compiles: bool, heartbeat: Heartbeat) -> Worker:
     """Identify the child itself: if it started after an upgrade, it has other code than its parent."""
-    return identify(machine)
+    return identify(machine, compiles)
 
 
 def _guarded(task: Task, machine: str, retry: bool = True) -> list[Row]:

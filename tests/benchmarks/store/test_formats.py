@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cycdr.benchmarks.core.records import FIELDS, Point, Trial
 from cycdr.benchmarks.store import rows as rows_csv
-from cycdr.benchmarks.store.stored import load_results
+from cycdr.benchmarks.store.stored import FORMAT_VERSION, load_results
 
 # Never regenerate these folders: each stands for the results that users of its format have stored.
 FORMAT_1 = Path(__file__).parents[1] / "fixtures/format1"
@@ -66,6 +66,18 @@ def test_format_4_opens_whole():
     assert [method.math for method in stored.grid.methods] == ["", r"T_\omega"]
     assert stored.names["problems"]["pair(shift=-1)"] == "pair-shift-1_1744baa7"
     assert {row.status for row in stored.rows} == {"converged", "max_iter", "error"}
+
+
+def test_format_5_opens_whole():
+    [stored] = opened_whole(FORMAT_1.with_name("format5"))
+    assert [setup.instructions for setup in stored.setups] == ["AVX2"]
+    assert {row.identity.method for row in stored.rows if row.cpu_s < row.time_s / 2} == {"waiting"}  # it sleeps
+
+
+def test_each_setup_keeps_the_id_that_its_rows_refer_to():
+    for version in range(3, FORMAT_VERSION + 1):
+        for stored in load_results(FORMAT_1.with_name(f"format{version}")):
+            assert {row.setup for row in stored.rows} == {setup.id for setup in stored.setups}
 
 
 def test_newer_columns_leave_the_older_ones_in_their_places():

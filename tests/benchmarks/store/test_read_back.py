@@ -46,7 +46,9 @@ def test_any_grid_reads_back(tmp_path_factory, labels, note, stop, status, count
     method = MethodSpec(label=method_label, name="m.py:f", parameters={"text": note}, code=CODE, engine="numpy")
     grid = Grid("g", [problem], ["stated"], [], [], [value], 2, count, count, "auto", [method], stop, curves=True)
     setup = Setup("2026-01-01", machine, "local", 1, {})
-    measures = dict.fromkeys(("error", "violation", "gap", "distance", "shared_s"), value) | {"timeout": seconds}
+    measures = dict.fromkeys(("error", "violation", "gap", "distance", "shared_s", "cpu_s"), value) | {
+        "timeout": seconds
+    }
     measures |= {"note": note, "setup": setup.id, "curve": (Point(count, count, seconds, value, None),)}
     rows = [rows_csv.storable(Row(t, "numpy", 1, status, machine, count, count, seconds, **measures)) for t in grid]
     folder = tmp_path_factory.mktemp("folder")

@@ -154,7 +154,7 @@ def noisy(sets, x0):
 def test_each_row_of_a_shared_run_is_what_its_own_run_gives(study, stop):
     def untimed(eps):
         rows = study.measure(methods=["cycDR", "DR", "andersonP", "m.py:noisy"], stop=stop, max_iter=60, eps=eps)
-        return {row._replace(time_s=None, shared_s=None) for row in rows}
+        return {row._replace(time_s=None, cpu_s=None, shared_s=None) for row in rows}
 
     study.write("m.py", NOISY)
     tolerances = [1e-6, 1e-2, 0, 1.0000001e-2]
