@@ -12,7 +12,7 @@ import pandas as pd
 
 from ...core.math_labels import as_source, marked
 from ...core.numbers import count, tolerance
-from ...core.records import Entry, Grid, ProblemSpec
+from ...core.records import PAPER_METHODS, Entry, Grid, ProblemSpec
 from ...problems.declarations import family
 from ...store import names
 from ...store.stored import GridResults, Setup
@@ -126,6 +126,15 @@ class Section:
     @property
     def goal(self) -> Goal:
         return Goal(self.problem.consistent, self.grid.stop, self.eps)
+
+    @property
+    def has_papers_methods(self) -> bool:
+        return set(self.methods) <= set(PAPER_METHODS)
+
+    @property
+    def has_papers_error(self) -> bool:
+        """Whether the problem and the stopping rule are the paper's. Only then is the paper's error shown."""
+        return family(self.problem).in_paper and self.goal.stop == "step" and not self.goal.fixed
 
     @property
     def slug(self) -> str:

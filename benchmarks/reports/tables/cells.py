@@ -1,6 +1,5 @@
 """A section's results cell by cell: in the paper's layout for two methods, and as a list for more."""
 
-import itertools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -8,13 +7,12 @@ from typing import Any
 import pandas as pd
 
 from ...core.numbers import notation, scientific
-from ...core.records import PAPER_METHODS
-from ...problems.declarations import family
 from ..analysis import captions
-from ..analysis.sections import Section
+from ..analysis.sections import Place, Section
 from .table import CAPPED, MIXED, Table
 
 Format = Callable[[float], str]
+Statistics = dict[str, Any]  # of one method in one cell: a line of `frames.summarise`
 
 _ERRORS = {
     "stated": (
@@ -27,18 +25,100 @@ _ERRORS = {
     ),
 }
 _HEADINGS = {"time_s": "Time (s)"}
-_COUNTS: dict[str, tuple[Format, Format]] = {
-    "iterations": ("{:.1f}".format, "{:.0f}".format),
-    "projections": ("{:.0f}".format, "{:.0f}".format),
-}
 
 
 def cell_table(section: Section) -> Table:
-    return (
-        _side_by_side(section)
-        if set(section.methods) <= set(PAPER_METHODS) or len(section.methods) == 2
-        else _listed(section)
+    """The table with the mean and the maximum of each measure in each cell."""
+    if section.has_papers_methods or len(section.methods) == 2:
+        return _methods_as_columns(section)
+    return _methods_as_rows(section)
+
+
+def _methods_as_columns(section: Section) -> Table:
+    """The paper's layout: a line for each cell, and under each measure a column for each method."""
+    counts = ["iterations"] if section.has_papers_methods else ["iterations", "projections"]
+    measures = _measures(section, counts)
+    statistics = section.cells.to_dict("index")
+    times = time_format(section.cells)
+
+    key_columns = _key_columns(section)
+    columns = key_columns + [(heading(measure), method) for measure in measures for method in section.methods]
+    rows = []
+    for place, trials in section.trials.items():
+        row = _keys(section, place)
+        cells = [statistics.get((*place, method)) for method in section.methods]
+        for measure in measures:
+            row += [entry(cell, measure, trials, times) for cell in cells]
+        rows.append(row)
+
+    rows_for_each_n = 1 if section.problem.files else len(section.grid.N)
+    return Table(
+        title=section.title,
+        caption=_caption(section),
+        columns=columns,
+        rows=rows,
+        notes=_notes(section),
+        left=(0,) if section.problem.files else (),
+        breaks=_block_starts(len(rows), rows_for_each_n),
+        label=f"{section.grid.name}-{section.slug}",
+        keys=len(key_columns),
     )
+
+
+def _methods_as_rows(section: Section) -> Table:
+    """A line for each cell and method, and a column for each measure."""
+    measures = _measures(section, ["iterations", "projections"])
+    successes = [section.goal.success] if section.goal.has_success else []
+    statistics = section.cells.to_dict("index")
+    times = time_format(section.cells)
+
+    key_columns = [*_key_columns(section), ("", "Method")]
+    columns = key_columns + [("", heading(name)) for name in successes + measures]
+    rows = []
+    for place, trials in section.trials.items():
+        for method in section.methods:
+            cell = statistics.get((*place, method))
+            row = [*_keys(section, place), method]
+            row += [_share(cell, success) for success in successes]
+            row += [entry(cell, measure, trials, times) for measure in measures]
+            rows.append(row)
+
+    method_column = len(key_columns) - 1
+    return Table(
+        title=section.title,
+        caption=_caption(section),
+        columns=columns,
+        rows=rows,
+        notes=[section.goal.meaning, *_notes(section)],
+        left=(0, method_column) if section.problem.files else (method_column,),
+        breaks=_block_starts(len(rows), len(section.methods)),
+        label=f"{section.grid.name}-{section.slug}",
+        keys=len(key_columns),
+    )
+
+
+def _key_columns(section: Section) -> list[tuple[str, str]]:
+    """The columns that name a cell."""
+    if section.problem.split:
+        return [("", "File")]
+    if section.problem.files:
+        return [("", "File"), ("", "n"), ("", "N")]
+    return [("", "n"), ("", "N")]
+
+
+def _keys(section: Section, place: Place) -> list[str]:
+    """What a cell has in `_key_columns`. The size of a file is unknown until a trial has read it."""
+    file, n, N = place
+    if section.problem.split:
+        return [file]
+    if section.problem.files:
+        return [file, str(n or "–"), str(N or "–")]
+    return [str(n), str(N)]
+
+
+def _block_starts(rows: int, block: int) -> list[int]:
+    """The first row of each block of this length. Blocks of one row are not set apart."""
+    return list(range(0, rows, block)) if block > 1 else []
 
 
 def heading(measure: str) -> str:
@@ -49,32 +129,65 @@ def time_format(cells: pd.DataFrame) -> Format:
     return notation([*cells.time_s_mean, *cells.time_s_max])
 
 
-def entry(cell: dict[str, Any] | None, measure: str, trials: int, times: Format = scientific) -> str:
-    """The text `mean (max)`, with the marks that say what went into it. `trials` is how many there should be.
+def _share(cell: Statistics | None, outcome: str) -> str:
+    return f"{cell[outcome]}/{cell['trials']}" if cell else "–"
 
-    A single trial gives just its value.
-    """
+
+def entry(cell: Statistics | None, measure: str, trials: int, times: Format = scientific) -> str:
+    """The text `mean (max)`, with the marks that say what went into it. `trials` is how many there should be."""
     if cell is None:
         return "–"
-    mean, most = _COUNTS.get(measure, (times, times) if measure == "time_s" else (scientific, scientific))
-    good = not math.isnan(cell[f"{measure}_mean"])
-    largest = most(cell[f"{measure}_max"])
-    text = "–" if not good else largest if trials == 1 else f"{mean(cell[f'{measure}_mean'])} ({largest})"
+    text = _mean_and_max(cell, measure, trials, times)
     if measure == "time_s" and cell["machines"] > 1:
         text += MIXED
     if measure == "iterations":
-        if cell["capped"]:
-            text += CAPPED
-        for mark in ("stalled", "failed", "timed_out"):
-            if cell.get(mark):
-                text += f", {cell[mark]} {mark.replace('_', ' ')}"
-        if cell["trials"] < trials:
-            text += f", {cell['trials']} of {trials}"
+        text += _unfinished_trials(cell, trials)
     return text
 
 
+def _mean_and_max(cell: Statistics, measure: str, trials: int, times: Format) -> str:
+    """The text `mean (max)`, or just the value if there is a single trial."""
+    mean = cell[f"{measure}_mean"]
+    largest = cell[f"{measure}_max"]
+    if math.isnan(mean):
+        return "–"
+    formats: dict[str, Format] = {"iterations": "{:.0f}".format, "projections": "{:.0f}".format, "time_s": times}
+    text_of = formats.get(measure, scientific)
+    if trials == 1:
+        return text_of(largest)
+    mean_text = f"{mean:.1f}" if measure == "iterations" else text_of(mean)
+    return f"{mean_text} ({text_of(largest)})"
+
+
+def _unfinished_trials(cell: Statistics, trials: int) -> str:
+    """The mark for trials at the cap, and the counts of those that stalled, failed, timed out or are missing."""
+    text = CAPPED if cell["capped"] else ""
+    for outcome in ("stalled", "failed", "timed_out"):
+        if cell.get(outcome):
+            text += f", {cell[outcome]} {outcome.replace('_', ' ')}"
+    if cell["trials"] < trials:
+        text += f", {cell['trials']} of {trials}"
+    return text
+
+
+def _measures(section: Section, counts: list[str]) -> list[str]:
+    """The measures to show, after these `counts` of work."""
+    if not section.has_papers_error:
+        return [*counts, "time_s", *section.qualities]
+    if "projections" in counts:
+        return [*counts, "time_s", "error", "violation"]
+    return [*counts, "time_s", "error"]
+
+
+def _caption(section: Section) -> str:
+    if max(section.trials.values()) == 1:
+        return captions.origin(section)
+    return f"Mean (max) of {captions.origin(section)}"
+
+
 def _notes(section: Section) -> list[str]:
-    data, notes = section.data, [_ERRORS[section.protocol]] if _has_the_papers_error(section) else []
+    data = section.data
+    notes = [_ERRORS[section.protocol]] if section.has_papers_error else []
     if data.capped.any():
         notes.append(f"{CAPPED} Some trials hit the cap of {section.grid.max_iter} iterations. The means include them.")
     if data.stalled.any():
@@ -84,62 +197,3 @@ def _notes(section: Section) -> list[str]:
     if (section.cells.machines > 1).any():
         notes.append(f"{MIXED} This mean mixes the times of unlike machines.")
     return notes + captions.failures(section) + captions.warnings(section)
-
-
-def _has_the_papers_error(section: Section) -> bool:
-    """Whether this is the paper's own experiment. Elsewhere the true measures say more than its error."""
-    return family(section.problem).in_paper and section.goal.stop == "step" and not section.goal.fixed
-
-
-def _measures(section: Section, counts: list[str]) -> list[str]:
-    if _has_the_papers_error(section):
-        return [*counts, "time_s", "error", *(["violation"] if "projections" in counts else [])]
-    return [*counts, "time_s", *section.qualities]
-
-
-def _caption(section: Section) -> str:
-    return (
-        captions.origin(section) if max(section.trials.values()) == 1 else f"Mean (max) of {captions.origin(section)}"
-    )
-
-
-def _naming(section: Section) -> tuple[list[tuple[str, str]], Callable[[str, int, int], list[str]]]:
-    """The columns that name a cell, and how to fill them."""
-    if section.problem.split:
-        return [("", "File")], lambda file, n, N: [file]
-    if section.problem.files:
-        return [("", "File"), ("", "n"), ("", "N")], lambda file, n, N: [file, str(n or "–"), str(N or "–")]
-    return [("", "n"), ("", "N")], lambda file, n, N: [str(n), str(N)]
-
-
-def _side_by_side(section: Section) -> Table:
-    grid, cells, (columns, name) = section.grid, section.cells.to_dict("index"), _naming(section)
-    counts = ["iterations"] if set(section.methods) <= set(PAPER_METHODS) else ["iterations", "projections"]
-    pairs = list(itertools.product(_measures(section, counts), section.methods))
-    times, keys, rows = time_format(section.cells), len(columns), []
-    for place, trials in section.trials.items():
-        entries = [entry(cells.get((*place, method)), measure, trials, times) for measure, method in pairs]
-        rows.append([*name(*place), *entries])
-    columns += [(heading(measure), method) for measure, method in pairs]
-    filed = bool(section.problem.files)
-    breaks = [] if filed or len(grid.N) == 1 else list(range(0, len(rows), len(grid.N)))
-    caption, label = _caption(section), f"{grid.name}-{section.slug}"
-    return Table(section.title, caption, columns, rows, _notes(section), (0,) if filed else (), breaks, label, keys)
-
-
-def _listed(section: Section) -> Table:
-    grid, cells, (columns, name) = section.grid, section.cells.to_dict("index"), _naming(section)
-    measures = _measures(section, ["iterations", "projections"])
-    marks = [section.goal.success] if section.goal.has_success else []
-    times, keys, rows = time_format(section.cells), len(columns) + 1, []
-    for (place, trials), method in itertools.product(section.trials.items(), section.methods):
-        cell = cells.get((*place, method))
-        shares = [f"{cell[mark]}/{cell['trials']}" if cell else "–" for mark in marks]
-        rows.append([*name(*place), method, *shares, *(entry(cell, each, trials, times) for each in measures)])
-    left = (0, keys - 1) if section.problem.files else (2,)
-    columns += [("", text) for text in ("Method", *map(heading, [*marks, *measures]))]
-    breaks = list(range(0, len(rows), len(section.methods))) if len(section.methods) > 1 else []
-    caption, label = _caption(section), f"{grid.name}-{section.slug}"
-    return Table(
-        section.title, caption, columns, rows, [section.goal.meaning, *_notes(section)], left, breaks, label, keys
-    )
