@@ -4,6 +4,8 @@ import itertools
 from collections.abc import Iterable
 from typing import Any
 
+from ...core.records import Entry
+
 Style = dict[str, Any]  # the properties of one of matplotlib's lines
 Styles = dict[str, Style]  # by label
 
@@ -19,6 +21,30 @@ _CONSTANT = (
     *("cycDR", "DR", "cycP", "avgP", "CRM", "avgDR", "dykstra", "anchoredDR"),
     *("andersonP", "CDRlambda", "rsetsDR", "malitskyTam"),
 )
+_FIXED = {name: index for index, name in enumerate(_CONSTANT)} | {"twoSetDR": 18, "twoSetCRM": 19}
+
+
+def built_in_style(name: str) -> Style:
+    """The style that this built-in method has in every folder, if it has no parameters."""
+    return _style(_FIXED[name])
+
+
+def styles_for(methods: Iterable[Entry]) -> Styles:
+    """A style for each label. Most methods take theirs in turn, so pass all those of a folder."""
+    names: dict[str, set[str]] = {}  # what each label stands for, which may differ between grids
+    for method in methods:
+        names.setdefault(method.label, set()).add(method.built_in_name)
+    indices: dict[str, int] = {}
+    for name, index in _FIXED.items():
+        labels = [label for label in names if names[label] == {name}]
+        if labels:  # only one of them gets the fixed style, as they may share a plot
+            indices[name if name in labels else labels[0]] = index
+    taken = set(indices.values())
+    free = (index for index in itertools.count(len(_CONSTANT)) if index % len(COLOURS) not in taken)
+    for label in names:
+        if label not in indices:
+            indices[label] = next(free)
+    return {label: _style(index) for label, index in indices.items()}
 
 
 def styles_of(methods: Iterable[str]) -> Styles:

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from matplotlib.text import Text
 
-from cycdr.benchmarks.core.records import Point
+from cycdr.benchmarks.core.records import Entry, Point
 from cycdr.benchmarks.reports.analysis.sections import sections
 from cycdr.benchmarks.reports.analysis.sweeps import sweeps
 from cycdr.benchmarks.reports.plots import drawing, fonts, selection
-from cycdr.benchmarks.reports.plots.styles import styles_of
+from cycdr.benchmarks.reports.plots.styles import built_in_style, styles_for
 from cycdr.solvers.methods import METHODS
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -32,7 +32,7 @@ def plots(store, tmp_path):
 
 
 def figure_spec(plot):
-    return plot.figure_spec(styles_of(method.label for method in plot.section.stored.grid.methods))
+    return plot.figure_spec(styles_for(plot.section.stored.grid.methods))
 
 
 def figure(plot):
@@ -44,17 +44,30 @@ def curved(trial, end=1e-7):
     return {"curve": (Point(1, 20, 0.2, 1.0, None), Point(5, 100, 1.0, end, None)), "violation": end}
 
 
+def entries(*labels, **names):
+    """Methods with these labels. A label is also its method's name, unless `names` gives another."""
+    return [Entry(label=label, name=names.get(label, label)) for label in labels]
+
+
 def test_twenty_methods_differ_in_colour_and_the_built_in_ones_never_change():
-    names = ["cycDR", "avgP", *(f"m{k}" for k in range(18))]
-    assert len({styles_of(names)[name]["color"] for name in names}) == 20
-    assert styles_of(names)["cycP"] == styles_of(["cycP"])["cycP"]
-    assert len({styles_of(METHODS)[name]["color"] for name in METHODS}) == len(METHODS)
+    styles = styles_for(entries("cycDR", "avgP", *(f"own.py:m{k}" for k in range(18))))
+    assert len({style["color"] for style in styles.values()}) == 20
+    assert styles_for(entries(*METHODS)) == {name: built_in_style(name) for name in METHODS}
+    assert len({built_in_style(name)["color"] for name in METHODS}) == len(METHODS)
+
+
+def test_a_fixed_style_goes_by_what_was_run_and_never_to_two_labels():
+    styles = styles_for(entries("DR", "product", "twin", "cycP", DR="own.py:m", product="DR", twin="cycP"))
+    assert (styles["product"], styles["cycP"]) == (built_in_style("DR"), built_in_style("cycP"))
+    assert len({style["color"] for style in styles.values()}) == 4
+    in_two_grids = [*entries("DR"), *entries("DR", DR="own.py:m")]
+    assert styles_for(in_two_grids)["DR"] != built_in_style("DR")
 
 
 @pytest.mark.slow
 def test_a_method_keeps_its_style_in_every_plot(plots):
     found = plots(curved, curves=True, n=[2, 3], methods="[DR, {name: cycP, omega: !sweep [1, 1.5]}]")
-    wanted = styles_of(["cycP(omega=1)", "cycP(omega=1.5)"])
+    wanted = styles_for(found["curves"].section.grid.methods)
     pairs = [(wanted[name]["color"], wanted[name]["marker"]) for name in ("DR", "cycP(omega=1)", "cycP(omega=1.5)")]
     for kind in ("curves", "profile", "scaling", "dimension", "sweep"):
         lines = [(line.get_color(), line.get_marker()) for line in figure(found[kind]).axes[0].lines]
