@@ -8,6 +8,7 @@ import pytest
 from cycdr.benchmarks import instance, load
 from cycdr.solvers import Sphere, solve
 
+NEWER = ["setup", "cpu_s", "config_order", "method_parameters"]
 OWN = """
 from cycdr.solvers import Ball, Scheme
 
@@ -26,7 +27,7 @@ def test_load_gives_the_stored_columns_and_one_for_each_parameter(study):
     study.update(methods=["DR", {"name": "cycP", "omega": 1.5}], problem={"name": "localisation", "noise": 1})
     study.update(name="other", methods={"name": "cycDR", "order": [1, 0]}, N=2, max_iter=1)
     data = load("out")
-    assert list(data) == [*study.rows(without=["setup"])[0], "grid", "solved", "noise", "omega", "order", "setup"]
+    assert list(data) == [*study.rows(without=NEWER)[0], "grid", "solved", "noise", "omega", "order", *NEWER]
     assert list(data.time_s) == [float(row["time_s"]) for name in ("grid", "other") for row in study.rows(name=name)]
     assert set(data.query("omega == 1.5 and noise == 1").method) == {"cycP(omega=1.5)"}
     assert data.order.iloc[-1] == [1, 0]

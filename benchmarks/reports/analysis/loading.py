@@ -1,5 +1,6 @@
 """The frames that `load` gives."""
 
+import json
 import math
 from typing import Any
 
@@ -10,34 +11,94 @@ from ...store.rows import COLUMNS
 from ...store.stored import GridResults
 from .frames import with_outcomes, with_points
 
-_NEWER = ("setup",)  # a parameter may have had such a name before the column existed, and keeps it
-_OWN = (*(name for name in COLUMNS if name not in _NEWER), "grid", "solved")
+# A user's parameter may have had such a name before the column existed. It keeps the name: see `own_column`.
+_NEWER = ("setup", "cpu_s", "off_cpu_s", "config_order", "method_parameters")
+# No parameter ever takes one of these names.
+RESERVED = (*(name for name in COLUMNS if name not in _NEWER), "grid", "solved")
+
+Entries = dict[tuple[str, str], Entry]  # by grid and label
 
 
 def to_dataframe(grids: list[GridResults], curves: bool) -> pd.DataFrame:
-    rows = pd.concat(
-        [with_outcomes(stored) for stored in grids if stored.rows or stored is grids[0]], ignore_index=True
-    )
+    """The rows of all grids, or the points of their curves, with a column for each parameter."""
+    filled = [stored for stored in grids if stored.rows or stored is grids[0]]
+    rows = pd.concat(map(_rows_of, filled), ignore_index=True)
+    columns = list(RESERVED)
     if curves:
         rows = with_points(rows, [row.curve for stored in grids for row in stored.rows])
-    data = rows[[*_OWN, *["iteration"] * curves]].copy()
-    entries = {kind: _entries(grids, kind) for kind in ("problem", "method")}
-    keys = {kind: list(zip(data.grid, data[kind], strict=True)) for kind in entries}
-    names = {kind: dict.fromkeys(name for e in own.values() for name in e.parameters) for kind, own in entries.items()}
-    for kind, own in entries.items():
-        settings = _settings(own)
-        parameters = [settings[key] for key in keys[kind]]
-        for name in names[kind]:
-            column = f"{kind}_{name}" if all(name in each for each in names.values()) else name
-            while column in data:
-                column = f"{kind}_{column}"
-            data[column] = _as_given(name, parameters)
-    for column in _NEWER:
-        data[f"row_{column}" if column in data else column] = rows[column]
-    for kind, own in entries.items():
-        if any(entry.math for entry in own.values()) and f"{kind}_math" not in data:
-            data[f"{kind}_math"] = [own[key].math for key in keys[kind]]
+        columns.append("iteration")
+    data = rows[columns].copy()
+
+    problems: Entries = {(stored.grid.name, entry.label): entry for stored in grids for entry in stored.grid.problem}
+    methods: Entries = {(stored.grid.name, entry.label): entry for stored in grids for entry in stored.grid.methods}
+    shared_names = set(_parameter_names(problems)) & set(_parameter_names(methods))
+    _add_parameters(data, "problem", entries=problems, shared_names=shared_names)
+    _add_parameters(data, "method", entries=methods, shared_names=shared_names)
+    for name in filter(rows.__contains__, _NEWER):
+        data[_free_name(data, name, "row")] = rows[name]
+    _add_math(data, "problem", problems)
+    _add_math(data, "method", methods)
     return data
+
+
+def own_column(frame: pd.DataFrame, name: str) -> pd.Series | None:
+    """One of the newer columns of a frame from `load`, also if a parameter has its name. None if the frame lacks it."""
+    while f"row_{name}" in frame:
+        name = f"row_{name}"
+    return frame.get(name)
+
+
+def method_order(frame: pd.DataFrame) -> list[str]:
+    """The labels of the methods in a frame from `load`, in the order of their configs.
+
+    If the user has made the column a Categorical with an order of their own, that order holds instead.
+    """
+    labels = frame.method.dropna()
+    if isinstance(labels.dtype, pd.CategoricalDtype):
+        is_chosen = labels.cat.ordered or not labels.cat.categories.is_monotonic_increasing
+        if is_chosen:
+            return list(labels.cat.remove_unused_categories().cat.categories)
+    places = own_column(frame, "config_order")
+    if places is None:
+        return list(labels.unique())
+    keys = pd.DataFrame({"grid": frame.grid.factorize()[0], "place": places.array, "label": frame.method.array})
+    return list(keys.sort_values(["grid", "place"]).label.dropna().unique())
+
+
+def _rows_of(stored: GridResults) -> pd.DataFrame:
+    """One grid's rows, with what its config says of their methods."""
+    rows = with_outcomes(stored)
+    methods = stored.grid.methods
+    places = {method.label: place for place, method in enumerate(methods)}
+    parameters = {method.label: json.dumps(method.parameters) for method in methods}
+    return rows.assign(config_order=rows.method.map(places), method_parameters=rows.method.map(parameters))
+
+
+def _parameter_names(entries: Entries) -> list[str]:
+    return list(dict.fromkeys(name for entry in entries.values() for name in entry.parameters))
+
+
+def _free_name(data: pd.DataFrame, name: str, prefix: str) -> str:
+    """`name`, with `prefix` before it as often as it takes to differ from every column."""
+    while name in data:
+        name = f"{prefix}_{name}"
+    return name
+
+
+def _add_parameters(data: pd.DataFrame, kind: str, entries: Entries, shared_names: set[str]) -> None:
+    """Add a column for each parameter of the problems or the methods. A name that both have gets `kind` as a prefix."""
+    by_entry = _with_floats(entries)
+    by_row = [by_entry[key] for key in zip(data.grid, data[kind], strict=True)]
+    for name in _parameter_names(entries):
+        column = f"{kind}_{name}" if name in shared_names else name
+        data[_free_name(data, column, kind)] = _as_given(name, by_row)
+
+
+def _add_math(data: pd.DataFrame, kind: str, entries: Entries) -> None:
+    """Add the column that says which labels of the problems or the methods are `!math`, if any are."""
+    column = f"{kind}_math"
+    if column not in data and any(entry.math for entry in entries.values()):
+        data[column] = [entries[key].math for key in zip(data.grid, data[kind], strict=True)]
 
 
 def _as_given(name: str, parameters: list[dict[str, Any]]) -> pd.Series:
@@ -51,17 +112,8 @@ def _as_given(name: str, parameters: list[dict[str, Any]]) -> pd.Series:
     return pd.Series([each.get(name, math.nan) for each in parameters], dtype=object)
 
 
-def _entries(grids: list[GridResults], kind: str) -> dict[tuple[str, str], Entry]:
-    """The problems or the methods, by grid and label."""
-    return {
-        (stored.grid.name, entry.label): entry
-        for stored in grids
-        for entry in (stored.grid.problem if kind == "problem" else stored.grid.methods)
-    }
-
-
-def _settings(entries: dict[tuple[str, str], Entry]) -> dict[tuple[str, str], dict[str, Any]]:
-    """The parameters of each entry."""
+def _with_floats(entries: Entries) -> dict[tuple[str, str], dict[str, Any]]:
+    """The parameters of each entry. An integer becomes a float if the same function also gets a float there."""
     # In a sweep such as [0.5, 1], the 1 is a real number too. Its column must be of floats, or np.log refuses it.
     reals = {
         (entry.name, name)
