@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...core import disturbance
 from ...core.fingerprint import library_code
 from ...core.records import ENDED, FAILED, FIELDS, UNMADE, Point
 from ...store.columns import OF_ROWS
@@ -25,12 +26,18 @@ RECONSTRUCTED = (
     "that map from the printed numbers of arXiv:1303.1859, and have seen neither the authors' code nor the journal's "
     "tables. It affects none of the paper's theorems."
 )
+DISTURBED_NOTE = (
+    "Disturbed time: over a fifth of it was spent off the CPU. Either the machine was busy, or the method sleeps or "
+    "waits for other processes. If the machine was busy, cycdr run --retime times those trials again."
+)
 
 
 def with_outcomes(stored: GridResults) -> pd.DataFrame:
     """The rows as they are stored, with `grid` and MARKS. `Goal.meaning` puts the rules in words."""
     data = pd.DataFrame([row.flat() for row in stored.rows], columns=FIELDS)
     data = data.astype(dict.fromkeys([*MEASURES, *_REALS], float)).assign(grid=stored.grid.name)
+    off_cpu = [disturbance.off_cpu_seconds(row, stored.machines.get(row.machine)) for row in stored.rows]
+    data["off_cpu_s"] = np.array(off_cpu, float)
     consistent = data.problem.isin([problem.label for problem in stored.grid.problem if problem.consistent])
     converged, ended = data.status == "converged", data.status.isin(ENDED)
     fixed = has_fixed_budget(data)
@@ -143,6 +150,15 @@ def is_unmade(data: pd.DataFrame) -> np.ndarray:
 def reached(data: pd.DataFrame) -> pd.Series:
     """Whether a run's work is all that it needed. On an inconsistent problem, a solved run may be cut short."""
     return data.solved & (data.status == "converged")
+
+
+def is_disturbed(rows: pd.DataFrame) -> bool:
+    """Whether the sum of the rows' times is disturbed. Rows without a time do not count."""
+    if "off_cpu_s" not in rows:
+        return False
+    wall = rows["time_s"].to_numpy(float)
+    off_cpu = rows["off_cpu_s"].to_numpy(float)
+    return disturbance.is_disturbed(np.nansum(wall), np.nansum(off_cpu[~np.isnan(wall)]))
 
 
 def summarise(data: pd.DataFrame, by: list[str]) -> pd.DataFrame:

@@ -8,9 +8,8 @@ import pandas as pd
 from ...core.numbers import notation
 from ..analysis.frames import COUNTED, Goal
 from ..analysis.statistics import is_lower_bound, median, root_mean_square
-from .table import CAPPED, Bold
+from .table import CAPPED, NUMPY, Bold
 
-NUMPY = "§"
 SHORT = {"iterations": "iter.", "projections": "proj.", "At cap": "Cap", "Converged": "Conv.", "distance": "dist."}
 
 Rows = Mapping[str, pd.DataFrame]  # of each method

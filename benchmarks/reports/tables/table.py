@@ -2,7 +2,11 @@
 
 from dataclasses import dataclass, field, replace
 
-CAPPED, MIXED = "†", "‡"
+# The marks that follow a number.
+CAPPED = "†"  # it includes runs that were stopped at max_iter
+MIXED = "‡"  # it mixes times from different machines
+NUMPY = "§"  # a time on NumPy, beside times of compiled code
+DISTURBED = "¶"  # a time of which over a fifth was spent off the CPU
 
 
 class Bold(str):
