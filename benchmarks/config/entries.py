@@ -94,19 +94,24 @@ def labelled(stem: str, parameters: Mapping[str, Any]) -> str:
     return f"{stem}({settings})" if settings else stem
 
 
-def distinct(listed: list[tuple[Spec, Node]], kind: str, reserved: Collection[str]) -> list[Spec]:
-    """The entries without repeats, each with its own label. A `reserved` label is only for the plain built-in."""
-    found = _merged(listed)
-    uses, folded = Counter(spec.label for spec, _ in found), {name.lower() for name in reserved}
+def distinct(listed: list[tuple[Spec, Node]], kind: str, built_in: Collection[str]) -> list[Spec]:
+    """The entries without repeats, each with its own label.
+
+    A user's function is labelled with its name. If another entry has that label, or if it is one of `built_in` and the
+    config did not ask for it, the function is labelled file.py:function.
+    """
+    merged = _merged(listed)
+    uses = Counter(spec.label for spec, _ in merged)
+    built_in_labels = {name.lower() for name in built_in}
     specs: dict[str, Spec] = {}
-    for spec, node in found:
-        # A user's function goes by its own name, unless that could be taken for another's.
-        if spec.name.endswith(f":{spec.label}") and (uses[spec.label] > 1 or spec.label.lower() in folded):
+    for spec, node in merged:
+        has_typed_label = isinstance(node, MappingNode) and "label" in mapping(node)
+        looks_built_in = spec.label.lower() in built_in_labels and not has_typed_label
+        if spec.name.endswith(f":{spec.label}") and (uses[spec.label] > 1 or looks_built_in):
             spec = dataclasses.replace(spec, label=spec.name)
-        if spec.label.lower() in folded and (spec.label != spec.name or spec.parameters):
-            raise ConfigError(node, f"the label {spec.label!r} belongs to a built-in {kind}: choose another")
-        if specs.setdefault(spec.label, spec) is not spec:
+        if spec.label in specs:
             raise ConfigError(node, f"two {kind}s are called {spec.label!r}: give each its own `label`")
+        specs[spec.label] = spec
     return list(specs.values())
 
 

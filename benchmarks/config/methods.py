@@ -17,8 +17,8 @@ from ..problems.declarations import family
 from .entries import distinct, fields_of, read_entries
 from .nodes import ConfigError
 
-# Methods that came later reserve no label, as configs may already be using their names.
-_RESERVED = ("cycDR", "DR", "avgDR", "cycP", "avgP", "dykstra", "anchoredDR", "CRM")
+# A user's function with one of these names is labelled file.py:function. Adding a name would change existing labels.
+_FIRST_BUILT_INS = ("cycDR", "DR", "avgDR", "cycP", "avgP", "dykstra", "anchoredDR", "CRM")
 
 
 def read_methods(nodes: list[Node], grid: Grid, folder: Path) -> list[MethodSpec]:
@@ -28,7 +28,7 @@ def read_methods(nodes: list[Node], grid: Grid, folder: Path) -> list[MethodSpec
         fields = fields_of(node, "a method as cycDR, file.py:function or {name: cycDR, relaxation: 0.25}")
         entries, method = read_entries(fields, "method", METHODS, folder)
         listed += [(_specify(entry, method, grid, node), node) for entry in entries]
-    return distinct(listed, "method", _RESERVED)
+    return distinct(listed, "method", _FIRST_BUILT_INS)
 
 
 def _specify(entry: Entry, method: Method, grid: Grid, node: Node) -> MethodSpec:

@@ -102,7 +102,7 @@ def test_other_spellings_give_the_same_grid(read, content):
         ("methods: cycRD", "did you mean 'cycDR'"),
         ("methods: [{name: cycDR, relaxation: 2}]", "relaxation"),
         ("methods: [{name: cycDR, order: [0, 1]}]", "order must list every set from 0 to 6"),
-        ("methods: [{name: cycP, label: DR}]", "belongs to a built-in"),
+        ("methods: [DR, {name: cycP, label: DR}]", "two methods are called 'DR'"),
         ("methods: [{name: cycP, label: a}, {name: DR, label: a}]", "two methods"),
         ("methods: absent.py:f", "cannot read"),
     ],
@@ -168,6 +168,21 @@ def test_a_label_that_has_since_become_a_built_in_name_is_still_the_users(read, 
     (tmp_path / "m.py").write_text("def malitskyTam(sets, x0): ...")
     grid = read(PLAIN + "methods: [m.py:malitskyTam, {name: cycP, label: andersonP}]")
     assert [method.label for method in grid.methods] == ["malitskyTam", "andersonP"]
+
+
+@pytest.mark.parametrize(
+    ("methods", "labels"),
+    [
+        ("[{name: cycP, label: DR}, {name: DR, label: CRM}]", ["DR", "CRM"]),
+        ("{name: m.py:DR, label: DR}", ["DR"]),
+        ("m.py:DR", ["m.py:DR"]),
+        ("[DR, {name: m.py:DR, label: DR}]", ["DR", "m.py:DR"]),
+    ],
+    ids=str,
+)
+def test_a_method_takes_a_built_in_name_as_its_label_only_on_request(read, tmp_path, methods, labels):
+    (tmp_path / "m.py").write_text("def DR(sets, x0): ...")
+    assert [method.label for method in read(f"{PLAIN}methods: {methods}").methods] == labels
 
 
 @pytest.mark.parametrize(("stop", "warned"), [("step", True), ("violation", False)])

@@ -43,7 +43,7 @@ def mine(study):
             id="negative noise",
         ),
         pytest.param(
-            {"problem": {"name": "p.py:known", "label": "ball"}}, "belongs to a built-in problem", id="a reserved label"
+            {"problem": ["ball", {"name": "p.py:known", "label": "ball"}]}, "two problems", id="a label twice"
         ),
         pytest.param({"problem": "slab", "protocol": "reconstructed"}, "balls and spheres", id="reconstructed slabs"),
         pytest.param({"stop": "gap", "protocol": "reconstructed"}, "`stop: step` only", id="reconstructed with a gap"),
