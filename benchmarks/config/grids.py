@@ -16,7 +16,7 @@ from ..problems.declarations import family
 from ..store.layout import RESERVED_NAMES
 from ..usercode.sources import unfollowed
 from . import nodes, values
-from .methods import read_methods
+from .methods import lists_two_sets, notice_two_set_forms, read_methods
 from .nodes import ConfigError
 from .problems import check_stop, read_problems
 
@@ -130,6 +130,8 @@ def _read(path: Path) -> Grid:
         raise ConfigError(settings["trials"], f"the grid has {grid.size:,} trials, past the limit of {MAX_ROWS:,}")
     for problem in problems:
         check_stop(problem, grid, settings["stop"])
+    if lists_two_sets(grid):
+        notice_two_set_forms(grid)
     _warn_of_unseen_helpers(grid)
     return grid
 

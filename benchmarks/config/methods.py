@@ -10,7 +10,7 @@ from cycdr.solvers.methods import METHODS, Method
 from cycdr.solvers.methods.orders import STALLS, draws_independently
 from cycdr.solvers.methods.parameters import check_parameters
 
-from ..core.errors import warn
+from ..core.errors import notice, warn
 from ..core.fingerprint import digest, library_code
 from ..core.records import PAPER_METHODS, Entry, Grid, MethodSpec
 from ..problems.declarations import family
@@ -19,6 +19,25 @@ from .nodes import ConfigError
 
 # A user's function with one of these names is labelled file.py:function. Adding a name would change existing labels.
 _FIRST_BUILT_INS = ("cycDR", "DR", "avgDR", "cycP", "avgP", "dykstra", "anchoredDR", "CRM")
+_TWO_SET_FORMS = {"DR": "twoSetDR", "CRM": "twoSetCRM"}
+
+
+def lists_two_sets(grid: Grid) -> bool:
+    """Whether the config itself asks for two sets. A problem with `files` takes its N from them."""
+    return 2 in grid.N and not all(problem.files for problem in grid.problem)
+
+
+def notice_two_set_forms(grid: Grid) -> None:
+    """Print a notice if the grid runs DR or CRM, which have another form for two sets."""
+    names = [name for name in _TWO_SET_FORMS if any(method.name == name for method in grid.methods)]
+    if not names:
+        return
+    verb = "runs" if len(names) == 1 else "run"
+    forms = [_TWO_SET_FORMS[name] for name in names]
+    notice(
+        f"{grid.name}: {' and '.join(names)} {verb} in the product space, even on two sets. "
+        f"To iterate on the two sets themselves, use {' and '.join(forms)}"
+    )
 
 
 def read_methods(nodes: list[Node], grid: Grid, folder: Path) -> list[MethodSpec]:

@@ -185,6 +185,21 @@ def test_a_method_takes_a_built_in_name_as_its_label_only_on_request(read, tmp_p
     assert [method.label for method in read(f"{PLAIN}methods: {methods}").methods] == labels
 
 
+@pytest.mark.parametrize(
+    ("keys", "forms"),
+    [
+        ({"N": [2, 3]}, ["twoSetDR"]),
+        ({"N": 2, "methods": ["CRM", {"name": "DR", "label": "mine"}]}, ["twoSetDR and twoSetCRM"]),
+        ({"N": 3, "methods": ["CRM", "DR"]}, []),
+        ({"N": 2, "methods": {"name": "cycDR", "label": "DR"}}, []),
+    ],
+    ids=str,
+)
+def test_a_product_space_method_on_two_sets_gets_one_notice(study, capsys, keys, forms):
+    study.grid(**keys)
+    assert [line.rpartition(" use ")[2] for line in capsys.readouterr().err.splitlines()] == forms
+
+
 @pytest.mark.parametrize(("stop", "warned"), [("step", True), ("violation", False)])
 def test_the_step_rule_is_warned_of_in_a_random_order(study, capsys, stop, warned):
     study.grid(stop=stop, methods=[{"name": "cycP", "order": "random"}])
