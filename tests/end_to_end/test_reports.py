@@ -13,7 +13,7 @@ from cycdr.benchmarks.reports.analysis import captions, frames
 from cycdr.benchmarks.reports.analysis.sections import sections
 from cycdr.benchmarks.site.grid_report import GridReport
 from cycdr.benchmarks.store.stored import load_results
-from cycdr.solvers.methods import METHODS
+from cycdr.solvers.methods import DECLARED
 
 ODD = "a_b & <i>|50%"
 
@@ -76,7 +76,8 @@ def test_long_and_wide_tables_fit_their_pages(project, compile_latex):
     project.write("m.py", "def bad(sets, x0, k): raise ValueError('no ' * 100)")
     wordy = [{"name": "m.py:bad", "k": k, "label": f"{'WM+' * 12} {'long name ' * 8}{k}"} for k in range(8)]
     project.run(name="long", n=[2, 3], N=list(range(1, 61)), trials=1, max_iter=2, protocol="reconstructed")
-    project.run(name="wide", methods=list(METHODS), N=[2, 3, 4, 5], trials=1, max_iter=5)
+    for_any_N = [name for name, declared in DECLARED.items() if not declared.set_count]
+    project.run(name="wide", methods=for_any_N, N=[2, 3, 4, 5], trials=1, max_iter=5)
     project.run(name="wordy", methods=["cycP", *wordy], status=1)
     project.run(name="two", methods=wordy[:2], status=1, problem={"name": "slab", "label": "a long name " * 9})
     text = compile_latex(project.path / "out/all-tables.tex")
