@@ -1,8 +1,11 @@
 """Numbers as text."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def significant(value: float) -> str:
@@ -24,6 +27,12 @@ def scientific(value: float) -> str:
 
 def tolerance(eps: float) -> str:
     return np.format_float_scientific(eps, trim="-", exp_digits=1).replace("e+0", "").replace("+", "")
+
+
+def power_of_ten(value: float) -> str:
+    """A power of ten as the paper prints it: 10⁻³ for 0.001."""
+    exponent = round(math.log10(value))
+    return "10" + str(exponent).translate(_SUPERSCRIPTS)
 
 
 def count(number: int, noun: str) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..core.numbers import tolerance
+from ..core.numbers import power_of_ten
 from ..core.records import PROTOCOLS
 from ..reports.tables.cells import Format, entry, heading, time_format
 from ..reports.tables.table import CAPPED, MIXED, Table
@@ -42,7 +42,7 @@ def side_by_side(cells: pd.DataFrame) -> list[Table]:
                 for measure in _MEASURES:
                     rows[-1] += [_as_printed(printed, measure), *(_judged(cell, measure, times) for cell in own)]
         if rows:
-            title = f"Table {number}: {problem}s, ε = {tolerance(eps)}"
+            title = f"The paper's Table {number} beside our runs: {problem}s, ε = {power_of_ten(eps)}"
             tables.append(Table(title, "Mean (max) over the trials.", columns, rows, notes, (2,)))
     return tables
 

@@ -5,6 +5,7 @@ import functools
 
 from ..core.numbers import count
 from ..core.records import FAILED
+from ..published.borwein_tam import table_number
 from ..reports.analysis import captions
 from ..reports.analysis.ranking import Ranking
 from ..reports.analysis.sections import Section, sections
@@ -31,13 +32,12 @@ class SectionReport:
 
     @functools.cached_property
     def tables(self) -> dict[str, Table]:
-        """The tables by kind, in their order. The summary leads, except where the paper's own tables are reproduced."""
+        """The summary and the table of cells, by kind. The lines of a single file get only the summary."""
         section = self.section
         summary = {"summary": summary_table(self.ranking)} if len(section.data) else {}
         if summary and section.problem.split and len(section.places) == 1:
             return summary
-        cells = {"cells": cell_table(section)}
-        return cells | summary if "reconstructed" in section.grid.protocol else summary | cells
+        return summary | {"cells": cell_table(section)}
 
     @property
     def brief_summary(self) -> Table:
@@ -51,8 +51,13 @@ class GridReport:
     """The reports on one grid."""
 
     def __init__(self, stored: GridResults, in_paper: bool = False) -> None:
-        self.stored, self.name, self.sections = stored, stored.grid.name, sections(stored, in_paper)
-        self.reports, self.sweeps = list(map(SectionReport, self.sections)), sweeps(self.sections)
+        self.stored = stored
+        self.name = stored.grid.name
+        self.sections = sections(stored, in_paper, table_number(stored.grid))
+        self.title = self.sections[0].grid_title
+        self.is_papers_experiment = all(section.is_papers_experiment for section in self.sections)
+        self.reports = [SectionReport(section) for section in self.sections]
+        self.sweeps = sweeps(self.sections)
         # How many sections an overview shows. Only exact projections show how the methods behave, and they come first.
         self.overview_count = min(_MOST_IN_OVERVIEW, len(self.sections) // len(stored.grid.protocol))
 
@@ -60,9 +65,22 @@ class GridReport:
     def tables(self) -> dict[str, Table]:
         """All tables in their order, by the names of their files."""
         tables = {sweep.name: sweep_table(sweep) for sweep in self.sweeps}
+        for report in self.reports_with_cells_first:
+            tables[f"{report.section.slug}-cells"] = report.tables["cells"]
         for report in self.reports:
             tables |= {f"{report.section.slug}-{kind}": table for kind, table in report.tables.items()}
         return tables
+
+    @property
+    def reports_with_cells_first(self) -> list[SectionReport]:
+        """The sections whose tables of cells come before all summaries, as the paper's own tables do.
+
+        The two protocols of each problem and tolerance are neighbours, since each refers to the other.
+        """
+        if not self.is_papers_experiment:
+            return []
+        per_protocol = len(self.reports) // len(self.stored.grid.protocol)
+        return [report for first in range(per_protocol) for report in self.reports[first::per_protocol]]
 
     @property
     def summaries(self) -> str:

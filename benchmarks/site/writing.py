@@ -30,7 +30,7 @@ class Site:
         self._folder, self._styles = folder.resolve(), styles
         self._verification = Verification(grids)
         self.grid_reports = [
-            GridReport(stored, stored.grid.name in self._verification.grids_in_paper) for stored in grids
+            GridReport(stored, in_paper=stored.grid.name in self._verification.grids_in_paper) for stored in grids
         ]
 
     def write(self, stale: Collection[str], executor: PlotExecutor | None) -> None:
@@ -52,7 +52,7 @@ class Site:
 
     def _write_tables(self, grid_report: GridReport) -> None:
         folder, name, tables = self._folder, grid_report.name, list(grid_report.tables.values())
-        write_atomic(folder / f"{name}.md", "\n".join([f"# {md(name)}\n", *map(markdown, tables)]))
+        write_atomic(folder / f"{name}.md", "\n".join([f"# {md(grid_report.title)}\n", *map(markdown, tables)]))
         write_atomic(folder / f"{name}.tex", latex(tables))
         (folder / TABLES / name).mkdir(parents=True, exist_ok=True)
         for file, table in grid_report.tables.items():

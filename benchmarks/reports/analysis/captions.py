@@ -26,6 +26,24 @@ def extent(section: Section) -> str:
     return f"{'Pooled over' if len(grid.cells(section.problem)) > 1 else 'For'} {cells}"
 
 
+def protocol(section: Section) -> str:
+    """One sentence on what the section's protocol is, whether it matches the paper, and where the other one is."""
+    if not section.is_papers_experiment:
+        return ""
+    has_both = len(section.grid.protocol) > 1
+    if section.protocol == "stated":
+        where = "the next table" if has_both else "the results of cycdr run table1"
+        return (
+            "The stated protocol uses exact projections, as the paper's text says, and does not match the paper's "
+            f"printed numbers: for the reconstructed protocol, which does, see {where}."
+        )
+    where = "the previous table" if has_both else "the results of cycdr run table1"
+    return (
+        "The reconstructed protocol changes one projection formula, and is the one that matches the paper's printed "
+        f"numbers: for the stated protocol, with exact projections, see {where}."
+    )
+
+
 def origin(section: Section) -> str:
     """Where the numbers came from."""
     stored, grid = section.stored, section.grid

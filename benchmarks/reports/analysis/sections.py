@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.math_labels import as_source, marked
-from ...core.numbers import count, tolerance
+from ...core.numbers import count, power_of_ten, tolerance
 from ...core.records import PAPER_METHODS, Entry, Grid, ProblemSpec
 from ...problems.declarations import family
 from ...store import names
@@ -47,6 +48,7 @@ class Section:
     data: pd.DataFrame
     unmade: pd.DataFrame  # the rows of the instances that could not be made, which are not in `data`
     names_protocol: bool
+    table_number: int | None  # of the paper's table, if the grid is that table's unedited config
     pooled_trials: int = 0  # how many trials a method should have, if the rows are gathered from several sections
 
     @functools.cached_property
@@ -129,12 +131,17 @@ class Section:
 
     @property
     def has_papers_methods(self) -> bool:
-        return set(self.methods) <= set(PAPER_METHODS)
+        return all(method.built_in_name in PAPER_METHODS for method in self.grid.methods)
 
     @property
     def has_papers_error(self) -> bool:
         """Whether the problem and the stopping rule are the paper's. Only then is the paper's error shown."""
         return family(self.problem).in_paper and self.goal.stop == "step" and not self.goal.fixed
+
+    @property
+    def is_papers_experiment(self) -> bool:
+        """Whether these are the paper's methods, problem and stopping rule, in a grid that is set against the paper."""
+        return self.names_protocol and self.has_papers_methods and self.has_papers_error
 
     @property
     def slug(self) -> str:
@@ -149,7 +156,8 @@ class Section:
     @property
     def conditions(self) -> str:
         """The stopping rule, and the protocol where it matters."""
-        stop, eps = self.goal.stop, f"ε = {tolerance(self.eps)}"
+        stop = self.goal.stop
+        eps = f"ε = {power_of_ten(self.eps) if self.table_number else tolerance(self.eps)}"
         rule = {"step": eps, "test": "stopped when the solution passes its test"}.get(stop, f"{stop} below {eps}")
         if self.goal.fixed:
             rule = count(self.grid.max_iter, "iteration")
@@ -162,7 +170,16 @@ class Section:
 
     @property
     def title(self) -> str:
-        return f"{self.grid.name}: {self.subject}"
+        return f"{self.grid_title}: {self.subject}"
+
+    @property
+    def grid_title(self) -> str:
+        """The grid's name for a reader. An edited table1.yaml must not pass for the paper's table."""
+        if self.table_number:
+            return f"Table {self.table_number}"
+        if re.fullmatch("table[1-4]", self.grid.name, re.IGNORECASE):
+            return f"{self.grid.name} (edited, not the paper's table)"
+        return self.grid.name
 
     @property
     def machines(self) -> list[str]:
@@ -200,25 +217,41 @@ def spread(items: Sequence[T], most: int) -> list[T]:
     return [items[index] for index in np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)]
 
 
-def sections(stored: GridResults, in_paper: bool = False) -> list[Section]:
-    """The sections of a grid. They name their protocol if the grid is `in_paper`: it has a published cell."""
-    data = frame(stored)
+def sections(stored: GridResults, in_paper: bool = False, table_number: int | None = None) -> list[Section]:
+    """A section for each protocol, problem and tolerance of a grid.
+
+    `in_paper` says that the grid has one of the paper's cells, so that its sections must name their protocol.
+    `table_number` says which of the paper's tables the grid is, if any.
+    """
     grid = replace(stored.grid, problem=_marked(stored.grid.problem), methods=_marked(stored.grid.methods))
-    for column, entries in (("problem", grid.problem), ("method", grid.methods)):
-        data[column] = data[column].map({as_source(entry.label): entry.label for entry in entries})
     problems = {problem.label: problem for problem in grid.problem}
+
+    data = frame(stored)
+    data["problem"] = data.problem.map({as_source(label): label for label in problems})
+    data["method"] = data.method.map({as_source(method.label): method.label for method in grid.methods})
     data["file"] = [problems[label].file_of(name) for label, name in zip(data.problem, data.instance, strict=True)]
     unmade = is_unmade(data)
     data.loc[data.file != data.instance, ["dim", "sets"]] = 0  # the lines of a file may differ in size
     if grid.curves:
         data["curve"] = pd.Series([row.curve for row in stored.rows], dtype=object)
-    made, lost = (dict(iter(rows.groupby(["protocol", "problem", "eps"]))) for rows in (data[~unmade], data[unmade]))
-    named, empty, found = in_paper or "reconstructed" in grid.protocol, data[:0], []
-    for key in itertools.product(grid.protocol, problems, grid.eps):
-        protocol, label, eps = key
-        rows = made.get(key, empty), lost.get(key, empty)
-        found.append(Section(stored, grid, protocol, problems[label], eps, *rows, named))
-    return found
+
+    made_rows = dict(iter(data[~unmade].groupby(["protocol", "problem", "eps"])))
+    unmade_rows = dict(iter(data[unmade].groupby(["protocol", "problem", "eps"])))
+    no_rows = data[:0]
+    return [
+        Section(
+            stored=stored,
+            grid=grid,
+            protocol=protocol,
+            problem=problems[label],
+            eps=eps,
+            data=made_rows.get((protocol, label, eps), no_rows),
+            unmade=unmade_rows.get((protocol, label, eps), no_rows),
+            names_protocol=in_paper or "reconstructed" in grid.protocol,
+            table_number=table_number,
+        )
+        for protocol, label, eps in itertools.product(grid.protocol, problems, grid.eps)
+    ]
 
 
 def _marked(entries: list[Spec]) -> list[Spec]:

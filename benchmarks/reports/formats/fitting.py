@@ -147,7 +147,9 @@ def _height(cells: list[str]) -> float:
 def _pages(table: Table, page: Page) -> list[Table]:
     """Cut the rows into pages. A page ends with a block of rows, unless that would leave half of it empty."""
     caption = 15 * math.ceil((len(table.title) + 25) * 7 / page.width) + 15  # at 12 pt
-    notes = sum(LINE * math.ceil(width(note) / page.width) for note in [table.caption, *table.notes])
+    notes = sum(
+        LINE * math.ceil(width(note) / page.width) for note in [table.introduction, table.caption, *table.notes]
+    )
     head = 30 + sum(_height(list(texts)) for texts in zip(*table.columns, strict=True))
     room, breaks = page.height - caption - notes - head, set(table.breaks)
     pages, start = [], 0

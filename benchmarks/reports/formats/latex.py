@@ -49,7 +49,7 @@ def bare_tabular(table: Table) -> str:
 
     It takes the author's type size. Only TeX knows that size and the width of the line, so TeX tries the smaller ones.
     """
-    words = [f"{table.title}. {table.caption}", *table.notes]
+    words = [f"{table.title}. {table.caption}", table.introduction, *table.notes]
     fitted = narrowed(table, _JOURNAL) if table.keep_together else table
     comments = [f"% {line}" for text in words for line in textwrap.wrap(tex(text), 118)]
     return "\n".join(
@@ -120,7 +120,9 @@ def _float(table: Table, part: int, page: Page) -> str:
         [
             r"\begin{table*}[htbp]\sloppy",
             rf"\caption{{{tex(title)}.}}{labels}",
-            rf"\smallskip\centering{_type(table, page)}",
+            rf"\smallskip{_type(table, page)}",
+            *([rf"{{\raggedright {tex(table.introduction)}\par}}\medskip"] if table.introduction else []),
+            r"\centering",
             *_tabular(table),
             r"\par\smallskip\raggedright",
             *[tex(note) + r"\par" for note in [table.caption, *table.notes]],

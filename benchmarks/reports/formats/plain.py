@@ -12,8 +12,8 @@ WIDTH = 120
 
 
 def plain(table: Table) -> str:
-    first, *notes = (_filled(text) for text in (f"{table.title}. {table.caption}", *table.notes))
-    return "\n".join([first, *_lines(table), *notes])
+    above = " ".join(filter(None, [f"{table.title}.", table.introduction, table.caption]))
+    return "\n".join([_filled(above), *_lines(table), *map(_filled, table.notes)])
 
 
 def _filled(text: str) -> str:

@@ -54,6 +54,7 @@ def _methods_as_columns(section: Section) -> Table:
     rows_for_each_n = 1 if section.problem.files else len(section.grid.N)
     return Table(
         title=section.title,
+        introduction=captions.protocol(section),
         caption=_caption(section),
         columns=columns,
         rows=rows,

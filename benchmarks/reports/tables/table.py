@@ -30,6 +30,7 @@ class Table:
     keep_together: bool = False  # whether its columns must stay in one piece on a page, however small the type
     short: dict[str, str] = field(default_factory=dict)  # abbreviations of headings, for where it is too wide
     prose: bool = False  # whether its cells are sentences, to be wrapped
+    introduction: str = ""  # what must be read before the numbers, so that every format puts it above them
 
     def only(self, columns: list[int]) -> "Table":
         return replace(
