@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from ..core.records import PAPER_METHODS, PROTOCOLS
 from ..reports.analysis.frames import RECONSTRUCTED
 from ..reports.plots.drawing import FigureSpec
-from ..reports.plots.styles import Style, styles_of
+from ..reports.plots.styles import Style, built_in_style
 from .borwein_tam import CREDIT, MAX_ITER
 
 TITLE = "Published against measured mean iterations"
 _STYLES: dict[tuple[str, str], Style] = {
-    (problem, method): styles_of([])[method] | {"linestyle": "", "markersize": 4, "alpha": 0.7, "fillstyle": fill}
+    (problem, method): built_in_style(method) | {"linestyle": "", "markersize": 4, "alpha": 0.7, "fillstyle": fill}
     for method in PAPER_METHODS
     for problem, fill in (("ball", "full"), ("sphere", "none"))
 }

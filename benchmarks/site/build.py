@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from ..core.files import write_atomic
 from ..core.fingerprint import digest, library_code
-from ..reports.plots.styles import Styles, styles_of
+from ..reports.plots.styles import Styles, styles_for
 from ..store import curves
 from ..store.layout import (
     AGREEMENT,
@@ -65,7 +65,7 @@ def refresh(
 
     The summaries of the grids named in `shown` are printed first.
     """
-    styles = styles_of(method.label for stored in grids for method in stored.grid.methods)
+    styles = styles_for(method for stored in grids for method in stored.grid.methods)
     sources = {stored.grid.name: _sources(folder, stored, styles) for stored in grids}
 
     def written(summaries: dict[str, str]) -> _Written:
