@@ -104,7 +104,7 @@ class Study(Folder):
         planned = self.plan(out, fresh, **keys)
         counts = len(planned.todo), len(planned.new.rows)
         (self.path / out).mkdir(exist_ok=True)
-        writer = Writer(self.path / out, planned.old, planned.new)
+        writer = Writer.open(self.path / out, planned.old, planned.new)
         if planned.todo:
             compute([planned], [writer], InProcessPool(), None)
         writer.finish()
@@ -167,7 +167,7 @@ def store(tmp_path):
         (folder := tmp_path / out).mkdir(exist_ok=True)
         grid, setup = load_grid(tmp_path / "grid.yaml"), Setup("2026-01-01", "here", "local", 1, {})
         fixed = {"engine": "numba", "threads": 1, "machine": "here", "setup": setup.id, "gap": 1e-7}
-        writer = Writer(folder, load_folder(folder).get("grid"), GridResults(grid, library_code()))
+        writer = Writer.open(folder, load_folder(folder).get("grid"), GridResults(grid, library_code()))
         rows = [Row(trial, **fixed | GOOD | own) for trial in grid if (own := change(trial)) is not None]
         writer.add(rows, Machine("here", "cpu", 1, "system", 1), setup)
         return writer.stored

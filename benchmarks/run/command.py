@@ -134,7 +134,7 @@ def _writer(folder: Path, item: Plan) -> Writer:
     name = item.new.grid.name
     if item.old and (item.todo or item.dropped or item.renamed or item.restored):
         build.delete_reports(folder, name)
-    writer = Writer(folder, item.old, item.new)
+    writer = Writer.open(folder, item.old, item.new)
     if writer.archived:
         messages.archived(item, writer.archived)
     return writer

@@ -13,41 +13,61 @@ from .stored import GridResults, Setup
 
 
 class Writer:
-    """Takes a grid from what was stored (`old`) to the rows that stay (`new`), then adds to them."""
+    """Adds rows to the files of a grid. Make one with `Writer.open`."""
 
-    def __init__(self, folder: Path, old: GridResults | None, new: GridResults) -> None:
-        self.stored, new.names = new, names.assign_slugs(new.grid, old.names if old else {})
-        self.archived: Path | None = None
-        self._csv = folder / f"{new.grid.name}.csv"
-        self._manifest = folder / f"{new.grid.name}{MANIFEST}"
-        self._curves = curves.path(folder, new.grid.name)
+    def __init__(self, folder: Path, stored: GridResults) -> None:
+        self.stored = stored
+        self.archived: Path | None = None  # where the earlier files went, if they had to be archived
+        self._folder = folder
+        self._csv = folder / f"{stored.grid.name}.csv"
+        self._manifest = folder / f"{stored.grid.name}{MANIFEST}"
+        self._curves = curves.path(folder, stored.grid.name)
+
+    @classmethod
+    def open(cls, folder: Path, old: GridResults | None, new: GridResults) -> "Writer":
+        """Make the grid's files hold `new`, and return their writer. `old` is what they hold now, if they exist."""
+        new.names = names.assign_slugs(new.grid, old.names if old else {})
+        writer = cls(folder, new)
         if old is None:
-            self._save_manifest()  # first, since a CSV without one is taken for somebody else's file
-            self._save_rows()
-            self._save_curves()
-            return
-        # Until the manifest is replaced, the files may hold only the rows that belong to both the old and the new.
-        before = {row.flat() for row in old.rows}
-        arriving = [row for row in new.rows if row.flat() not in before]
-        new.rows = [row for row in new.rows if row.flat() in before]
-        same_rows = len(new.rows) == len(old.rows) and old.raw == encode(old.rows) and old.version == new.version
-        same_curves = old.raw_curves == (curves.encode(new.rows) if new.grid.curves else b"")
-        if (old.raw and not same_rows) or (old.raw_curves and not same_curves):
-            self.archived = archive.put(folder, old)
-        if not same_rows:
+            writer._create_files()
+        else:
+            writer._replace_files(old)
+        return writer
+
+    def _create_files(self) -> None:
+        self._save_manifest()  # first, since a CSV without one is taken for somebody else's file
+        self._save_rows()
+        self._save_curves()
+
+    def _replace_files(self, old: GridResults) -> None:
+        """Go from `old` to `self.stored`. Keep the order of the steps: the files are valid after each of them."""
+        new = self.stored
+        old_rows = {row.flat() for row in old.rows}
+        arriving = [row for row in new.rows if row.flat() not in old_rows]  # renamed, or back from the archive
+        new.rows = [row for row in new.rows if row.flat() in old_rows]
+        new_format = new.version != old.version
+        rows_change = new_format or len(new.rows) != len(old.rows) or old.raw != encode(old.rows)
+        curves_change = old.raw_curves != (curves.encode(new.rows) if new.grid.curves else b"")
+
+        # 1. Archive the files, if any of their contents will be overwritten.
+        if (old.raw and rows_change) or (old.raw_curves and curves_change):
+            self.archived = archive.put(self._folder, old)
+        # 2. Leave only what is valid under both the old manifest and the new one.
+        if rows_change:
             self._save_rows()
         if old.grid.curves and not new.grid.curves:
-            self._curves.unlink(missing_ok=True)
-            with contextlib.suppress(OSError):
-                self._curves.parent.rmdir()
-        if new.manifest() != old.manifest() or new.version != old.version:
+            self._delete_curves()
+        # 3. Switch to the new manifest.
+        if new_format or new.manifest() != old.manifest():
             self._save_manifest()
-        if not same_curves:
+        # 4. Add what is valid only under the new manifest.
+        if curves_change:
             self._save_curves()
         if arriving:
             self._append(arriving)
 
     def add(self, rows: list[Row], machine: Machine, setup: Setup) -> None:
+        """Store new rows, which `machine` timed under `setup`."""
         if setup not in self.stored.setups:
             self.stored.machines[machine.name] = machine
             self.stored.setups.append(setup)
@@ -72,6 +92,11 @@ class Writer:
         if self.stored.grid.curves:
             self._curves.parent.mkdir(exist_ok=True)
             write_atomic(self._curves, curves.encode(self.stored.rows), durable=True)
+
+    def _delete_curves(self) -> None:
+        self._curves.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):  # other grids have curves in the folder
+            self._curves.parent.rmdir()
 
     def _save_rows(self) -> None:
         write_atomic(self._csv, encode(self.stored.rows), durable=True)

@@ -52,7 +52,7 @@ def test_any_grid_reads_back(tmp_path_factory, labels, note, stop, status, count
     measures |= {"note": note, "setup": setup.id, "curve": (Point(count, count, seconds, value, None),)}
     rows = [rows_csv.storable(Row(t, "numpy", 1, status, machine, count, count, seconds, **measures)) for t in grid]
     folder = tmp_path_factory.mktemp("folder")
-    Writer(folder, None, GridResults(grid, CODE)).add(rows, Machine(machine, "cpu", 1, "system", 1), setup)
+    Writer.open(folder, None, GridResults(grid, CODE)).add(rows, Machine(machine, "cpu", 1, "system", 1), setup)
     read = load_stored(folder, "g")
     assert (read.grid, read.rows, read.setups) == (grid, rows, [setup])
     assert {(row.status, row.time_s, len(row.curve)) for row in rows} == {(status, seconds, 1)}

@@ -125,7 +125,7 @@ def test_any_series_of_edits_computes_just_what_was_never_measured(study, tmp_pa
         usable = Counter((row.error, row.identity.trial) for row in measured if row.curve or not curves)
         planned = plan(grid, load_folder(folder).get("grid"), folder, edit["fresh"], [machine])
         assert Counter((omegas[trial.method], trial.trial) for trial in planned.todo) == wanted - usable
-        writer = Writer(folder, planned.old, planned.new)
+        writer = Writer.open(folder, planned.old, planned.new)
         for trial, seconds in zip(planned.todo, map(float, clock), strict=False):  # its error shows what was run
             row = Row(trial, "numpy", 1, "converged", machine.name, 1, 1, seconds, omegas[trial.method], 0.0)
             measured.append(row._replace(setup=setup.id, curve=(Point(1, 1, seconds, 0.0, None),) * curves))
