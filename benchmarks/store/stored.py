@@ -60,6 +60,8 @@ class GridResults:
     started: str = ""  # when the grid's first run began, or its last with --fresh
     config_file: list[str] = field(default_factory=list)  # digests of its path, which may hold a user's name
     names: Names = field(default_factory=dict)
+    first_format: int = FORMAT_VERSION  # the format in which the grid was first stored
+    retimings: int = 0  # how many runs with --retime have replaced rows
 
     def manifest(self) -> str:
         config = {key: value for key, value in vars(self.grid).items() if key not in ("name", "path")}
@@ -69,8 +71,10 @@ class GridResults:
             ]
         content = {
             "format_version": FORMAT_VERSION,
+            "first_format": self.first_format,
             "code": self.code,
             "started": self.started,
+            "retimings": self.retimings,
             "config_file": self.config_file,
             "config": config,
             "names": self.names,
@@ -162,9 +166,14 @@ def read_manifest(folder: Path, name: str) -> GridResults:
             raise ValueError(f"its config has {grid.size:,} trials")
         machines = {machine["name"]: Machine(**machine) for machine in content["machines"]}
         setups = [Setup(**{key: setup[key] for key in setup if key != "id"}) for setup in content["setups"]]
-        history = {key: content[key] for key in ("started", "config_file")} if version >= 3 else {}
-        words = assign_slugs(grid, content["names"]) if version >= 4 else before_format_4(grid)
-        return GridResults(grid, content["code"], machines, setups, version=version, names=words, **history)
+        stored = GridResults(grid, content["code"], machines=machines, setups=setups, version=version)
+        if version >= 3:
+            stored.started = content["started"]
+            stored.config_file = content["config_file"]
+        stored.names = assign_slugs(grid, content["names"]) if version >= 4 else before_format_4(grid)
+        stored.first_format = int(content["first_format"]) if version >= 5 else version
+        stored.retimings = int(content["retimings"]) if version >= 5 else 0
+        return stored
     except (ValueError, KeyError, TypeError, AttributeError, OverflowError) as error:
         raise UserError(
             f"{path} is damaged ({type(error).__name__}: {error}): restore it, or move it and {name}.csv away"

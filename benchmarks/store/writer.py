@@ -31,6 +31,7 @@ class Writer:
         if old is None:
             writer._create_files()
         else:
+            new.first_format = old.first_format
             writer._replace_files(old)
         return writer
 

@@ -1,9 +1,11 @@
 """A grid's files after somebody has changed them."""
 
+import json
+
 import pytest
 
 from cycdr.benchmarks.core.errors import UserError
-from cycdr.benchmarks.store.stored import load_results
+from cycdr.benchmarks.store.stored import FORMAT_VERSION, load_results
 
 
 @pytest.mark.parametrize(
@@ -37,3 +39,13 @@ def test_a_raw_csv_without_its_manifest_is_not_left_out_silently(study, capsys):
     study.write("out/stray.csv", (study.path / "out/grid.csv").read_text(encoding="utf-8"))
     load_results(study.path / "out")
     assert "stray.csv is left out" in capsys.readouterr().err
+
+
+def test_a_grid_remembers_the_format_in_which_it_was_first_stored(store, tmp_path):
+    store(trials=1)
+    path = tmp_path / "out/grid.manifest.json"
+    path.write_text(json.dumps(json.loads(path.read_bytes()) | {"format_version": 4}))
+    store(trials=2)
+    store(trials=3)
+    [stored] = load_results(tmp_path / "out")
+    assert (stored.first_format, stored.version) == (4, FORMAT_VERSION)
