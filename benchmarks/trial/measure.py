@@ -160,7 +160,7 @@ class Measurement:
             yield ending
 
     def _timed(self, run: Run) -> Timed:
-        return Timed(run, seconds=self._ready.seconds, cpu_seconds=self._ready.seconds, threads=self._ready.threads)
+        return Timed(run, seconds=self._ready.seconds, cpu_seconds=self._ready.cpu_seconds, threads=self._ready.threads)
 
     def _scores(self, run: Timed) -> dict[str, float]:
         solution = run.solution()
