@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
 
 import numpy as np
 
@@ -13,6 +14,11 @@ def significant(value: float) -> str:
     if value >= 999_500 or value < 1e-3:
         return f"{value:.2e}"
     return f"{float(f'{value:.3g}'):.0f}" if value >= 99.95 else f"{value:#.3g}"
+
+
+def milliseconds(seconds: float) -> str:
+    """A time in milliseconds, to three significant digits and without an exponent: 0.00508, 19.8 or 3910."""
+    return format(Decimal(f"{1000 * seconds:.2e}"), "f") if seconds else "0"
 
 
 def notation(values: Iterable[float]) -> Callable[[float], str]:

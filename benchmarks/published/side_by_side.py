@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..core.numbers import power_of_ten
 from ..core.records import PROTOCOLS
-from ..reports.tables.cells import Format, entry, heading, time_format
+from ..reports.tables.cells import entry, heading
 from ..reports.tables.table import CAPPED, MIXED, Table
 from .borwein_tam import CELL, MAX_ITER, published
 from .rules import TRIALS
@@ -32,7 +32,7 @@ def side_by_side(cells: pd.DataFrame) -> list[Table]:
     ]
     if (cells.machines > 1).any():
         notes.append(f"{MIXED} This mean mixes the times of unlike machines.")
-    tables, times = [], time_format(cells)
+    tables = []
     for (number, problem, eps), paper in published().groupby(["table", "problem", "eps"]):
         rows = []
         for printed in paper.to_dict("records"):
@@ -40,7 +40,7 @@ def side_by_side(cells: pd.DataFrame) -> list[Table]:
             if any(own):
                 rows.append([str(printed[name]) for name in ("dim", "sets", "method")])
                 for measure in _MEASURES:
-                    rows[-1] += [_as_printed(printed, measure), *(_judged(cell, measure, times) for cell in own)]
+                    rows[-1] += [_as_printed(printed, measure), *(_judged(cell, measure) for cell in own)]
         if rows:
             title = f"The paper's Table {number} beside our runs: {problem}s, ε = {power_of_ten(eps)}"
             tables.append(Table(title, "Mean (max) over the trials.", columns, rows, notes, (2,)))
@@ -50,11 +50,11 @@ def side_by_side(cells: pd.DataFrame) -> list[Table]:
 def _as_printed(cell: dict[str, Any], measure: str) -> str:
     """The paper gives times to the millisecond, and no digit is added to them."""
     marks = {"trials": TRIALS, "capped": cell["iterations_max"] == MAX_ITER, "machines": 1}
-    return entry(cell | marks, measure, TRIALS, "{:.3f}".format)
+    return entry(cell | marks, measure, TRIALS, times=lambda seconds: f"{1000 * seconds:.0f}")
 
 
-def _judged(cell: dict[str, Any] | None, measure: str, times: Format) -> str:
-    text = entry(cell, measure, TRIALS, times)
+def _judged(cell: dict[str, Any] | None, measure: str) -> str:
+    text = entry(cell, measure, TRIALS)
     for figures, mark in zip(_FIGURES.get(measure, ()), (" ≠", " (≠)"), strict=False):
         if cell and any(cell[f"{figure}_judged"] and not cell[f"{figure}_agree"] for figure in figures):
             text += mark

@@ -43,7 +43,7 @@ def test_a_cell_is_the_mean_and_max_of_its_good_trials_with_its_marks(project):
     assert project.cycdr("report", "out").status == 0
     (stated, *_), page = rendered(project.path / "out/grid.md")
     assert stated[0][2:4] == ["Iterations cycDR", "Iterations DR"]
-    assert stated[1][::2] == ["6", "505.0 (1000)†, 1 failed, 3 of 4", "2.50e-05 (4.00e-05)‡", "0 (0)"]
+    assert stated[1][::2] == ["6", "505.0 (1000)†, 1 failed, 3 of 4", "0.0250 (0.0400)‡", "0 (0)"]
     assert page.index("stated protocol") < page.index("reconstructed protocol")
     for words in (
         "ε = 1e-3",
@@ -64,12 +64,20 @@ def test_rows_from_other_code_are_called_stale(project, monkeypatch):
         assert "Stale: grid" in (project.path / "out" / name).read_text(encoding="utf-8")
 
 
-def test_a_column_of_times_has_one_notation(project):
-    project.run(n=6, trials=2)
-    project.edit(lambda row: {"time_s": 7.3e-4 if row["sets"] == "2" else 0.5})
+@pytest.mark.parametrize(
+    ("methods", "heading", "times"),
+    [
+        (["cycDR", "DR"], "Time (ms) DR", ["0.730 (0.730)", "3910 (3910)"]),
+        (["cycDR", "DR", "cycP"], "Time (s)", ["3.91e+00 (3.91e+00)", "7.30e-04 (7.30e-04)"]),
+    ],
+    ids=["the paper's layout", "a list"],
+)
+def test_a_column_of_times_has_one_unit_and_one_notation(project, methods, heading, times):
+    project.run(n=6, trials=2, methods=methods)
+    project.edit(lambda row: {"time_s": 7.3e-4 if row["sets"] == "2" else 3.912, "cpu_s": ""})
     assert project.cycdr("report", "out").status == 0
     [_, table], _ = rendered(project.path / "out/grid.md")
-    assert [row[4] for row in table[1:]] == ["7.30e-04 (7.30e-04)", "5.00e-01 (5.00e-01)"]
+    assert sorted({row[table[0].index(heading)] for row in table[1:]}) == times
 
 
 def test_long_and_wide_tables_fit_their_pages(project, compile_latex):

@@ -4,9 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import pandas as pd
-
-from ...core.numbers import notation, scientific
+from ...core.numbers import milliseconds, notation, scientific
 from ..analysis import captions
 from ..analysis.sections import Place, Section
 from .table import CAPPED, MIXED, Table
@@ -24,7 +22,6 @@ _ERRORS = {
         "distances from these points to the first of them. For DR the sets are two: the product and the diagonal."
     ),
 }
-_HEADINGS = {"time_s": "Time (s)"}
 
 
 def cell_table(section: Section) -> Table:
@@ -39,7 +36,6 @@ def _methods_as_columns(section: Section) -> Table:
     counts = ["iterations"] if section.has_papers_methods else ["iterations", "projections"]
     measures = _measures(section, counts)
     statistics = section.cells.to_dict("index")
-    times = time_format(section.cells)
 
     key_columns = _key_columns(section)
     columns = key_columns + [(heading(measure), method) for measure in measures for method in section.methods]
@@ -48,7 +44,7 @@ def _methods_as_columns(section: Section) -> Table:
         row = _keys(section, place)
         cells = [statistics.get((*place, method)) for method in section.methods]
         for measure in measures:
-            row += [entry(cell, measure, trials, times) for cell in cells]
+            row += [entry(cell, measure, trials) for cell in cells]
         rows.append(row)
 
     rows_for_each_n = 1 if section.problem.files else len(section.grid.N)
@@ -71,17 +67,17 @@ def _methods_as_rows(section: Section) -> Table:
     measures = _measures(section, ["iterations", "projections"])
     successes = [section.goal.success] if section.goal.has_success else []
     statistics = section.cells.to_dict("index")
-    times = time_format(section.cells)
+    seconds = notation([*section.cells.time_s_mean, *section.cells.time_s_max])
 
     key_columns = [*_key_columns(section), ("", "Method")]
-    columns = key_columns + [("", heading(name)) for name in successes + measures]
+    columns = key_columns + [("", heading(name, time_unit="s")) for name in successes + measures]
     rows = []
     for place, trials in section.trials.items():
         for method in section.methods:
             cell = statistics.get((*place, method))
             row = [*_keys(section, place), method]
             row += [_share(cell, success) for success in successes]
-            row += [entry(cell, measure, trials, times) for measure in measures]
+            row += [entry(cell, measure, trials, times=seconds) for measure in measures]
             rows.append(row)
 
     method_column = len(key_columns) - 1
@@ -122,19 +118,15 @@ def _block_starts(rows: int, block: int) -> list[int]:
     return list(range(0, rows, block)) if block > 1 else []
 
 
-def heading(measure: str) -> str:
-    return _HEADINGS.get(measure, measure.capitalize())
-
-
-def time_format(cells: pd.DataFrame) -> Format:
-    return notation([*cells.time_s_mean, *cells.time_s_max])
+def heading(measure: str, time_unit: str = "ms") -> str:
+    return f"Time ({time_unit})" if measure == "time_s" else measure.capitalize()
 
 
 def _share(cell: Statistics | None, outcome: str) -> str:
     return f"{cell[outcome]}/{cell['trials']}" if cell else "–"
 
 
-def entry(cell: Statistics | None, measure: str, trials: int, times: Format = scientific) -> str:
+def entry(cell: Statistics | None, measure: str, trials: int, times: Format = milliseconds) -> str:
     """The text `mean (max)`, with the marks that say what went into it. `trials` is how many there should be."""
     if cell is None:
         return "–"

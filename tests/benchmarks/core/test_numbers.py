@@ -17,3 +17,10 @@ from cycdr.benchmarks.core import numbers
 )
 def test_times_keep_three_digits(value, text):
     assert numbers.significant(value) == text
+
+
+@pytest.mark.parametrize(
+    ("seconds", "text"), [(5.08e-6, "0.00508"), (0.01984, "19.8"), (0.09996, "100"), (3.914, "3910"), (1234, "1230000")]
+)
+def test_milliseconds_have_three_digits_and_no_exponent(seconds, text):
+    assert numbers.milliseconds(seconds) == text
