@@ -13,8 +13,6 @@ from .fitting import GAP, LINE, Page, narrowed, parts, total_width
 from .tex import tex
 
 _BODY = TableFormat(None, None, None, None, DataRow("", "&", r"\\"), DataRow("", "&", r"\\"), 1, None)
-_JOURNAL = Page(358, 545)  # the width of amsart, and the height of a 12 pt article
-_A4 = Page(490, 735)  # within the margins of `latex_document`
 
 
 class _Type(NamedTuple):
@@ -23,16 +21,37 @@ class _Type(NamedTuple):
     gap: float  # between columns
 
 
-_TYPES = _Type(7, 1.0, GAP), _Type(7, 1.0, 4.0), _Type(6, 0.92, 4.0), _Type(5, 0.86, 3.0)
+class _Layout(NamedTuple):
+    """A page, and the type for its tables."""
+
+    width: float
+    height: float
+    line: float  # the distance between baselines
+    types: tuple[_Type, ...]  # the best first. A table is cut into parts rather than take a smaller type than these
+
+    @property
+    def page(self) -> Page:
+        """The page at the scale of `fitting`, which measures type of 7 pt."""
+        return Page(self.width / self.types[-1].width, self.height * LINE / self.line)
 
 
-def latex(tables: list[Table], page: Page = _JOURNAL) -> str:
+_SEVEN_POINTS = _Type(7, 1.0, GAP)
+_SMALL_TYPES = _Type(7, 1.0, 4.0), _Type(6, 0.92, 4.0), _Type(5, 0.86, 3.0)  # for a table that must not be cut
+_JOURNAL = _Layout(358, 545, LINE, (_SEVEN_POINTS,))  # the width of amsart, and the height of a 12 pt article
+_A4 = _Layout(  # within the margins of `latex_document`
+    526, 760, 10.5, (_Type(9, 1.17, 16), _Type(9, 1.17, 12), _Type(8, 1.07, 12), _Type(8, 1.07, 9), _Type(8, 1.07, 6.4))
+)
+
+
+def latex(tables: list[Table], layout: _Layout = _JOURNAL) -> str:
     """Floats for \\input. They are starred, so that they span both columns of a page that has two."""
-    floats = [_float(part, number, page) for table in tables for number, part in enumerate(parts(table, page), 1)]
-    # LaTeX can hold only so many floats that it has not placed.
-    return f"{_needs(tables)}\n" + "".join(
-        text + ("\\clearpage\n" if number % 12 == 0 else "") for number, text in enumerate(floats, 1)
-    )
+    floats = []
+    for table in tables:
+        for number, part in enumerate(parts(table, layout.page), 1):
+            floats.append(_float(part, number, layout))
+            if len(floats) % 12 == 0:  # LaTeX can hold only so many floats that it has not placed
+                floats[-1] += "\\clearpage\n"
+    return f"{_needs(tables)}\n" + "".join(floats)
 
 
 def _packages(tables: list[Table]) -> str:
@@ -50,7 +69,7 @@ def bare_tabular(table: Table) -> str:
     It takes the author's type size. Only TeX knows that size and the width of the line, so TeX tries the smaller ones.
     """
     words = [f"{table.title}. {table.caption}", table.introduction, *table.notes]
-    fitted = narrowed(table, _JOURNAL) if table.keep_together else table
+    fitted = narrowed(table, _JOURNAL.page) if table.keep_together else table
     comments = [f"% {line}" for text in words for line in textwrap.wrap(tex(text), 118)]
     return "\n".join(
         [
@@ -59,7 +78,7 @@ def bare_tabular(table: Table) -> str:
             r"\begingroup\def\cycdrtabular{%",
             "\n".join(_tabular(fitted)) + "}% While that is wider than the line, take smaller type:",
             r"\def\cycdrfit#1#2{\sbox0{\cycdrtabular}\ifdim\wd0>\linewidth\fontsize{#1}{8}\selectfont\tabcolsep=#2pt\fi}%",
-            "".join(rf"\cycdrfit{{{kind.size}}}{{{kind.gap / 2}}}" for kind in _TYPES) + "%",
+            "".join(rf"\cycdrfit{{{kind.size}}}{{{kind.gap / 2}}}" for kind in (_SEVEN_POINTS, *_SMALL_TYPES)) + "%",
             "\\cycdrtabular\\endgroup%\n",
         ]
     )
@@ -104,23 +123,24 @@ def _tabular(table: Table) -> list[str]:
     return [rf"\begin{{tabular}}{{{sides}}}", r"\toprule", *head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
 
 
-def _type(table: Table, page: Page) -> str:
-    """The commands for the largest type in which the table fits the page."""
+def _type(table: Table, layout: _Layout) -> str:
+    """The commands for the best type in which the table fits the page."""
     gaps = len(table.columns)
     letters = total_width(table) - GAP * gaps
-    fitting = (kind for kind in _TYPES if kind.width * letters + kind.gap * gaps <= page.width)
-    size, _, gap = next(fitting, _TYPES[-1])
-    return rf"\fontsize{{{size}}}{{{LINE}}}\selectfont\setlength{{\tabcolsep}}{{{gap / 2}pt}}"
+    choices = (*layout.types, *_SMALL_TYPES)
+    fitting = (kind for kind in choices if kind.width * letters + kind.gap * gaps <= layout.width)
+    size, _, gap = next(fitting, choices[-1])
+    return rf"\fontsize{{{size}}}{{{layout.line}}}\selectfont\setlength{{\tabcolsep}}{{{gap / 2}pt}}"
 
 
-def _float(table: Table, part: int, page: Page) -> str:
+def _float(table: Table, part: int, layout: _Layout) -> str:
     title = table.title if part == 1 else f"{table.title} (continued)"
     labels = "".join(_label(label, part) for label in (table.label, table.former_label) if label)
     return "\n".join(
         [
             r"\begin{table*}[htbp]\sloppy",
             rf"\caption{{{tex(title)}.}}{labels}",
-            rf"\smallskip{_type(table, page)}",
+            rf"\smallskip{_type(table, layout)}",
             *([rf"{{\raggedright {tex(table.introduction)}\par}}\medskip"] if table.introduction else []),
             r"\centering",
             *_tabular(table),
@@ -135,7 +155,7 @@ def latex_document(groups: list[list[Table]]) -> str:
     """A whole document, with the tables at the full width of A4. Each group starts a page."""
     preamble = [
         r"\documentclass{article}",
-        r"\usepackage[a4paper,margin=18mm]{geometry}",
+        r"\usepackage[a4paper,hmargin=12mm,top=12mm,bottom=17mm]{geometry}",
         _packages([table for tables in groups for table in tables]),
         r"\usepackage[labelformat=empty,skip=4pt]{caption}",  # LaTeX's table numbers are not the paper's
         r"\begin{document}",
