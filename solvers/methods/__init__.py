@@ -1,6 +1,6 @@
 """The methods, with a file for each family. Each states where it starts, its step and its solution, and no more."""
 
-from . import cyclic_dr, product_space, projections
+from . import cyclic_dr, product_space, projections, two_sets
 from .registry import DECLARED, METHODS, canonical_name, declaration
 from .scheme import Method, Scheme, compiled, is_compiled
 
@@ -16,4 +16,5 @@ __all__ = [
     "is_compiled",
     "product_space",
     "projections",
+    "two_sets",
 ]

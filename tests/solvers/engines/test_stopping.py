@@ -8,7 +8,7 @@ from cycdr.solvers.engines import prepare
 from cycdr.solvers.engines.compiled.pack import Pack
 from cycdr.solvers.engines.driver import Driver
 from cycdr.solvers.engines.stopping import near, rule_of
-from cycdr.solvers.methods import METHODS
+from cycdr.solvers.methods import DECLARED, METHODS
 
 BALLS = [Ball([1, 0], 1.01), Ball([-1, 0], 1.01), Ball([0, 1], 1.2)]
 
@@ -34,10 +34,11 @@ def test_a_function_decides_whatever_eps_is():
 @pytest.mark.parametrize("engine", ["numpy", "auto"])
 @pytest.mark.parametrize("method", METHODS)
 def test_the_check_is_no_part_of_the_method(method, engine):
-    checked = solve(BALLS, [5, 7], method, 1e-3, 9999, engine, stop="violation")
-    plain, before = (solve(BALLS, [5, 7], method, 0, checked.iterations - k, engine) for k in (0, 1))
+    sets = BALLS[: DECLARED[method].set_count]
+    checked = solve(sets, [5, 7], method, 1e-3, 9999, engine, stop="violation")
+    plain, before = (solve(sets, [5, 7], method, 0, checked.iterations - k, engine) for k in (0, 1))
     assert (checked.projections, checked.x.tolist()) == (plain.projections, plain.x.tolist())
-    worst = [max(np.linalg.norm(run.solution - C.centre) - C.radius for C in BALLS) for run in (checked, before)]
+    worst = [max(np.linalg.norm(run.solution - C.centre) - C.radius for C in sets) for run in (checked, before)]
     assert worst[0] < 1e-3 <= worst[1]
 
 

@@ -12,8 +12,9 @@ BALLS = [Ball([1, 0], 1.5), Ball([-1, 0], 1.5), Ball([0, 1], 1.2)]
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("sets", [SETS, SETS[:1]], ids=["four sets", "one set"])
-def test_every_method_finds_a_common_point_and_leaves_its_input(method, sets):
+@pytest.mark.parametrize("count", [4, 1], ids=["four sets", "one set"])
+def test_every_method_finds_a_common_point_and_leaves_its_input(method, count):
+    sets = SETS[: DECLARED[method].set_count or count]
     x0 = np.array([5.0, 7.0, -2.0])
     result = solve(sets, x0, method.swapcase(), eps=1e-10, max_iter=5000)
     assert result.status == "converged"

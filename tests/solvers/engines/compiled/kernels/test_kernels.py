@@ -1,5 +1,6 @@
 """Compiled code against the NumPy engine."""
 
+import itertools
 import threading
 import time
 
@@ -47,6 +48,8 @@ def assert_engines_agree(sets, x0, method, steps=6, **parameters):
 @given(st.lists(st.sampled_from(list(MAKERS)), min_size=1, max_size=13), st.integers(2, 20), st.integers(1, 3))
 def test_every_method_runs_compiled_on_any_mix_of_simple_sets(method, kinds, n, threads):
     rng = np.random.default_rng([n, len(kinds)])
+    if DECLARED[method].set_count:
+        kinds = [kinds[0], kinds[-1]]
     sets = [MAKERS[kind](rng.uniform(-5, 5, n)) for kind in kinds]
     assert_engines_agree(sets, rng.uniform(-10, 10, n), method, 4, threads=threads)
 
@@ -69,9 +72,9 @@ def test_round_sets_match_numpy_also_from_a_centre(method, kinds, n, N, rng):
 
 @pytest.mark.parametrize("method", COMPILED)
 def test_concentric_spheres_and_zero_radii(method):
-    sets = [Ball([1, 2], 9), Sphere([1, 2], 3), Sphere([1, 2], 1)]
-    # These two project the centre again in their third step. P jumps there, so rounding picks the sequel.
-    steps = 2 if method in ("CRM", "dykstra") else 6
+    sets = [Ball([1, 2], 9), Sphere([1, 2], 3), Sphere([1, 2], 1)][-(DECLARED[method].set_count or 3) :]
+    # These come back to the centre after so many steps. P jumps there, so rounding picks the sequel.
+    steps = {"CRM": 2, "dykstra": 2, "twoSetDR": 1}.get(method, 6)
     assert_engines_agree(sets, [1, 2], method, steps)
     assert_engines_agree(sets, [2, 3], method)  # from √2 away, which whole radii cannot cancel
     assert_engines_agree([Sphere([1, 2], 0), Ball([1, 2], 0)], [1, 2], method)
@@ -154,6 +157,7 @@ def test_ctrl_c_releases_the_threads_that_wait_at_the_barrier():
 def test_the_engines_agree_at_the_ends_of_the_documented_range(size, method, rng):
     a, b, c, x0 = rng.normal(size=(4, 9))
     rounds = [Ball(size * a, size), Sphere(size * b, 3 * size)]
-    for sets in (rounds, [*rounds, Slab(c, -size, size), HalfSpace(csr_array([a]), size), Box(-size, size)]):
+    mixed = [*rounds, Slab(c, -size, size), HalfSpace(csr_array([a]), size), Box(-size, size)]
+    for sets in itertools.pairwise(mixed) if DECLARED[method].set_count else (rounds, mixed):
         slow, fast = (solve(sets, 5 * size * x0, method, 0, 5, engine).x for engine in ("numpy", "numba"))
         assert_allclose(fast / size, slow / size, rtol=0, atol=1e-12, equal_nan=False)

@@ -10,7 +10,7 @@ from cycdr.configs.my_method import overshoot
 from cycdr.solvers import Ball, Slab
 from cycdr.solvers.engines import prepare
 from cycdr.solvers.engines.compiled.pack import Pack
-from cycdr.solvers.methods import METHODS
+from cycdr.solvers.methods import DECLARED, METHODS
 
 
 def tape_of(name, sets, **parameters):
@@ -33,7 +33,7 @@ def test_the_tape_of_cycdr_on_two_sets_can_be_checked_by_hand():
     assert str(tape_of("cycDR", [Ball([0, 0], 1), Slab([1, 0], 0, 1)])) == textwrap.dedent(expected)
 
 
-@pytest.mark.parametrize("name", [name for name in METHODS if name != "andersonP"])
+@pytest.mark.parametrize("name", [name for name in METHODS if name != "andersonP" and not DECLARED[name].set_count])
 def test_a_tape_and_its_memory_grow_in_proportion_to_the_sets(name):
     def size(N):
         tape = tape_of(name, [Slab([1.0], 0, 1)] * N)
