@@ -40,7 +40,11 @@ _WRAPPERS = (
     *(types.MethodType, types.BuiltinMethodType, types.MethodWrapperType, staticmethod, classmethod, property),
 )
 _CONTAINERS = (dict, list, set, deque)
-_GLOBAL_GENERATORS = {"np.random": np.random.mtrand._rand, "random": vars(random)["_inst"]}
+# For each global generator, the functions that get and set its state.
+_GLOBAL_GENERATORS: dict[str, tuple[Callable[[], Any], Callable[[Any], object]]] = {
+    "np.random": (lambda: np.random.get_state(legacy=False), np.random.set_state),
+    "random": (random.getstate, random.setstate),
+}
 
 
 class _Holder(NamedTuple):
@@ -74,7 +78,9 @@ class State:
         self._generators: list[_Holder] = []
         self._seen: dict[Any, Any] = {}  # which also keeps each id taken
         self._modules: list[types.ModuleType] = []
-        self._waiting = deque((name, item, True) for name, item in (_GLOBAL_GENERATORS | dict(roots)).items())
+        for name, (get_state, set_state) in _GLOBAL_GENERATORS.items():
+            self._generator(name, get_state, set_state)
+        self._waiting = deque((name, item, True) for name, item in roots.items())
         while self._waiting:
             while self._waiting:
                 name, item, own = self._waiting.popleft()
@@ -126,7 +132,8 @@ class State:
             if not self._is_library(item.__module__):
                 self._class(item)
         elif isinstance(item, np.random.BitGenerator | np.random.RandomState | random.Random):
-            self._generator(name, item)
+            if not isinstance(item, random.SystemRandom):  # it has no state. Tracing notices its draws
+                self._generator(name, item.__getstate__, item.__setstate__)
         elif isinstance(item, np.random.Generator):
             self._waiting.append((name, item.bit_generator, own))
         elif isinstance(item, np.random.SeedSequence):  # it counts the seeds that it has spawned
@@ -169,14 +176,11 @@ class State:
         self._hold(kind.__name__, functools.partial(_items, vars(kind)), write, True)
         self._waiting += [(kind.__name__, base, True) for base in kind.__bases__]
 
-    def _generator(self, name: str, item: Any) -> None:
-        if isinstance(item, random.SystemRandom):  # it has no state. Tracing notices its draws
-            return
-
+    def _generator(self, name: str, get_state: Callable[[], Any], set_state: Callable[[Any], object]) -> None:
         def read() -> bytes:
-            return pickle.dumps(item.__getstate__())
+            return pickle.dumps(get_state())
 
-        self._generators.append(_Holder(name, read, lambda state: item.__setstate__(pickle.loads(state)), read()))
+        self._generators.append(_Holder(name, read, lambda state: set_state(pickle.loads(state)), read()))
 
     def _object(self, name: str, item: Any, own: bool) -> None:
         kind = type(item)

@@ -5,11 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
 from .jit import inline, shared
-from .simd import load_one
+from .simd import VOID_POINTER, load_one
 
 
 class Draws(NamedTuple):
@@ -24,8 +23,8 @@ class Draws(NamedTuple):
 @intrinsic
 def _uniform(typer: Any, function: Any, state: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pointer = builder.inttoptr(args[0], ir.FunctionType(ir.DoubleType(), [cgutils.voidptr_t]).as_pointer())
-        return builder.call(pointer, [builder.inttoptr(args[1], cgutils.voidptr_t)])
+        pointer = builder.inttoptr(args[0], ir.FunctionType(ir.DoubleType(), [VOID_POINTER]).as_pointer())
+        return builder.call(pointer, [builder.inttoptr(args[1], VOID_POINTER)])
 
     return types.float64(types.intp, types.intp), emit
 

@@ -11,7 +11,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 from ..memory import LINE
@@ -20,6 +19,7 @@ PREFETCH = 512  # doubles to read ahead of the next set's row: 4 KiB hid the mos
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LINE)
 _INT = ir.IntType(32)
+VOID_POINTER = ir.IntType(8).as_pointer()
 
 
 class _VectorType(types.Type):
@@ -42,9 +42,12 @@ def _shuffle(builder: Any, value: Any, lanes: list[int]) -> Any:
     return builder.shuffle_vector(value, value, ir.Constant(ir.VectorType(_INT, LINE), lanes))
 
 
-def _call(builder: Any, name: str, result: Any, args: list[Any]) -> Any:
-    signature = ir.FunctionType(result, [arg.type for arg in args])
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), args)
+def emit_call(builder: Any, name: str, result: Any, args: list[Any]) -> Any:
+    """Emit a call of the LLVM or C function `name`, whose result has the type `result`."""
+    function = builder.module.globals.get(name)
+    if function is None:
+        function = ir.Function(builder.module, ir.FunctionType(result, [arg.type for arg in args]), name)
+    return builder.call(function, args)
 
 
 @intrinsic
@@ -93,8 +96,8 @@ def prefetch(typer: Any, address: Any, index: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         for_reading, into_l2, is_data = _INT(0), _INT(2), _INT(1)
-        line = builder.bitcast(_pointer(builder, *args), cgutils.voidptr_t)
-        _call(builder, "llvm.prefetch.p0", ir.VoidType(), [line, for_reading, into_l2, is_data])
+        line = builder.bitcast(_pointer(builder, *args), VOID_POINTER)
+        emit_call(builder, "llvm.prefetch.p0", ir.VoidType(), [line, for_reading, into_l2, is_data])
 
     return types.void(types.intp, types.intp), emit
 
@@ -113,7 +116,7 @@ def splat(typer: Any, scalar: Any) -> Any:
 def fma(typer: Any, a: Any, b: Any, c: Any) -> Any:
     """a * b + c, in one instruction where the CPU has it."""
     name = f"llvm.fmuladd.v{LINE}f64"
-    return vector(vector, vector, vector), lambda c, b, s, args: _call(b, name, _VECTOR, list(args))
+    return vector(vector, vector, vector), lambda c, b, s, args: emit_call(b, name, _VECTOR, list(args))
 
 
 @intrinsic

@@ -8,12 +8,11 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
 from ..threads import GONE
 from .jit import inline
-from .simd import address
+from .simd import address, emit_call
 
 _COUNTER = ir.IntType(64).as_pointer()
 _SPINS = 2000  # before offering the core to others, in case the thread that is late is waiting for it
@@ -39,7 +38,7 @@ def _post(typer: Any, where: Any, value: Any) -> Any:
 def _give_way(typer: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         name = "SwitchToThread" if sys.platform == "win32" else "sched_yield"
-        builder.call(cgutils.get_or_insert_function(builder.module, ir.FunctionType(ir.IntType(32), []), name), [])
+        emit_call(builder, name, ir.IntType(32), [])
 
     return types.void(), emit
 

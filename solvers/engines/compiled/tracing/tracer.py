@@ -1,5 +1,6 @@
 """Collecting the nodes of one program."""
 
+import inspect
 import sys
 import traceback
 from collections.abc import Callable, Iterable, Mapping
@@ -84,7 +85,8 @@ class StepTracer:
 
     def may_raise(self) -> None:
         """Note that the operation under way could raise on real numbers, and make it raise if this trace is to."""
-        site = tuple((frame.f_code, line) for frame, line in traceback.walk_stack(sys._getframe()) if is_users(frame))
+        stack = traceback.walk_stack(inspect.currentframe())
+        site = tuple((frame.f_code, line) for frame, line in stack if is_users(frame))
         self.fallible.add(site)
         if site == self.provoke_at:
             self.note_refusal(
@@ -96,7 +98,7 @@ class StepTracer:
     def note_refusal(self, what: str, remedy: str) -> None:
         """Keep the first cause for which the step cannot be compiled. `what` follows the word "it"."""
         if self.refusal is None:
-            self.refusal = describe(what, remedy, traceback.walk_stack(sys._getframe()))
+            self.refusal = describe(what, remedy, traceback.walk_stack(inspect.currentframe()))
 
     def refuse(self, what: str, remedy: str) -> NoReturn:
         self.note_refusal(what, remedy)
