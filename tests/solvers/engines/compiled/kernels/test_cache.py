@@ -88,3 +88,14 @@ def test_a_setting_that_changes_after_the_import_is_in_the_key(probe):
 def test_a_worker_with_fewer_threads_finds_the_same_kernels(probe):
     probe(NUMBA_NUM_THREADS="2")
     assert probe(NUMBA_NUM_THREADS="1") == [2, -1, 2]
+
+
+# numba uses these names itself, so the private copy of the library asks for one that numba does not have.
+@pytest.mark.parametrize("name", ["import FunctionCache", "import dumps", "_impl.reduce", '"_cache', "_nrt"])
+def test_a_private_name_that_numba_drops_costs_a_warning_and_no_result(probe, tmp_path, capfd, name):
+    for file in ("cache.py", "jit.py"):
+        path = tmp_path / "twin/engines/compiled/kernels" / file
+        path.write_text(path.read_text().replace(name, f"{name}_gone"))
+    assert probe() == [2, -1, 0]
+    warning = "lacks the option _nrt_gone" if name == "_nrt" else "disk cache does not work"
+    assert capfd.readouterr().err.count(warning) == 1
