@@ -5,7 +5,7 @@ import os
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ..stopping import Rule
 from .memory import rows
 from .opcodes import Check
 from .pack import Pack
+from .refusal import NotCompiled
 from .tape import DIRECTION, ITERATE, SOLUTION, TRUTH, Tape
 from .threads import Team
 
@@ -37,8 +38,12 @@ Played = tuple[int, float, bool]  # what a kernel returns
 
 
 class KernelRun(ABC):
+    _unusable: ClassVar[str] = ""  # why this numba cannot compile the kernels. To find out again would take seconds
+
     def __init__(self, pack: Pack, x0: Array, projections: int, entries: int) -> None:
         """`projections` and `entries` are the work of one step: its projections, and the numbers that it reads."""
+        if KernelRun._unusable:
+            raise NotCompiled(KernelRun._unusable)
         self.projections = self._iterations = 0
         self.may_pass = True
         self._pack, self._x0, self._cost, self._skew = pack, x0, projections, pack.skewed or None
@@ -55,7 +60,11 @@ class KernelRun(ABC):
     def advance(self, eps: float, limit: int) -> tuple[int, float]:
         if self._rounding is not None:  # so that rounding hides no iteration at which NumPy's measure passes
             eps = max(1.000001 * eps + self._rounding * (eps > 0), sys.float_info.min)
-        done, step, near = self._call(eps, min(limit, self._chunk))
+        try:
+            done, step, near = self._call(eps, min(limit, self._chunk))
+        except AttributeError as error:  # the first call compiles, and that uses undocumented parts of numba
+            KernelRun._unusable = f"this version of numba lacks something that the kernels need ({error})"
+            raise NotCompiled(KernelRun._unusable) from error
         self.may_pass = near or self._rounding is None
         self.projections += done * self._cost
         self._iterations += done

@@ -161,3 +161,18 @@ def test_the_engines_agree_at_the_ends_of_the_documented_range(size, method, rng
     for sets in itertools.pairwise(mixed) if DECLARED[method].set_count else (rounds, mixed):
         slow, fast = (solve(sets, 5 * size * x0, method, 0, 5, engine).x for engine in ("numpy", "numba"))
         assert_allclose(fast / size, slow / size, rtol=0, atol=1e-12, equal_nan=False)
+
+
+def test_a_numba_that_cannot_compile_the_kernels_leaves_the_numpy_engine(monkeypatch):
+    from cycdr.solvers.engines.compiled.kernels import player
+
+    monkeypatch.setattr(runs.KernelRun, "_unusable", "")
+    with monkeypatch.context() as patch:
+        patch.setattr(player, "_variants", {})
+        patch.setattr(player, "play", object())
+        with pytest.warns(UserWarning, match="runs on NumPy: .* numba lacks .*'compile'"):
+            result = solve([Ball([0, 0], 5)], [6, 8], "cycP")
+    assert result.engine == "numpy"
+    assert_allclose(result.solution, [3, 4])
+    with pytest.raises(ValueError, match="numba lacks"):  # without another attempt to compile
+        solve([Ball([0, 0], 5)], [6, 8], "cycP", engine="numba")
