@@ -5,18 +5,24 @@ Left alone, each generator would make a row depend on the trials that its worker
 """
 
 import contextlib
+import functools
 import gc
+import pickle
 import random
-import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from types import FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
 
-_GLOBAL = np.random.mtrand._rand, vars(random)["_inst"]
-_DEPTH = 8  # how many references may lie between a variable and its generator. Deeper lie a library's own objects
+from .numba_generators import numba_generators
+
+# The objects behind the functions of np.random and random. A user's variable may refer to them, but did not make them.
+_GLOBAL = [getattr(function, "__self__", None) for function in (np.random.get_state, random.getstate)]
+# The search for generators follows at most this many references from a variable, so that it does not go on through
+# the whole of a library.
+_DEPTH = 8
 
 
 class _FileGenerator(NamedTuple):
@@ -24,14 +30,14 @@ class _FileGenerator(NamedTuple):
 
     generator: Any  # a BitGenerator, a RandomState or a random.Random
     name: tuple[Any, ...]  # tells it from the other generators, and is the same in every process
-    loaded: Any  # its state when the file had loaded
+    reset: Callable[[], object]  # puts it back as it was when the file had loaded
 
     def start(self, seed: object) -> None:
         """Seed the generator for a trial. With None, put it back as it was when its file had loaded."""
         generator = self.generator
         number = random.Random(repr((seed, self.name))).getrandbits(128)
         if seed is None:
-            generator.__setstate__(self.loaded)
+            self.reset()
         elif isinstance(generator, random.Random):
             generator.seed(number)
         elif isinstance(generator, np.random.RandomState):
@@ -48,15 +54,23 @@ _trial: ContextVar[object] = ContextVar("trial", default=None)  # the seed of th
 @contextlib.contextmanager
 def restored() -> Iterator[None]:
     """Put every generator back afterwards."""
-    states = [(each, each.__getstate__()) for each in (*_GLOBAL, *(own.generator for own in _known.values()))]
-    in_numba = [(pointer, numba.rnd_get_state(pointer)) for numba, pointer in _in_numba()]
+    restorers = [
+        functools.partial(random.setstate, random.getstate()),
+        functools.partial(np.random.set_state, np.random.get_state(legacy=False)),
+        *(functools.partial(generator.set_state, generator.get_state()) for generator in numba_generators()),
+        *(_restorer(known.generator) for known in _known.values()),
+    ]
     try:
         yield
     finally:
-        for generator, state in states:
-            generator.__setstate__(state)
-        for (numba, _), (pointer, state) in zip(_in_numba(), in_numba, strict=False):
-            numba.rnd_set_state(pointer, state)
+        for restore in restorers:
+            restore()
+
+
+def _restorer(generator: Any) -> Callable[[], object]:
+    """A function that puts `generator` back in its present state, each time that it is called."""
+    state = pickle.dumps(generator.__getstate__())  # a copy, as a BitGenerator's state holds its live SeedSequence
+    return lambda: generator.__setstate__(pickle.loads(state))
 
 
 def seeded(seed: object) -> contextlib.AbstractContextManager[None]:
@@ -71,10 +85,11 @@ def loading(module: ModuleType, file: str) -> Iterator[None]:
     with _started(file, None):
         yield
         for variable, value in list(vars(module).items()):
-            for number, found in enumerate(() if variable.startswith("__") else _generators_in(value, module)):
-                _known.setdefault(
-                    id(found), _FileGenerator(found, (file, variable, number, _seed_of(found)), found.__getstate__())
-                )
+            if variable.startswith("__"):
+                continue
+            for number, generator in enumerate(_generators_in(value, module)):
+                name = (file, variable, number, _seed_of(generator))
+                _known.setdefault(id(generator), _FileGenerator(generator, name, _restorer(generator)))
     for own in list(_known.values())[earlier:]:  # a helper may be imported in the middle of a trial
         own.start(_trial.get())
 
@@ -84,8 +99,8 @@ def _started(seed: object, trial: object) -> Iterator[None]:
     with restored():
         random.seed(repr(seed))
         np.random.seed(random.getrandbits(32))
-        for index, (numba, pointer) in enumerate(_in_numba()):
-            numba.rnd_seed(pointer, random.Random(repr((seed, "numba", index))).getrandbits(32))
+        for index, generator in enumerate(numba_generators()):
+            generator.seed(random.Random(repr((seed, "numba", index))).getrandbits(32))
         for own in _known.values():
             own.start(trial)
         token = _trial.set(trial)
@@ -93,12 +108,6 @@ def _started(seed: object, trial: object) -> Iterator[None]:
             yield
         finally:
             _trial.reset(token)
-
-
-def _in_numba() -> list[tuple[Any, int]]:
-    """numba's private module for its two generators, with the address of each. Public functions only seed them."""
-    numba = sys.modules.get("numba._helperlib")
-    return [(numba, numba.rnd_get_np_state_ptr()), (numba, numba.rnd_get_py_state_ptr())] if numba else []
 
 
 def _seed_of(generator: Any) -> int | None:

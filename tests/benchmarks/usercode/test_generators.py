@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from cycdr.benchmarks.usercode import functions, generators
+from cycdr.benchmarks.usercode import functions, generators, numba_generators
 
 HEAD = "import random, numba, numpy as np, scipy.stats\n"
 DRAWING = {
@@ -20,6 +20,11 @@ DRAWING = {
     "global": "from numpy.random import rand as f",
     "numba's NumPy": "@numba.njit\ndef f(): return np.random.rand()",
     "numba's Python": "@numba.njit\ndef f(): return random.random()",
+    "numba's NumPy, normal": "@numba.njit\ndef f(): return np.random.normal()",
+    "numba's Python, normal": "@numba.njit\ndef f(): return random.gauss(0.0, 1.0)",
+    "global, normal": "from numpy.random import randn as f",
+    "Python's global, normal": "from random import gauss as f",
+    "half of a 64-bit draw": "rng = np.random.default_rng(0)\ndef f(): return rng.random(dtype=np.float32)",
     "helper": "from helper import rng\ndef f(): return rng.random()",
     "late helper": "def f():\n    import helper\n    return helper.rng.random()",
     "late package": "def f():\n    from tools import late\n    return late.rng.random()",
@@ -48,11 +53,30 @@ def test_each_trial_has_its_own_draws_whatever_ran_before(tmp_path, kind):
     assert draws(loaded(tmp_path / "b", DRAWING[kind]), 2) == second  # as in another worker
 
 
-def test_a_look_at_the_solution_takes_no_draw_from_the_method(tmp_path):
-    for number, kind in enumerate(("default_rng", "numba's NumPy")):
-        function = loaded(tmp_path / str(number), DRAWING[kind])
-        with generators.seeded(1):
-            assert generators.restored()(function)() == function()
+@pytest.mark.parametrize("kind", DRAWING)
+def test_a_look_at_the_solution_changes_no_draw_of_the_method(tmp_path, kind):
+    function = loaded(tmp_path, DRAWING[kind])
+    unwatched = draws(function, 1)
+    look = generators.restored()(function)
+    with generators.seeded(1):
+        first = function()  # which leaves a second normal number, or 32 bits, for the next draw
+        look()
+        assert (first, function(), function()) == unwatched
+
+
+@pytest.mark.parametrize("change", ["no rnd_get_state", "no rnd_seed", "no rnd_get_np_state_ptr", "another layout"])
+def test_a_change_in_numba_costs_one_warning_and_only_the_seeding_of_numba(change, monkeypatch, capsys, request):
+    from numba import _helperlib
+
+    if change == "another layout":
+        monkeypatch.setattr(_helperlib, "rnd_get_state", lambda address: (0, [0] * 624))
+    else:
+        monkeypatch.delattr(_helperlib, change.removeprefix("no "))
+    numba_generators._helperlib.cache_clear()
+    request.addfinalizer(numba_generators._helperlib.cache_clear)
+    assert draws(np.random.rand, 1) == draws(np.random.rand, 1)
+    assert numba_generators.numba_generators() == []
+    assert capsys.readouterr().err.count("does not let cycdr seed") == 1
 
 
 def test_the_seed_in_the_file_counts_and_what_it_draws_as_it_loads_is_left_alone(tmp_path):
