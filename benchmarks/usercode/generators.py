@@ -9,7 +9,7 @@ import functools
 import gc
 import pickle
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextvars import ContextVar
 from types import FunctionType, ModuleType
 from typing import Any, NamedTuple
@@ -23,12 +23,13 @@ _GLOBAL = [getattr(function, "__self__", None) for function in (np.random.get_st
 # The search for generators follows at most this many references from a variable, so that it does not go on through
 # the whole of a library.
 _DEPTH = 8
+_GENERATOR_TYPES = (np.random.BitGenerator, np.random.RandomState, np.random.SeedSequence, random.Random)
 
 
 class _FileGenerator(NamedTuple):
     """A generator that a user's file made as it loaded."""
 
-    generator: Any  # a BitGenerator, a RandomState or a random.Random
+    generator: Any  # one of _GENERATOR_TYPES
     name: tuple[Any, ...]  # tells it from the other generators, and is the same in every process
     reset: Callable[[], object]  # puts it back as it was when the file had loaded
 
@@ -38,6 +39,9 @@ class _FileGenerator(NamedTuple):
         number = random.Random(repr((seed, self.name))).getrandbits(128)
         if seed is None:
             self.reset()
+        elif isinstance(generator, np.random.SeedSequence):
+            # Each trial spawns other children. The entropy stays, as default_rng(sequence) may be meant to repeat.
+            _set_sequence(generator, generator.state | {"n_children_spawned": number % 2**31})
         elif isinstance(generator, random.Random):
             generator.seed(number)
         elif isinstance(generator, np.random.RandomState):
@@ -69,8 +73,15 @@ def restored() -> Iterator[None]:
 
 def _restorer(generator: Any) -> Callable[[], object]:
     """A function that puts `generator` back in its present state, each time that it is called."""
+    if isinstance(generator, np.random.SeedSequence):
+        return functools.partial(_set_sequence, generator, generator.state)
     state = pickle.dumps(generator.__getstate__())  # a copy, as a BitGenerator's state holds its live SeedSequence
     return lambda: generator.__setstate__(pickle.loads(state))
+
+
+def _set_sequence(sequence: Any, state: Mapping[str, Any]) -> None:
+    """Change a SeedSequence in place. Its attributes are read-only."""
+    sequence.__init__(**state)
 
 
 def seeded(seed: object) -> contextlib.AbstractContextManager[None]:
@@ -118,16 +129,17 @@ def _seed_of(generator: Any) -> int | None:
 
 def _generators_in(value: Any, module: ModuleType) -> Iterator[Any]:
     """The generators in a variable of `module`: also those in its containers, attributes, defaults and closures."""
-    seen, level = set(map(id, _GLOBAL)), [value]
+    seen = set(map(id, _GLOBAL))
+    level = [value]
     for _ in range(_DEPTH):
         fresh = {id(item): item for item in level if id(item) not in seen}
         seen |= fresh.keys()
         level = []
         for item in fresh.values():
-            if issubclass(type(item), np.random.BitGenerator | np.random.RandomState | random.Random):
-                yield from () if isinstance(item, random.SystemRandom) else [item]
-            else:
+            if not issubclass(type(item), _GENERATOR_TYPES):
                 level += _referents(item, module)
+            elif not isinstance(item, random.SystemRandom):  # which has no state
+                yield item
 
 
 def _referents(item: Any, module: ModuleType) -> list[Any]:

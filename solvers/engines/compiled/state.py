@@ -137,7 +137,7 @@ class State:
         elif isinstance(item, np.random.Generator):
             self._waiting.append((name, item.bit_generator, own))
         elif isinstance(item, np.random.SeedSequence):  # it counts the seeds that it has spawned
-            self._generators.append(_Holder(name, functools.partial(pickle.dumps, item), None, pickle.dumps(item)))
+            self._generator(name, lambda: item.state, lambda state: type(item).__init__(item, **state))
         elif isinstance(item, bytearray | array.array):
             self._hold(name, functools.partial(bytes, item), None, own)
         else:

@@ -10,6 +10,7 @@ DRAWING = {
     "default_rng": "rng = np.random.default_rng(0)\ndef f(): return rng.random()",
     "without a seed": "rng = np.random.default_rng()\ndef f(): return rng.random()",
     "spawned": "rng = np.random.default_rng(0)\ndef f(): return rng.spawn(1)[0].random()",
+    "SeedSequence": "seeds = np.random.SeedSequence(0)\ndef f(): return seeds.spawn(1)[0].generate_state(1)[0]",
     "RandomState": "rng = np.random.RandomState(0)\ndef f(): return rng.randn()",
     "Random": "rng = random.Random(0)\ndef f(): return rng.gauss()",
     "bound method": "f = np.random.default_rng(0).random",
@@ -77,6 +78,13 @@ def test_a_change_in_numba_costs_one_warning_and_only_the_seeding_of_numba(chang
     assert draws(np.random.rand, 1) == draws(np.random.rand, 1)
     assert numba_generators.numba_generators() == []
     assert capsys.readouterr().err.count("does not let cycdr seed") == 1
+
+
+def test_a_seed_sequence_that_is_used_as_a_seed_stays_that_seed(tmp_path):
+    function = loaded(
+        tmp_path, "seed = np.random.SeedSequence(5)\ndef f(): return np.random.default_rng(seed).random()"
+    )
+    assert set(draws(function, 1)) == {np.random.default_rng(5).random()}
 
 
 def test_the_seed_in_the_file_counts_and_what_it_draws_as_it_loads_is_left_alone(tmp_path):

@@ -260,6 +260,13 @@ def spawned(seeds):
     return np.random.default_rng(seeds.spawn(1)[0]).random()
 
 
+def test_a_fallback_puts_back_the_count_of_spawned_seeds():
+    seeds = np.random.SeedSequence(1)
+    with pytest.warns(UserWarning, match="draws random numbers from seeds"):
+        result = solve(LINES, X0, compiled(lambda sets, x0: Scheme(x0, lambda x: spawned(seeds) * x)), 0, 3)
+    assert seeds.n_children_spawned == result.iterations == 3
+
+
 GENERATORS = {
     "default_rng": lambda: np.random.default_rng(1).random,
     "RandomState": lambda: np.random.RandomState(1).rand,
