@@ -1,12 +1,15 @@
 """The programs of a scheme's step and of its solution."""
 
 import contextlib
+import contextvars
 import functools
 import os
 import random
 import sys
+import threading
 import traceback
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from types import FrameType
 from typing import Any
 
@@ -79,8 +82,9 @@ class Tracing:
     def _trace(self, function: Callable[[Any], Any], result: tuple[int, ...], tracer: StepTracer) -> TracedProgram:
         blocks = np.arange(np.prod(self._shape[:-1], dtype=int)).reshape(*self._shape[:-1], 1)
         try:
-            with contextlib.nullcontext() if self._trusted else _fresh_draws_refused(tracer):
-                cells = vectors_of(tracer, function(Vectors(tracer, tracer.each(Block, blocks))))
+            call = functools.partial(function, Vectors(tracer, tracer.each(Block, blocks)))
+            value = call() if self._trusted else _refusing_fresh_draws(call, tracer)
+            cells = vectors_of(tracer, value)
         except Provoked:
             raise
         except Exception as error:
@@ -92,25 +96,29 @@ class Tracing:
         return TracedProgram(tuple(tracer.nodes), tuple(cells.flat))
 
 
-@contextlib.contextmanager
-def _fresh_draws_refused(tracer: StepTracer) -> Iterator[None]:
-    """Notice a generator that is made inside the step. It leaves no state behind, and the tape would repeat its draws.
+def _refusing_fresh_draws(call: Callable[[], Any], tracer: StepTracer) -> Any:
+    """Return call(), and note a refusal if it makes a random generator of its own.
 
-    NumPy's generators take their entropy from os.urandom, and Python's take it in a method of their own.
+    Such a generator leaves no state behind, and the tape would repeat its draws. NumPy's generators take their entropy
+    from os.urandom, and Python's take it in a method of their own. A profiling hook sees both calls.
     """
 
     def watch(frame: FrameType, event: str, called: Any) -> None:
         if event == "c_call" and (called is os.urandom or isinstance(getattr(called, "__self__", None), random.Random)):
             tracer.note_refusal("draws random numbers", FOR_DRAWS)
 
-    profiler: Any = sys.getprofile()
-    sys.setprofile(watch)
-    try:
-        yield
-    finally:
-        sys.setprofile(profiler if callable(profiler) else None)
-        if hasattr(profiler, "enable"):  # cProfile's hook is not a function
-            profiler.enable()
+    def watched_call() -> Any:
+        sys.setprofile(watch)
+        try:
+            return call()
+        finally:
+            sys.setprofile(None)
+
+    if sys.getprofile() is None and threading.getprofile() is None:
+        return watched_call()
+    # A profiler is running, and its hook could not be put back. Each thread has a hook of its own.
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(contextvars.copy_context().run, watched_call).result()
 
 
 def _failure(error: BaseException, tracer: StepTracer) -> str:

@@ -6,6 +6,7 @@ import cProfile
 import functools
 import itertools
 import math
+import profile
 import random
 import secrets
 import sys
@@ -410,10 +411,20 @@ def test_a_profiler_goes_on_after_a_step_is_recorded():
     def afterwards():
         pass
 
-    with cProfile.Profile() as profile:
+    with cProfile.Profile() as profiler:
         assert solve(LINES, X0, compiled(lambda sets, x0: Scheme(x0, sets[0].project))).engine == "numba"
         afterwards()
-    assert afterwards.__code__ in [entry.code for entry in profile.getstats()]
+    assert afterwards.__code__ in [entry.code for entry in profiler.getstats()]
+
+
+def test_a_profiler_that_follows_every_call_changes_no_choice_of_engine():
+    def under_profile(step):
+        return profile.Profile().runcall(solve, LINES, X0, compiled(lambda sets, x0: Scheme(x0, step)), engine="numba")
+
+    solve(LINES, X0, "cycP")  # so that compiling is not profiled
+    assert under_profile(lambda x: x / 2).engine == "numba"
+    with pytest.raises(ValueError, match="draws random numbers .test_fallback.py, line"):
+        under_profile(lambda x: x / (2 + (random.Random().random() < 1e-12)))
 
 
 def test_a_callback_that_steers_the_step_sees_each_iterate_once():
