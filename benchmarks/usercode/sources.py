@@ -6,6 +6,7 @@ copy of these modules. Any other file is listed by its path from where Python wo
 
 import ast
 import contextlib
+import os
 import re
 import sys
 import traceback
@@ -36,7 +37,8 @@ def read_sources(path: Path, added: Sequence[Path] = ()) -> Sources:
         text, tree = _read(file, strict=private)
         sources[key] = str(file.resolve()), text
         for name, by_statement in set(_imports(tree)):
-            if private and by_statement and (beside := path.parent / f"{name}.py").is_file():
+            beside = path.parent / f"{name}.py"
+            if private and by_statement and beside.is_file() and _has_exact_name(beside):
                 waiting.append((name, beside))
             else:
                 waiting += _helpers(name, folders)
@@ -104,13 +106,24 @@ def _helpers(name: str, folders: list[Path]) -> list[tuple[str, Path]]:
     if not name.isidentifier() or name == "cycdr":
         return []
     for folder in folders:
-        module, package = folder / f"{name}.py", folder / name
-        alone = module.is_file() and not (package / "__init__.py").is_file()
-        if files := [module] if alone else modules_in(package):
+        module = folder / f"{name}.py"
+        package = folder / name
+        files = modules_in(package) if _has_exact_name(package) else []
+        if module.is_file() and _has_exact_name(module) and package / "__init__.py" not in files:
+            files = [module]
+        if files:
             if _installed(name, folders):
                 return []
             return [(file.relative_to(folder).as_posix(), file) for file in files]
     return []
+
+
+def _has_exact_name(path: Path) -> bool:
+    """Whether `path` exists in this letter case. Python's imports heed case, even where the file system does not."""
+    try:
+        return path.name in os.listdir(path.parent)
+    except OSError:
+        return False
 
 
 def _installed(name: str, folders: list[Path]) -> bool:

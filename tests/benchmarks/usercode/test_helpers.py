@@ -1,6 +1,8 @@
 """The files that a user's method imports."""
 
+import os
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -125,3 +127,16 @@ def test_a_helper_that_cannot_be_followed_is_warned_of(study, capsys, text, name
     method(study)
     said = capsys.readouterr().err
     assert f"m.py changes sys.path and imports {named}," in said if named else not said
+
+
+@pytest.mark.parametrize("file", ["Random.py", "Tuning.py", "Tuning/settings.py"])
+def test_a_name_in_another_letter_case_is_no_helper_even_where_the_file_system_ignores_case(study, monkeypatch, file):
+    study.write(file, "")
+    study.write("m.py", "import random\ndef f(sets, x0): import tuning")
+    real = Path(Path(file).parts[0]).resolve()
+    alias = real.with_name(real.name.lower())
+    if not alias.exists():  # make it open under that name too, but not be listed under it
+        alias.symlink_to(real)
+        listdir = os.listdir
+        monkeypatch.setattr(os, "listdir", lambda folder: [name for name in listdir(folder) if name != alias.name])
+    assert list(method(study).sources) == ["m"]
