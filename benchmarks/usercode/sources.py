@@ -11,7 +11,7 @@ import re
 import sys
 import traceback
 from collections.abc import Iterable, Iterator, Sequence
-from importlib.machinery import ModuleSpec
+from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec
 from importlib.util import decode_source
 from pathlib import Path
 
@@ -60,7 +60,20 @@ def describe(error: BaseException, files: Iterable[tuple[str, str]]) -> str:
     paths = {path for path, _ in files}
     frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in paths]
     place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    return f"{type(error).__name__}: {str(error):.200}{place}"
+    return f"{type(error).__name__}: {str(error):.200}{place}{_extension_hint(error, paths)}"
+
+
+def _extension_hint(error: BaseException, paths: set[str]) -> str:
+    """What to do if `error` is about a compiled extension beside one of the user's files, or else ""."""
+    if not isinstance(error, ModuleNotFoundError):
+        return ""
+    extensions = (Path(path).parent / f"{error.name}{suffix}" for path in paths for suffix in EXTENSION_SUFFIXES)
+    if not any(map(os.path.isfile, extensions)):
+        return ""
+    return (
+        ". cycdr imports only Python files from beside yours: install this compiled extension, or add its folder to "
+        "PYTHONPATH. Use --fresh after you rebuild it"
+    )
 
 
 def _parse(text: str) -> ast.Module:

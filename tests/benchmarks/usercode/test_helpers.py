@@ -2,6 +2,7 @@
 
 import os
 import sys
+from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
 import pytest
@@ -140,3 +141,12 @@ def test_a_name_in_another_letter_case_is_no_helper_even_where_the_file_system_i
         listdir = os.listdir
         monkeypatch.setattr(os, "listdir", lambda folder: [name for name in listdir(folder) if name != alias.name])
     assert list(method(study).sources) == ["m"]
+
+
+@pytest.mark.parametrize("wanted", ["fast", "absent"])
+def test_a_compiled_extension_beside_a_method_is_explained(study, wanted):
+    study.write(f"fast{EXTENSION_SUFFIXES[0]}", "")
+    study.write("m.py", f"import {wanted}")
+    with pytest.raises(ValueError, match=f"No module named '{wanted}'") as caught:
+        functions.collect(Path("m.py"))
+    assert ("add its folder to PYTHONPATH" in str(caught.value)) == (wanted == "fast")
