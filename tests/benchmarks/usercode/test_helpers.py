@@ -130,10 +130,10 @@ def test_a_helper_that_cannot_be_followed_is_warned_of(study, capsys, text, name
     assert f"m.py changes sys.path and imports {named}," in said if named else not said
 
 
-@pytest.mark.parametrize("file", ["Random.py", "Tuning.py", "Tuning/settings.py"])
+@pytest.mark.parametrize("file", ["Random.py", "Weights.py", "Weights/settings.py"])
 def test_a_name_in_another_letter_case_is_no_helper_even_where_the_file_system_ignores_case(study, monkeypatch, file):
     study.write(file, "")
-    study.write("m.py", "import random\ndef f(sets, x0): import tuning")
+    study.write("m.py", "import random\ndef f(sets, x0): import weights")
     real = Path(Path(file).parts[0]).resolve()
     alias = real.with_name(real.name.lower())
     if not alias.exists():  # make it open under that name too, but not be listed under it
