@@ -1,41 +1,62 @@
-"""What a reader should know about a pair of runs before looking at its ratios."""
+"""What a reader should know about a pair of runs before trusting its ratios."""
 
 import numpy as np
+import pandas as pd
 
 from ..core.numbers import count
 from ..published.borwein_tam import CREDIT
 from ..reports.analysis.frames import RECONSTRUCTED
 from .ratios import BRIEF_SECONDS, WIDE_MARGIN, Pair
+from .timings import Timings
 
 SCATTER = 1.25
+MOST_NAMES = 20  # in one list
+# The columns that can explain why a trial has no counterpart, from the broadest, with their names in a config.
+_CAUSES = {
+    "protocol": "protocol",
+    "problem": "problem",
+    "method": "method",
+    "instance": "file",
+    "stop": "stop",
+    "eps": "eps",
+    "max_iter": "max_iter",
+    "seed": "seed",
+    "dim": "n",
+    "sets": "N",
+    "trial": "trial",
+}
 
 
 def caveats(pair: Pair) -> list[str]:
-    a, b = (side.conditions(rows) for side, rows in zip((pair.base, pair.other), pair.own_rows, strict=True))
-    shared = [key for key in a if key in b]
-    lines = [f"Differs in {key}: {a[key]} -> {b[key]}" for key in shared if a[key] != b[key]]
-    if not lines and _other_code(pair):
+    base_rows, other_rows = pair.own_rows
+    base = pair.base.conditions(base_rows)
+    other = pair.other.conditions(other_rows)
+    differing = [key for key in base if key in other and base[key] != other[key]]
+    if differing:
+        lines = [f"Differs in {key}: {base[key]} -> {other[key]}" for key in differing]
+    elif _code_differs(pair):
         lines = ["Differs in the code or the parameters of a method or a problem."]
-    lines = lines or ["Nothing recorded differs: CPU, versions, engine, workers and code are the same."]
-    lines += [f"Warning: {text}" for text in _warnings(pair, a, b)]
-    return lines + _overlap(pair) + _agreement(pair)
+    else:
+        lines = ["Nothing recorded differs: CPU, versions, engine, workers and code are the same."]
+    lines += [f"Warning: {text}" for text in _warnings(pair, differing)]
+    return lines + _relabelled(pair) + _overlap(pair) + _agreement(pair)
 
 
-def _other_code(pair: Pair) -> bool:
+def _code_differs(pair: Pair) -> bool:
     return not pair.has_paper and bool((pair.rows.code != pair.rows.code_b).any())
 
 
-def _warnings(pair: Pair, a: dict[str, str], b: dict[str, str]) -> list[str]:
-    rows, warnings = pair.rows, []
+def _warnings(pair: Pair, differing: list[str]) -> list[str]:
+    rows = pair.rows
+    warnings = []
     if pair.has_paper:
         warnings.append("this does not compare machines, as the paper ran other code. It also rounds times to 1 ms.")
     else:
         for column, name in (("engine", "engine"), ("threads", "count of threads"), ("code", "code")):
-            if changed := sorted(set(rows.method[rows[column] != rows[f"{column}_b"]])):
-                warnings.append(
-                    f"this does not compare machines alone, as the {name} differs for {', '.join(changed)}."
-                )
-        if a["workers"] != b["workers"]:
+            changed = rows.method[rows[column] != rows[f"{column}_b"]]
+            if len(changed):
+                warnings.append(f"this does not compare machines alone, as the {name} differs for {_names(changed)}.")
+        if "workers" in differing:
             warnings.append("the worker counts differ, and parallel workers inflate times: use --jobs 1 on both.")
     if pair.margin == WIDE_MARGIN:
         warnings.append(
@@ -46,16 +67,59 @@ def _warnings(pair: Pair, a: dict[str, str], b: dict[str, str]) -> list[str]:
     return warnings
 
 
-def _overlap(pair: Pair) -> list[str]:
-    parts, whole = [], True
-    for side, rows in zip((pair.base, pair.other), pair.own_rows, strict=True):
-        matched = rows.index.nunique()
-        whole &= matched == len(side.data)
-        parts.append(f"{matched} of the {len(side.data)} {'trials' if side.grids else 'means'} in {side.label}")
-    lines = [f"Compared {'in full' if whole else 'on the overlap only'}: {' and '.join(parts)}."]
-    if pair.failed:
-        lines.append(f"{pair.failed} trials failed or timed out in one of the runs, and are left out.")
+def _names(values: pd.Series) -> str:
+    names = [str(value) for value in sorted(set(values))]
+    text = ", ".join(names[:MOST_NAMES])
+    return f"{text} and {len(names) - MOST_NAMES} more" if len(names) > MOST_NAMES else text
+
+
+def _relabelled(pair: Pair) -> list[str]:
+    lines = []
+    for column in ("problem", "method"):
+        rows = pair.rows[pair.rows[column] != pair.rows[f"{column}_b"]]
+        if len(rows):
+            labels = _names(rows[f"{column}_b"] + " as " + rows[column])
+            lines.append(f"Matched by what was run, and shown with the labels of {pair.base.label}: {labels}.")
     return lines
+
+
+def _overlap(pair: Pair) -> list[str]:
+    shares = []
+    in_full = True
+    for side, rows in zip((pair.base, pair.other), pair.own_rows, strict=True):
+        compared = rows.index.nunique()
+        in_full &= compared == len(side.data)
+        shares.append(f"{compared} of the {len(side.data)} {'means' if side.is_paper else 'trials'} in {side.label}")
+    lines = [f"Compared {'in full' if in_full else 'on the overlap only'}: {' and '.join(shares)}."]
+    for side, column in ((pair.base, "row"), (pair.other, "row_b")):
+        matched = side.data.index.isin([*pair.rows[column], *pair.failed[column]])
+        if not (side.is_paper or matched.all()):
+            lines.append(f"Left out of {side.label}: {'; '.join(_left_out(side, matched))}.")
+    if len(pair.failed):
+        lines.append(
+            f"Left out for a failure or a timeout in one of the runs: {count(len(pair.failed), 'trial')} of "
+            f"{_names(pair.failed.method)}."
+        )
+    return lines
+
+
+def _left_out(side: Timings, matched: np.ndarray) -> list[str]:
+    """Name the trials that have no counterpart, by the values that no matched trial of their grid has."""
+    matched_rows = side.data[matched]
+    rest = side.data[~matched]
+    in_unmatched_grid = ~rest.grid.isin(matched_rows.grid)
+    parts = [f"grid {_names(rest.grid[in_unmatched_grid])}"] if in_unmatched_grid.any() else []
+    rest = rest[~in_unmatched_grid]
+    for column, name in _CAUSES.items():
+        matched_values = pd.MultiIndex.from_frame(matched_rows[["grid", column]])
+        explained = ~pd.MultiIndex.from_frame(rest[["grid", column]]).isin(matched_values)
+        if explained.any():
+            place = f" in {_names(rest.grid[explained])}" if len(side.grids) > 1 else ""
+            parts.append(f"{name} {_names(rest[column][explained])}{place}")
+        rest = rest[~explained]
+    if len(rest):
+        parts.append(f"{count(len(rest), 'trial')} of {_names(rest.method)}")
+    return parts
 
 
 def _agreement(pair: Pair) -> list[str]:
@@ -72,8 +136,9 @@ def _agreement(pair: Pair) -> list[str]:
     line = f"{len(rows) - len(same)} of {len(rows)} iteration counts differ."
     if len(same) < len(rows):
         line += " So the ratio of the times per iteration is given beside that of the whole times."
-        if not _other_code(pair):
+        if not _code_differs(pair):
             line += " Rounding on another CPU can change a non-convex run."
-    if errors := int((~np.isclose(same.error, same.error_b, rtol=0.01, atol=1e-20)).sum()):
+    errors = int((~np.isclose(same.error, same.error_b, rtol=0.01, atol=1e-20)).sum())
+    if errors:
         line += f" Where the counts agree, the error differs by over 1% in {count(errors, 'trial')}."
     return [line]

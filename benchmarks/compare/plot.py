@@ -9,13 +9,13 @@ from matplotlib.axes import Axes
 
 from ..reports.plots import axes, fonts
 from ..reports.plots.drawing import FigureSpec, save
-from ..reports.plots.styles import Style, styles_of
+from ..reports.plots.styles import Style, styles_for
 from .ratios import Pair
 
 
 def draw_ratios(pairs: list[Pair], all_cells: list[pd.DataFrame], out: Path) -> None:
     """Save the plot in `out`. `all_cells` has `ratios.by_cell` for each pair."""
-    known = styles_of(method.label for pair in pairs for stored in pair.base.grids for method in stored.grid.methods)
+    known = styles_for(method for pair in pairs for grid in pair.base.entries.values() for method in grid.methods)
     points = {"linestyle": "", "markersize": 3.5, "alpha": 0.7}
     styles = {
         (protocol, method): known[method] | points | {"fillstyle": "none" if protocol == "stated" else "full"}

@@ -1,4 +1,4 @@
-"""Matching two sides' trials, and the statistics of their time ratios. docs/comparing.md gives the method."""
+"""The statistics of the ratios of two sides' times. docs/comparing.md gives the method."""
 
 import functools
 import math
@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..core.math_labels import marked
 from ..core.records import Trial
-from ..published.borwein_tam import comparable
+from ..published.borwein_tam import CELL, MAX_ITER, published
 from ..reports.analysis.statistics import geometric_mean
 from .timings import Timings
 
@@ -30,11 +30,11 @@ class Pair:
     base: Timings
     other: Timings
     rows: pd.DataFrame  # one for each trial on both sides; the columns of `other` end in _b
-    failed: int
+    failed: pd.DataFrame  # the same for the trials that failed or timed out on a side, which `rows` leaves out
 
     @property
     def has_paper(self) -> bool:
-        return not (self.base.grids and self.other.grids)
+        return self.base.is_paper or self.other.is_paper
 
     @functools.cached_property
     def counts_differ(self) -> bool:
@@ -47,13 +47,16 @@ class Pair:
 
     @functools.cached_property
     def _marked(self) -> dict[str, str]:
-        entries = (entry for stored in self.base.grids for entry in (*stored.grid.problem, *stored.grid.methods))
+        entries = (entry for grid in self.base.entries.values() for entry in (*grid.problems, *grid.methods))
         return {entry.label: marked(entry.label, entry.math) for entry in entries}
 
     @functools.cached_property
     def names_protocol(self) -> bool:
         """Whether to name the protocols, which mean something only beside the published tables."""
-        return bool((self.rows.protocol == "reconstructed").any() or len(comparable(self.rows)))
+        rows = self.rows.assign(problem=self.rows.built_in_problem, method=self.rows.built_in_method)
+        like_the_paper = rows[(rows.max_iter == MAX_ITER) & (rows.stop == "step")]
+        published_rows = like_the_paper[CELL].merge(published()[CELL])
+        return bool((rows.protocol == "reconstructed").any() or len(published_rows))
 
     @functools.cached_property
     def margin(self) -> float:
@@ -77,22 +80,6 @@ def _seconds(rows: pd.DataFrame) -> float:
     run = [name for name in Trial._fields if name != "eps"]
     counted = rows.merge(rows[[*run, "time_s"]].drop_duplicates().rename(columns={"time_s": "shared_s"}))
     return float(rows.time_s.sum() - counted.shared_s.sum())
-
-
-def match(base: Timings, other: Timings) -> Pair:
-    has_paper = not (base.grids and other.grids)
-    key = ["protocol", "method", *PLACE, "max_iter", *([] if has_paper else ["seed", "trial"])]
-    a, b = (side.data.assign(row=side.data.index) for side in (base, other))
-    rows = a.merge(b, on=key, suffixes=("", "_b"))
-    # A trial may be in several grids. Like-named grids go together, and no trial of `base` counts twice.
-    alike = rows.grid == rows.grid_b
-    rows = rows[alike | ~alike.groupby([rows[column] for column in key]).transform("any")]
-    rows = rows.drop_duplicates(["grid", *key, *(c for c in ("seed", "trial") if c in rows)])
-    failed = rows.time_s.isna() | rows.time_s_b.isna()
-    rows = rows[~failed]
-    whole = np.log(rows.time_s_b / rows.time_s)
-    per_iteration = whole - np.log(rows.iterations_b / rows.iterations)
-    return Pair(base, other, rows.assign(log_ratio=per_iteration, log_whole=whole), int(failed.sum()))
 
 
 def by_cell(pair: Pair) -> pd.DataFrame:

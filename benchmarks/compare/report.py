@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..core.errors import UserError
+from ..core.errors import UserError, warn
 from ..core.files import write_atomic
 from ..core.text import slugs
 from ..reports.formats.latex import bare_tabular, latex, latex_document
@@ -16,10 +16,17 @@ from ..reports.tables.table import Table
 from ..store import rawcsv
 from ..store.layout import MANIFEST, TABLES
 from .caveats import caveats
+from .matching import match
 from .plot import draw_ratios
-from .ratios import Pair, by_cell, by_group, match
+from .ratios import Pair, by_cell, by_group
 from .tables import cell_table, summary_table
-from .timings import PAPER, load_timings
+from .timings import PAPER, Timings, load_timings
+
+_PAPER_NEEDS = "only rows of the reconstructed protocol, with the paper's n, N and eps, can be compared with it"
+_FOLDERS_NEED = (
+    "trials must share problem, protocol, method, n, N, stop, eps, max_iter and seed, and have a time. "
+    "A method or a problem that only has the label of a built-in does not match that built-in"
+)
 
 
 def compare(names: Sequence[str], out: Path) -> str:
@@ -67,16 +74,22 @@ def _write_tabulars(tables: list[Table], folder: Path) -> None:
 
 
 def _pairs(names: Sequence[str]) -> list[Pair]:
-    first, *rest = load_timings(names)
+    """Match each machine of the first folder with each machine of every other folder."""
+    bases, *rest = load_timings(names)
     pairs = []
-    for name, sides in zip(names[1:], rest, strict=True):
-        found = [pair for pair in itertools.starmap(match, itertools.product(first, sides)) if len(pair.rows)]
-        if not found:
-            need = (
-                "only rows of the reconstructed protocol, with the paper's n, N and eps, can be compared with it"
-                if PAPER in (names[0], name)
-                else "trials must share problem, protocol, method, n, N, stop, eps, max_iter and seed, and have a time"
-            )
+    for name, others in zip(names[1:], rest, strict=True):
+        candidates = [match(base, other) for base, other in itertools.product(bases, others)]
+        overlapping = [pair for pair in candidates if len(pair.rows)]
+        if not overlapping:
+            need = _PAPER_NEEDS if PAPER in (names[0], name) else _FOLDERS_NEED
             raise UserError(f"no overlap between {names[0]} and {name}: {need}")
-        pairs += found
+        _warn_of_unmatched(bases, {pair.base.label for pair in overlapping}, name)
+        _warn_of_unmatched(others, {pair.other.label for pair in overlapping}, names[0])
+        pairs += overlapping
     return pairs
+
+
+def _warn_of_unmatched(sides: list[Timings], matched: set[str], folder: str) -> None:
+    for side in sides:
+        if side.label not in matched:
+            warn(f"{side.label} is left out, as it has no timed trial in common with {folder}")

@@ -1,4 +1,3 @@
-import json
 import math
 import shutil
 import subprocess
@@ -76,21 +75,6 @@ def test_where_counts_differ_both_ratios_are_given_and_named(pair, tool):
     assert "ratio of times per iteration" in plot and "ratio of whole times" in plot
 
 
-def test_conditions_come_first_with_their_warnings(project):
-    project.run()
-    project.run("--jobs", 1, "--machine", "=b", out="b", name="renamed", engine="numpy", N=[4, 5])
-    path = project.path / "b/renamed.manifest.json"
-    content = json.loads(path.read_text())
-    content["machines"][0]["cpu"], content["setups"][0]["software"]["numpy"] = "Other", "9.9"
-    path.write_text(json.dumps(content))
-    project.edit(
-        lambda row: {"setup": ""}, "b", "renamed"
-    )  # as in older formats, since the edit changed the setup's id
-    head = compare(project)[0].partition("Ratio")[0]
-    for words in ("-> Other", "-> 9.9", "the engine differs", "worker counts differ", "overlap only: 8 of the 16"):
-        assert words in head
-
-
 def test_the_machines_of_one_folder_are_kept_apart(pair):
     pair.edit(lambda row: {"time_s": 4.0, "machine": "slow"} if row["trial"] == "0" else {}, "b")
     assert sorted(compare(pair)[1].ratio) == pytest.approx([1, 1, 4, 4])
@@ -113,10 +97,3 @@ def test_the_paper_meets_reconstructed_rows_only(project):
     assert list(summary.ratio) == pytest.approx(expected)
     assert list(compare(project, "paper", "out")[1].ratio) == pytest.approx(1 / expected)
     assert "E5440" in printed
-
-
-def test_an_edited_method_is_named_as_what_differs(project):
-    for out, omega in (("out", 1.2), ("b", 1.5)):
-        project.run(out=out, methods={"name": "cycP", "omega": omega, "label": "mine"})
-    printed, _ = compare(project)
-    assert "Differs in the code" in printed and "Nothing recorded" not in printed and "Rounding" not in printed

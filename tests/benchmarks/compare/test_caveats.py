@@ -1,0 +1,34 @@
+"""What `compare` says of the conditions of two runs."""
+
+import json
+
+import pytest
+
+
+@pytest.fixture
+def edit_manifest(tmp_path):
+    def edit(folder, cpu="cpu", **setup):
+        path = tmp_path / folder / "grid.manifest.json"
+        content = json.loads(path.read_text(encoding="utf-8"))
+        content["machines"][0]["cpu"] = cpu
+        content["setups"][0] |= setup
+        path.write_text(json.dumps(content), encoding="utf-8")
+
+    return edit
+
+
+def of_any_setup(trial):
+    """As before format 3. An edit to a setup changes its id."""
+    return {"setup": ""}
+
+
+def test_differences_come_before_the_tables_with_their_warnings(store, compared, edit_manifest):
+    store(of_any_setup, out="a")
+    store(lambda trial: of_any_setup(trial) | {"engine": "numpy"}, out="b", N="[2, 3]")
+    edit_manifest("a", software={"numpy": "2.0"})
+    edit_manifest("b", cpu="Other", workers=2, software={"numpy": "9.9"})
+    head = compared().printed.partition("-----")[0]
+    assert "CPU: cpu, 1 CPUs, system -> Other" in head and "numpy: 2.0 -> 9.9" in head
+    assert "engine: numba -> numpy" in head and "the engine differs for DR, cycDR" in head
+    assert "workers: 1 -> 2" in head and "worker counts differ" in head
+    assert "overlap only: 20 of the 20 trials in a and 20 of the 40 trials in b" in head
