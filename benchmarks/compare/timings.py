@@ -45,9 +45,11 @@ class Timings:
         grids = [stored for stored in self.grids if stored.grid.name in set(rows.grid)]
         setups = setups_behind(rows, *grids)
         packages = dict.fromkeys(package for setup in setups for package in setup.software)
+        instructions = [setup.instructions for setup in setups if setup.instructions]
         return {
             "machine": name,
             "CPU": _listed(stored.machines[name].hardware for stored in grids if name in stored.machines),
+            **({"vector instructions": _listed(instructions)} if instructions else {}),  # older formats lack them
             **{package: _listed(setup.software.get(package, "unknown") for setup in setups) for package in packages},
             "engine": _listed(rows.engine),
             "threads": _listed(map(str, rows.threads)),

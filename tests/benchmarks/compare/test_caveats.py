@@ -32,3 +32,15 @@ def test_differences_come_before_the_tables_with_their_warnings(store, compared,
     assert "engine: numba -> numpy" in head and "the engine differs for DR, cycDR" in head
     assert "workers: 1 -> 2" in head and "worker counts differ" in head
     assert "overlap only: 20 of the 20 trials in a and 20 of the 40 trials in b" in head
+
+
+@pytest.mark.parametrize(
+    ("instructions", "expected"),
+    [("AVX-512", "Differs in vector instructions: AVX2 -> AVX-512"), ("AVX2", "Nothing rec"), ("", "Nothing rec")],
+    ids=["others", "the same", "not recorded"],
+)
+def test_vector_instructions_differ_only_if_both_are_known(store, compared, edit_manifest, instructions, expected):
+    for folder, recorded in (("a", "AVX2"), ("b", instructions)):
+        store(of_any_setup, out=folder)
+        edit_manifest(folder, instructions=recorded)
+    assert expected in compared().words
