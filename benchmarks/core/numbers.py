@@ -1,11 +1,13 @@
-"""Numbers as text."""
+"""Numbers and lists, made short enough to show."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
+from typing import TypeVar
 
 import numpy as np
 
+T = TypeVar("T")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -50,3 +52,9 @@ def listed(names: Sequence[str], noun: str) -> str:
     if len(names) > 4:
         return count(len(names), noun)
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def spread(items: Sequence[T], most: int) -> list[T]:
+    """At most so many of the items, evenly spread, with the first and the last."""
+    places = np.linspace(0, len(items) - 1, min(most, len(items)))
+    return [items[place] for place in places.round().astype(int)]

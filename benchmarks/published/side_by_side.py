@@ -40,15 +40,15 @@ def side_by_side(cells: pd.DataFrame) -> list[Table]:
             if any(own):
                 rows.append([str(printed[name]) for name in ("dim", "sets", "method")])
                 for measure in _MEASURES:
-                    rows[-1] += [_as_printed(printed, measure), *(_judged(cell, measure) for cell in own)]
+                    rows[-1] += [as_printed(printed, measure), *(_judged(cell, measure) for cell in own)]
         if rows:
             title = f"The paper's Table {number} beside our runs: {problem}s, ε = {power_of_ten(eps)}"
             tables.append(Table(title, "Mean (max) over the trials.", columns, rows, notes, (2,)))
     return tables
 
 
-def _as_printed(cell: dict[str, Any], measure: str) -> str:
-    """The paper gives times to the millisecond, and no digit is added to them."""
+def as_printed(cell: dict[str, Any], measure: str) -> str:
+    """A published mean and maximum as the paper prints them. Its times are whole milliseconds."""
     marks = {"trials": TRIALS, "capped": cell["iterations_max"] == MAX_ITER, "machines": 1}
     return entry(cell | marks, measure, TRIALS, times=lambda seconds: f"{1000 * seconds:.0f}")
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from ..core.files import write_atomic
 from ..core.fingerprint import digest, library_code
+from ..core.records import Row
 from ..reports.plots.styles import Styles, styles_for
 from ..store import curves
 from ..store.layout import (
@@ -25,6 +26,8 @@ from ..store.layout import (
     WRAPPER,
 )
 from ..store.stored import GridResults
+from . import terminal
+from .terminal import Preview
 
 if TYPE_CHECKING:
     from .writing import PlotExecutor
@@ -37,7 +40,7 @@ class _Written:
     """What the reports were last made from, and what came of it."""
 
     stamps: dict[str, str] = field(default_factory=dict)  # by grid, a digest of its sources and of its reports
-    summaries: dict[str, str] = field(default_factory=dict)  # by grid, the text for a terminal
+    previews: dict[str, Preview] = field(default_factory=dict)  # by grid
     shared: list[str] = field(default_factory=list)  # the files that belong to no grid
 
     @classmethod
@@ -58,45 +61,48 @@ def refresh(
     folder: Path,
     grids: list[GridResults],
     executor: "PlotExecutor | None" = None,
+    *,
     force: bool = False,
     shown: Collection[str] = (),
+    computed: Collection[Row] = (),
 ) -> None:
-    """Write the reports that are missing or out of date, or all of them. `executor` may draw the plots.
+    """Write the reports that are missing or out of date, or all of them with `force`.
 
-    The summaries of the grids named in `shown` are printed first.
+    The grids named in `shown` are first previewed in the terminal, with the cells of the `computed` rows.
+    `executor` may draw the plots on workers.
     """
     styles = styles_for(method for stored in grids for method in stored.grid.methods)
     sources = {stored.grid.name: _sources(folder, stored, styles) for stored in grids}
-
-    def written(summaries: dict[str, str]) -> _Written:
-        stamps = {name: _digest(source, _own_files(folder, name)) for name, source in sources.items()}
-        return _Written(stamps, summaries, [path.name for path in _shared_files(folder) if path.exists()])
-
     before = _Written() if force else _Written.read(folder)
-    if (now := written(before.summaries)) == before:
-        _show(grids, shown, before.summaries)
+    stamps = _stamps(folder, sources)
+    if stamps == before.stamps and _existing_shared_files(folder) == before.shared:
+        terminal.show([before.previews[name] for name in sources if name in shown], computed)
         return
-    stale = [name for name, stamp in now.stamps.items() if before.stamps.get(name) != stamp]
-    for path in [
-        folder / STAMPS,
-        *_shared_files(folder),
-        *(path for name in stale for path in _own_files(folder, name)),
-    ]:
+
+    stale = [name for name, stamp in stamps.items() if before.stamps.get(name) != stamp]
+    for path in [folder / STAMPS, *_shared_files(folder)]:
         path.unlink(missing_ok=True)
+    for name in stale:
+        delete_reports(folder, name)
+
     from .writing import Site  # only now, since a rerun with nothing to do needs neither pandas nor matplotlib
 
     site = Site(folder, grids, styles)
-    summaries = {grid_report.name: grid_report.summaries for grid_report in site.grid_reports}
-    _show(grids, shown, summaries)
+    previews = {name: site.preview(name) if name in stale else before.previews[name] for name in sources}
+    terminal.show([previews[name] for name in sources if name in shown], computed)
     site.write(stale, executor)
-    write_atomic(folder / STAMPS, json.dumps(dataclasses.asdict(written(summaries))))
+
+    written = _Written(stamps=_stamps(folder, sources), previews=previews, shared=_existing_shared_files(folder))
+    write_atomic(folder / STAMPS, json.dumps(dataclasses.asdict(written)))
 
 
-def _show(grids: list[GridResults], shown: Collection[str], summaries: dict[str, str]) -> None:
-    """Print the summaries, except where several of the paper's tables ran together: `cycdr verify` sums those up."""
-    for grid in (stored.grid for stored in grids):
-        if grid.name in shown and summaries[grid.name] and not (len(shown) > 1 and "reconstructed" in grid.protocol):
-            print(f"\n{summaries[grid.name]}\n")
+def _stamps(folder: Path, sources: dict[str, str]) -> dict[str, str]:
+    """For each grid, a digest of its sources and of its reports as they are now."""
+    return {name: _digest(source, _own_files(folder, name)) for name, source in sources.items()}
+
+
+def _existing_shared_files(folder: Path) -> list[str]:
+    return [path.name for path in _shared_files(folder) if path.exists()]
 
 
 def _own_files(folder: Path, name: str) -> list[Path]:

@@ -1,18 +1,15 @@
 """The tables and words on one grid."""
 
-import dataclasses
 import functools
 
 from ..core.numbers import count
 from ..core.records import FAILED
 from ..published.borwein_tam import table_number
-from ..reports.analysis import captions
 from ..reports.analysis.ranking import Ranking
 from ..reports.analysis.sections import Section, sections
 from ..reports.analysis.sweeps import sweeps
-from ..reports.formats.plain import plain_tables
 from ..reports.tables.cells import cell_table
-from ..reports.tables.summary import BOLD, summary_table
+from ..reports.tables.summary import summary_table
 from ..reports.tables.sweeps import sweep_table
 from ..reports.tables.table import Table
 from ..store.stored import GridResults
@@ -38,13 +35,6 @@ class SectionReport:
         if summary and section.problem.split and len(section.places) == 1:
             return summary
         return summary | {"cells": cell_table(section)}
-
-    @property
-    def brief_summary(self) -> Table:
-        """The summary for a terminal, which has no bold, and whose reader knows where the numbers came from."""
-        table = self.tables["summary"]
-        notes = [note.replace(BOLD, "A star marks") for note in table.notes]
-        return dataclasses.replace(table, caption=f"{captions.extent(self.section)}.", notes=notes)
 
 
 class GridReport:
@@ -81,15 +71,6 @@ class GridReport:
             return []
         per_protocol = len(self.reports) // len(self.stored.grid.protocol)
         return [report for first in range(per_protocol) for report in self.reports[first::per_protocol]]
-
-    @property
-    def summaries(self) -> str:
-        """The text for a terminal."""
-        reports = [report for report in self.reports[: self.overview_count] if "summary" in report.tables]
-        text = plain_tables([report.brief_summary for report in reports])
-        if more := len(self.reports) - self.overview_count:
-            text += f"\n{self.name}.md has {count(more, 'more section')}."
-        return text if reports else ""
 
     @property
     def user_text(self) -> list[str]:

@@ -20,6 +20,8 @@ from ..store.layout import AGREEMENT, PAGE, PLOTS, TABLES, VERIFICATION, WRAPPER
 from ..store.stored import GridResults
 from .grid_report import GridReport
 from .page import page
+from .preview import preview
+from .terminal import Preview
 
 # Makes joblib's delayed calls on workers, and says whether it did.
 PlotExecutor = Callable[[list[Any]], bool]
@@ -32,6 +34,10 @@ class Site:
         self.grid_reports = [
             GridReport(stored, in_paper=stored.grid.name in self._verification.grids_in_paper) for stored in grids
         ]
+
+    def preview(self, name: str) -> Preview:
+        [report] = [report for report in self.grid_reports if report.name == name]
+        return preview(report)
 
     def write(self, stale: Collection[str], executor: PlotExecutor | None) -> None:
         """Write the files of the `stale` grids, and those that all grids share."""

@@ -190,14 +190,6 @@ def test_run_prints_the_summary_before_it_draws_and_again_when_there_is_nothing_
     assert line in again and "drawing" not in again
 
 
-def test_the_papers_tables_print_no_summaries_when_they_are_run_together(project):
-    configs = [project.config(name, protocol=["stated", "reconstructed"]) for name in ("one", "two")]
-    together, alone = (project.cycdr("run", *named, "--out", "out") for named in (configs, configs[:1]))
-    assert together.status == alone.status == 0
-    assert "Solved" not in together.out
-    assert alone.out.count("Solved") == 1 and "stated protocol" in alone.out
-
-
 def test_captions_say_when_their_times_come_from_two_versions_of_numba(project):
     project.run(problem="sphere", trials=1)
     [stored] = load_results(project.path / "out")

@@ -4,7 +4,6 @@ import functools
 import itertools
 import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
@@ -12,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.math_labels import as_source, marked
-from ...core.numbers import count, power_of_ten, tolerance
+from ...core.numbers import count, power_of_ten, spread, tolerance
 from ...core.records import PAPER_METHODS, Entry, Grid, ProblemSpec
 from ...problems.declarations import family
 from ...store import names
@@ -23,7 +22,6 @@ CELL = ["file", "dim", "sets"]
 MOST_CELLS = 12  # that get plots and tables of their own
 
 Place = tuple[str, int, int]  # the values of CELL
-T = TypeVar("T")
 Spec = TypeVar("Spec", bound=Entry)
 
 
@@ -164,9 +162,14 @@ class Section:
         return f"{rule}, {self.protocol} protocol" if self.names_protocol else rule
 
     @property
-    def subject(self) -> str:
+    def problem_name(self) -> str:
+        """The problem's label, or the plural of a built-in problem that has no label of its own."""
         plural = family(self.problem).plural if self.problem.label == self.problem.name else ""
-        return f"{plural or self.problem.label}, {self.conditions}"
+        return plural or self.problem.label
+
+    @property
+    def subject(self) -> str:
+        return f"{self.problem_name}, {self.conditions}"
 
     @property
     def title(self) -> str:
@@ -210,11 +213,6 @@ class Section:
 def by_method(data: pd.DataFrame, methods: list[str]) -> dict[str, pd.DataFrame]:
     groups = dict(iter(data.groupby("method")))
     return {method: groups[method] if method in groups else data[:0] for method in methods}
-
-
-def spread(items: Sequence[T], most: int) -> list[T]:
-    """At most so many of the items, evenly spread, with the first and the last."""
-    return [items[index] for index in np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)]
 
 
 def sections(stored: GridResults, in_paper: bool = False, table_number: int | None = None) -> list[Section]:

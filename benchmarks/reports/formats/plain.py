@@ -30,9 +30,13 @@ def _lines(table: Table) -> list[str]:
     return [*lines[: len(head)], rule, *lines[len(head) :]]
 
 
+def fits(table: Table) -> bool:
+    return all(len(line) <= WIDTH for line in _lines(table))
+
+
 def plain_tables(tables: list[Table]) -> str:
     """The notes that all of the tables have come once, after the last."""
-    if any(len(line) > WIDTH for table in tables for line in _lines(table)):
+    if not all(map(fits, tables)):
         tables = [table.abbreviated() for table in tables]
     common = [note for table in tables[:1] for note in table.notes if all(note in other.notes for other in tables)]
     own = [dataclasses.replace(table, notes=[note for note in table.notes if note not in common]) for table in tables]

@@ -131,8 +131,8 @@ def entry(cell: Statistics | None, measure: str, trials: int, times: Format = mi
     if cell is None:
         return "–"
     text = _mean_and_max(cell, measure, trials, times)
-    if measure == "time_s" and cell["machines"] > 1:
-        text += MIXED
+    if measure == "time_s":
+        text += time_marks(cell)
     if measure == "iterations":
         text += _unfinished_trials(cell, trials)
     return text
@@ -150,6 +150,11 @@ def _mean_and_max(cell: Statistics, measure: str, trials: int, times: Format) ->
         return text_of(largest)
     mean_text = f"{mean:.1f}" if measure == "iterations" else text_of(mean)
     return f"{mean_text} ({text_of(largest)})"
+
+
+def time_marks(cell: Statistics) -> str:
+    """The marks that follow a mean time."""
+    return MIXED if cell["machines"] > 1 else ""
 
 
 def _unfinished_trials(cell: Statistics, trials: int) -> str:

@@ -10,7 +10,7 @@ from cycdr.benchmarks.config.grids import load_grid
 from cycdr.benchmarks.published.borwein_tam import table_number
 from cycdr.benchmarks.site.grid_report import GridReport
 
-CONFIGS = Path(__file__).parents[4] / "configs"
+CONFIGS = Path(__file__).parents[3] / "configs"
 TABLE_1 = yaml.safe_load((CONFIGS / "table1.yaml").read_text())
 BOTH = "[stated, reconstructed]"
 

@@ -1,0 +1,74 @@
+"""Preparing what a terminal shows of a grid: lines of a table like the paper's, or the summaries."""
+
+import dataclasses
+import math
+
+from ..core.math_labels import as_source
+from ..core.numbers import count, milliseconds, tolerance
+from ..published.borwein_tam import CELL, MAX_ITER, published
+from ..published.side_by_side import as_printed
+from ..reports.analysis import captions
+from ..reports.analysis.sections import Section
+from ..reports.formats.plain import plain_tables
+from ..reports.tables.cells import Statistics, entry, time_marks
+from ..reports.tables.summary import BOLD
+from ..reports.tables.table import Table
+from .grid_report import GridReport, SectionReport
+from .terminal import PAPER, TIME, Line, Preview
+
+
+def preview(report: GridReport) -> Preview:
+    """A grid with the reconstructed protocol is about the paper's tables, so it shows no summary."""
+    lines = _lines(report) if report.is_papers_experiment else []
+    summaries = "" if lines and "reconstructed" in report.stored.grid.protocol else _summaries(report)
+    return Preview(title=report.title, lines=lines, summaries=summaries)
+
+
+def _lines(report: GridReport) -> list[Line]:
+    """A line for each cell that has a row, in the order of the tables."""
+    grid = report.stored.grid
+    papers_cells = published().set_index(CELL).to_dict("index") if grid.max_iter == MAX_ITER else {}
+    lines: dict[tuple[str, float, int, int], Line] = {}
+    for section in report.sections:
+        problem = as_source(section.problem.label)
+        names = {method.label: method.built_in_name for method in section.grid.methods}
+        for (_, n, N, label), cell in section.cells.to_dict("index").items():
+            new = Line(problem=problem, eps=section.eps, n=int(n), N=int(N), table=_table_name(section), entries={})
+            line = lines.setdefault((problem, section.eps, n, N), new)
+            entries = line["entries"].setdefault(names[label], {})
+            entries[section.protocol] = entry(cell, "iterations", grid.trials)
+            entries.setdefault(TIME, _mean_time(cell))  # of the first protocol
+            papers_cell = papers_cells.get((section.problem.built_in_name, section.eps, n, N, names[label]))
+            if papers_cell:
+                entries[PAPER] = as_printed(papers_cell, "iterations")
+    return list(lines.values())
+
+
+def _table_name(section: Section) -> str:
+    if section.table_number:
+        return section.grid_title
+    return f"{as_source(section.problem_name)}, ε = {tolerance(section.eps)}"
+
+
+def _mean_time(cell: Statistics) -> str:
+    if math.isnan(cell["time_s_mean"]):
+        return "–"
+    return milliseconds(cell["time_s_mean"]) + time_marks(cell)
+
+
+def _summaries(report: GridReport) -> str:
+    shown = [part for part in report.reports[: report.overview_count] if "summary" in part.tables]
+    if not shown:
+        return ""
+    text = plain_tables([_brief_summary(part) for part in shown])
+    left_out = len(report.reports) - report.overview_count
+    if left_out:
+        text += f"\n{report.name}.md has {count(left_out, 'more section')}."
+    return text
+
+
+def _brief_summary(report: SectionReport) -> Table:
+    """The summary for a terminal, which has no bold, and whose reader knows where the numbers came from."""
+    table = report.tables["summary"]
+    notes = [note.replace(BOLD, "A star marks") for note in table.notes]
+    return dataclasses.replace(table, caption=f"{captions.extent(report.section)}.", notes=notes)
