@@ -42,6 +42,7 @@ class _Written:
     stamps: dict[str, str] = field(default_factory=dict)  # by grid, a digest of its sources and of its reports
     previews: dict[str, Preview] = field(default_factory=dict)  # by grid
     shared: list[str] = field(default_factory=list)  # the files that belong to no grid
+    undrawn: list[str] = field(default_factory=list)  # the grids, and AGREEMENT, whose plots were skipped
 
     @classmethod
     def read(cls, folder: Path) -> "_Written":
@@ -65,21 +66,23 @@ def refresh(
     force: bool = False,
     shown: Collection[str] = (),
     computed: Collection[Row] = (),
+    plots: bool = True,
 ) -> None:
     """Write the reports that are missing or out of date, or all of them with `force`.
 
     The grids named in `shown` are first previewed in the terminal, with the cells of the `computed` rows.
-    `executor` may draw the plots on workers.
+    `executor` may draw the plots on workers. Without `plots`, those that are out of date are deleted and not drawn.
     """
     styles = styles_for(method for stored in grids for method in stored.grid.methods)
     sources = {stored.grid.name: _sources(folder, stored, styles) for stored in grids}
     before = _Written() if force else _Written.read(folder)
     stamps = _stamps(folder, sources)
-    if stamps == before.stamps and _existing_shared_files(folder) == before.shared:
+    to_draw = before.undrawn if plots else []
+    if stamps == before.stamps and _existing_shared_files(folder) == before.shared and not to_draw:
         terminal.show([before.previews[name] for name in sources if name in shown], computed)
         return
 
-    stale = [name for name, stamp in stamps.items() if before.stamps.get(name) != stamp]
+    stale = [name for name, stamp in stamps.items() if before.stamps.get(name) != stamp or name in to_draw]
     for path in [folder / STAMPS, *_shared_files(folder)]:
         path.unlink(missing_ok=True)
     for name in stale:
@@ -90,9 +93,15 @@ def refresh(
     site = Site(folder, grids, styles)
     previews = {name: site.preview(name) if name in stale else before.previews[name] for name in sources}
     terminal.show([previews[name] for name in sources if name in shown], computed)
-    site.write(stale, executor)
+    site.write_tables(stale)
+    if plots:
+        site.draw_plots(stale, executor)
+    site.write_shared_files()
 
-    written = _Written(stamps=_stamps(folder, sources), previews=previews, shared=_existing_shared_files(folder))
+    undrawn = [] if plots else sorted({*before.undrawn, *stale, AGREEMENT})
+    written = _Written(
+        stamps=_stamps(folder, sources), previews=previews, shared=_existing_shared_files(folder), undrawn=undrawn
+    )
     write_atomic(folder / STAMPS, json.dumps(dataclasses.asdict(written)))
 
 

@@ -23,67 +23,78 @@ from .page import page
 from .preview import preview
 from .terminal import Preview
 
-# Makes joblib's delayed calls on workers, and says whether it did.
+# Runs joblib's delayed calls on workers, and returns whether that worked.
 PlotExecutor = Callable[[list[Any]], bool]
 
 
 class Site:
+    """All reports of a folder. The page embeds the plots, so the shared files are written last."""
+
     def __init__(self, folder: Path, grids: list[GridResults], styles: Styles) -> None:
-        self._folder, self._styles = folder.resolve(), styles
+        self._folder = folder.resolve()
+        self._styles = styles
         self._verification = Verification(grids)
-        self.grid_reports = [
-            GridReport(stored, in_paper=stored.grid.name in self._verification.grids_in_paper) for stored in grids
-        ]
+        self._reports = {
+            stored.grid.name: GridReport(stored, in_paper=stored.grid.name in self._verification.grids_in_paper)
+            for stored in grids
+        }
 
     def preview(self, name: str) -> Preview:
-        [report] = [report for report in self.grid_reports if report.name == name]
-        return preview(report)
+        return preview(self._reports[name])
 
-    def write(self, stale: Collection[str], executor: PlotExecutor | None) -> None:
-        """Write the files of the `stale` grids, and those that all grids share."""
-        folder, verification, grid_reports = self._folder, self._verification, self.grid_reports
-        figure_spec = agreement.figure_spec(verification.cells)
-        drawings = [delayed(save)(figure_spec, folder / PLOTS / AGREEMENT, agreement.TITLE)] if figure_spec else []
-        for grid_report in grid_reports:
-            if grid_report.name in stale:
-                self._write_tables(grid_report)
-                drawings += self._drawings(grid_report)
+    def write_tables(self, names: Collection[str]) -> None:
+        """Write the Markdown, the LaTeX and the bare tabulars of these grids."""
+        for name in names:
+            report = self._reports[name]
+            tables = list(report.tables.values())
+            write_atomic(self._folder / f"{name}.md", "\n".join([f"# {md(report.title)}\n", *map(markdown, tables)]))
+            write_atomic(self._folder / f"{name}.tex", latex(tables))
+
+            tabulars = self._folder / TABLES / name
+            tabulars.mkdir(parents=True, exist_ok=True)
+            for file, table in report.tables.items():
+                write_atomic(tabulars / f"{file}.tex", bare_tabular(table))
+
+            letters = " ".join(sorted(lacking("".join(report.user_text))))
+            if letters:
+                notice(f"{name}: pdflatex cannot typeset {letters}, so the LaTeX tables give their code points")
+
+    def draw_plots(self, names: Collection[str], executor: PlotExecutor | None) -> None:
+        """Draw the plots of these grids, and the plot of the agreement with the paper."""
+        drawings = []
+        figure = agreement.figure_spec(self._verification.cells)
+        if figure:
+            drawings.append(delayed(save)(figure, self._folder / PLOTS / AGREEMENT, agreement.TITLE))
+        for name in names:
+            drawings += self._drawings(self._reports[name])
         draw_all(drawings, executor)
-        write_atomic(
-            folder / WRAPPER, latex_document([list(grid_report.tables.values()) for grid_report in grid_reports])
-        )
-        if verification.findings:
-            write_atomic(folder / VERIFICATION, verification.markdown())
-        write_atomic(folder / PAGE, page(folder, grid_reports, verification))
 
-    def _write_tables(self, grid_report: GridReport) -> None:
-        folder, name, tables = self._folder, grid_report.name, list(grid_report.tables.values())
-        write_atomic(folder / f"{name}.md", "\n".join([f"# {md(grid_report.title)}\n", *map(markdown, tables)]))
-        write_atomic(folder / f"{name}.tex", latex(tables))
-        (folder / TABLES / name).mkdir(parents=True, exist_ok=True)
-        for file, table in grid_report.tables.items():
-            write_atomic(folder / TABLES / name / f"{file}.tex", bare_tabular(table))
-        if letters := " ".join(sorted(lacking("".join(grid_report.user_text)))):
-            notice(f"{name}: pdflatex cannot set {letters}, so the LaTeX tables give their code points")
-
-    def _drawings(self, grid_report: GridReport) -> list[Any]:
+    def _drawings(self, report: GridReport) -> list[Any]:
         """A delayed call for each plot that has something to show."""
-        families = fonts.families_for(grid_report.name, grid_report.user_text)
-        plots = [
-            *map(selection.of_sweep, grid_report.sweeps),
-            *(p for s in grid_report.sections for p in selection.of_section(s)),
-        ]
-        folder = self._folder / PLOTS / grid_report.name
-        figure_specs = ((plot, plot.figure_spec(self._styles)) for plot in plots)
-        return [
-            delayed(save)(figure_spec, folder / plot.name, plot.title, families)
-            for plot, figure_spec in figure_specs
-            if figure_spec
-        ]
+        families = fonts.families_for(report.name, report.user_text)
+        plots = [selection.of_sweep(sweep) for sweep in report.sweeps]
+        for section in report.sections:
+            plots += selection.of_section(section)
+        drawings = []
+        for plot in plots:
+            figure = plot.figure_spec(self._styles)
+            if figure:
+                path = self._folder / PLOTS / report.name / plot.name
+                drawings.append(delayed(save)(figure, path, plot.title, families))
+        return drawings
+
+    def write_shared_files(self) -> None:
+        """Write all-tables.tex, verify.md and index.html."""
+        reports = list(self._reports.values())
+        write_atomic(self._folder / WRAPPER, latex_document([list(report.tables.values()) for report in reports]))
+        if self._verification.findings:
+            write_atomic(self._folder / VERIFICATION, self._verification.markdown())
+        write_atomic(self._folder / PAGE, page(self._folder, reports, self._verification))
 
 
 def draw_all(drawings: list[Any], executor: PlotExecutor | None) -> None:
-    """Make joblib's delayed calls on the helpers, or else in this process."""
-    if not (executor and executor(drawings)):
-        for draw, args, _ in drawings:
-            draw(*args)
+    """Run joblib's delayed calls with the executor, or else in this process."""
+    if executor and executor(drawings):
+        return
+    for draw, args, _ in drawings:
+        draw(*args)
