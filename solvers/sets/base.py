@@ -1,8 +1,9 @@
 """What every set has: a nearest-point projection."""
 
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol
 
 from numpy.typing import ArrayLike
 
@@ -19,7 +20,13 @@ class Set(ABC):
     """The base of the built-in sets. `project` never modifies x, and returns a new array."""
 
     dim: int | None = None
-    _frozen = {"centre", "radius", "offset", "A", "b", "lower", "upper", "point", "points", "sets", "blocks"}
+    _frozen: ClassVar[frozenset[str]] = frozenset()  # the attributes that can be set only once
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """Freeze the attributes that are named after a built-in set's parameters. A user's subclass adds none."""
+        super().__init_subclass__(**options)
+        if cls.__module__.rpartition(".")[0] == __package__:
+            cls._frozen = cls._frozen.union(inspect.signature(cls.__init__).parameters)
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in self._frozen and name in vars(self):  # a change would skip the checks and what is precomputed

@@ -16,8 +16,6 @@ class Ellipsoid(Set):
     solves |u| = 1 for u = w s / (s^2 + mu).
     """
 
-    _frozen = Set._frozen | {"level"}
-
     def __init__(self, A: ArrayLike, centre: ArrayLike, level: float) -> None:
         self.A, self.centre = checked(A, "A", 2), checked(centre, "centre", 1)
         self.level = number(level, "level")

@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.sparse import csr_array, csr_matrix
 
+import cycdr.solvers
 from cycdr.solvers import (
     AffineSubspace,
     Ball,
@@ -147,9 +148,32 @@ def test_a_foreign_set_that_returns_the_wrong_shape_is_named():
         solve([Scalar()], [1, 2])
 
 
-def test_a_set_cannot_be_changed_behind_its_checks():
-    with pytest.raises(AttributeError, match="make a new Hyperplane"):
-        Hyperplane([1, 0], 1).offset = 5
+ONE_OF_EACH = {type(item): item for item, _, _ in NEAREST.values()}
+
+
+@pytest.mark.parametrize("name", [name for name, kind in vars(cycdr.solvers).items() if hasattr(kind, "project")])
+def test_no_set_can_be_changed_behind_its_checks(name):
+    item = ONE_OF_EACH[getattr(cycdr.solvers, name)]  # so a new set needs a line in NEAREST
+    attributes = [attribute for attribute in vars(item) if attribute[0] != "_" and attribute != "dim"]
+    assert attributes
+    for attribute in attributes:
+        value = getattr(item, attribute)
+        assert not (isinstance(value, np.ndarray) and value.flags.writeable)
+        with pytest.raises(AttributeError, match=f"make a new {name}"):
+            setattr(item, attribute, value)
+
+
+def test_a_users_subclass_may_change_attributes_of_its_own():
+    class Counting(Ball):
+        def __init__(self, calls):
+            super().__init__([0], 1)
+            self.calls = calls
+
+    ball = Counting(0)
+    ball.calls += 1
+    assert ball.calls == 1
+    with pytest.raises(AttributeError, match="radius cannot be changed"):
+        ball.radius = 2
 
 
 def test_a_box_of_two_numbers_fits_any_point():
