@@ -183,35 +183,43 @@ class State:
         self._generators.append(_Holder(name, read, lambda state: set_state(pickle.loads(state)), read()))
 
     def _object(self, name: str, item: Any, own: bool) -> None:
-        kind = type(item)
-        if kind.__module__.startswith("numba."):  # a compiled function, whose state is its machine code
+        """Visit an object of any other type: its entries, its attributes, its slots, and what C code holds for it."""
+        module = type(item).__module__
+        if module.startswith("numba."):  # a compiled function, whose state is its machine code
             return
         if own and isinstance(item, Iterator):
             self._iterator = self._iterator or name
             return
-        if isinstance(item, dict):
-            self._hold(name, functools.partial(_items, item), functools.partial(_refill, item), own)
-        elif isinstance(item, list | set | deque):
-            self._hold(name, functools.partial(list, item), functools.partial(_refill, item), own)
-        elif not isinstance(item, _WRAPPERS) and self._is_library(kind.__module__):
-            own = own and kind.__module__.startswith("cycdr.")
-            is_function = (
-                callable(item)
-                and hasattr(item, "__name__")
-                and self._is_library(getattr(item, "__module__", "builtins"))
-            )
-            if is_function or not (own or self._deep):
+
+        is_container = isinstance(item, _CONTAINERS)
+        if is_container:
+            self._entries(name, item, own)
+        elif self._is_library(module) and not isinstance(item, _WRAPPERS):
+            if self._is_library_function(item):
                 return
+            own = own and module.startswith("cycdr.")
+            if not own and not self._deep:
+                return
+
         self._attributes(name, item, own)
-        for base in kind.__mro__ if own else ():
-            for slot in vars(base).values() if "__slots__" in vars(base) else ():
+        if own:
+            self._slots(item)
+        if not is_container and not module.startswith("cycdr.solvers.sets"):
+            self._hold(name, functools.partial(gc.get_referents, item), None, own)  # its class is among these
+
+    def _entries(self, name: str, container: Any, own: bool) -> None:
+        read = _items if isinstance(container, dict) else list
+        self._hold(name, functools.partial(read, container), functools.partial(_refill, container), own)
+
+    def _slots(self, item: Any) -> None:
+        for base in type(item).__mro__:
+            if "__slots__" not in vars(base):
+                continue
+            for slot in vars(base).values():
                 if isinstance(slot, types.MemberDescriptorType):
-                    read, write = functools.partial(_in_slot, slot, item), functools.partial(_set_slot, slot, item)
-                    self._hold(slot.__name__, read, write, True)
-        if not isinstance(item, _CONTAINERS) and not kind.__module__.startswith(
-            "cycdr.solvers.sets"
-        ):  # its class, and what C code holds for it
-            self._hold(name, functools.partial(gc.get_referents, item), None, own)
+                    read = functools.partial(_in_slot, slot, item)
+                    write = functools.partial(_set_slot, slot, item)
+                    self._hold(slot.__name__, read, write, own=True)
 
     def _attributes(self, name: str, item: Any, own: bool) -> None:
         with contextlib.suppress(AttributeError):
@@ -220,6 +228,11 @@ class State:
             read, write = functools.partial(_items, space), functools.partial(_refill, space)
             self._holders.append(_Holder(f"an attribute of {name}", read, write if own else None, read()))
             self._waiting += [(key, value, own) for key, value in space.items()]
+
+    def _is_library_function(self, item: Any) -> bool:
+        """Whether `item` is a library's function of some special type, and not a library's wrapper of a user's."""
+        is_function = callable(item) and hasattr(item, "__name__")
+        return is_function and self._is_library(getattr(item, "__module__", "builtins"))
 
     def _is_library(self, module: Any) -> bool:
         package = str(module).partition(".")[0]
