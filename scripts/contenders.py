@@ -40,9 +40,9 @@ def users_cycdr(sets: Sequence[Ball], x0: Array) -> Scheme:
 
 def ours(method: Method, threads: int = 1, engine: str = "numba") -> Contender:
     def set_up(pack: Pack, x0: Array) -> Iterate:
-        ready = prepare(method, pack, x0, engine, {}, threads)
-        ready.start().advance(0.0, 3)  # as recording a user's method has just emptied the caches
-        run = ready.start()
+        prepared = prepare(method, pack, x0, engine, {}, threads)
+        prepared.start().advance(0.0, 3)  # as recording a user's method has just emptied the caches
+        run = prepared.start()
 
         def iterate(count: int) -> Callable[[], Array]:
             driver = Driver(run, count)

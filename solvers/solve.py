@@ -65,7 +65,7 @@ def solve(
     function = method if callable(method) else METHODS.get(canonical_name(str(method)) or "")
     if function is None:
         raise ValueError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
-    options = _share_out({"stop": stop, "threads": threads}, function, parameters)
+    options = _solve_options({"stop": stop, "threads": threads}, function, parameters)
     check_parameters(function, parameters, len(members))
     packed = Pack.of(members, x0.shape) or members
     rule, team = rule_of(options.get("stop", "step"), packed), _count(options.get("threads", 1), "threads")
@@ -86,15 +86,15 @@ def solve(
 
 
 def run_to_end(
-    ready: PreparedRun,
+    prepared: PreparedRun,
     rule: Rule | None,
     eps: float,
     max_iter: int,
     callback: Callable[[Array], object] | None = None,
     history: bool = False,
 ) -> Result:
-    run, steps = ready.start(), list[float]()
-    audits = [ready.audit(run)] if ready.audit else []
+    run, steps = prepared.start(), list[float]()
+    audits = [prepared.audit(run)] if prepared.audit else []
     driver = Driver(run, max_iter, rule, audits)
     while (status := driver.status(eps)) is None:
         driver.advance(eps, 1 if history or callback is not None else math.inf)
@@ -114,8 +114,8 @@ def run_to_end(
         iterations=driver.iterations,
         projections=run.projections,
         status=status if np.isfinite(solution).all() else "non_finite",
-        engine=ready.engine,
-        threads=ready.threads,
+        engine=prepared.engine,
+        threads=prepared.threads,
         steps=np.array(steps) if history else None,
     )
 
@@ -138,7 +138,7 @@ def checked_problem(sets: Iterable[Projectable], x0: ArrayLike) -> tuple[list[Se
     return members, x0
 
 
-def _share_out(keywords: dict[str, Any], method: Method, parameters: dict[str, Any]) -> dict[str, Any]:
+def _solve_options(keywords: dict[str, Any], method: Method, parameters: dict[str, Any]) -> dict[str, Any]:
     """The given keywords that are for the driver. A keyword that the method accepts joins `parameters` instead."""
     ours = {}
     for name, value in keywords.items():

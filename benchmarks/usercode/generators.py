@@ -86,14 +86,14 @@ def _set_sequence(sequence: Any, state: Mapping[str, Any]) -> None:
 
 def seeded(seed: object) -> contextlib.AbstractContextManager[None]:
     """Start every generator from `seed`, and put it back afterwards."""
-    return _started(seed, seed)
+    return _seeded_all(seed, seed)
 
 
 @contextlib.contextmanager
 def loading(module: ModuleType, file: str) -> Iterator[None]:
     """Surround the code that fills a user's module. The code then draws the same numbers in every process and trial."""
     earlier = len(_known)
-    with _started(file, None):
+    with _seeded_all(file, None):
         yield
         for variable, value in list(vars(module).items()):
             if variable.startswith("__"):
@@ -101,19 +101,19 @@ def loading(module: ModuleType, file: str) -> Iterator[None]:
             for number, generator in enumerate(_generators_in(value, module)):
                 name = (file, variable, number, _seed_of(generator))
                 _known.setdefault(id(generator), _FileGenerator(generator, name, _restorer(generator)))
-    for own in list(_known.values())[earlier:]:  # a helper may be imported in the middle of a trial
-        own.start(_trial.get())
+    for known in list(_known.values())[earlier:]:  # a helper may be imported in the middle of a trial
+        known.start(_trial.get())
 
 
 @contextlib.contextmanager
-def _started(seed: object, trial: object) -> Iterator[None]:
+def _seeded_all(seed: object, trial: object) -> Iterator[None]:
     with restored():
         random.seed(repr(seed))
         np.random.seed(random.getrandbits(32))
         for index, generator in enumerate(numba_generators()):
             generator.seed(random.Random(repr((seed, "numba", index))).getrandbits(32))
-        for own in _known.values():
-            own.start(trial)
+        for known in _known.values():
+            known.start(trial)
         token = _trial.set(trial)
         try:
             yield

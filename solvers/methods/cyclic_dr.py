@@ -6,7 +6,7 @@ from ..arrays import Array
 from ..operators import Operator, average, check_relaxation, compose, douglas_rachford, reflect, relax
 from ..sets import Projectable
 from .orders import ORDER_CHECKS, Order, in_order, listed
-from .registry import between, built_in, whole_from
+from .registry import between, built_in, integer_from
 from .scheme import Scheme, Sets, compiled
 
 
@@ -49,7 +49,7 @@ def cyclic_dr_lambda(sets: Sets, x0: Array, lam: float = 0.5) -> Scheme:
     return Scheme(x0, sweep, sets[0].project)
 
 
-@built_in("rsetsDR", checks={"r": whole_from(2)})
+@built_in("rsetsDR", checks={"r": integer_from(2)})
 @compiled
 def r_sets_dr(sets: Sets, x0: Array, r: int = 3) -> Scheme:
     """(I + R_{i+r-1} ... R_i) / 2 for i = 1, r, 2r - 1, ..., after Aragón Artacho, Censor and Gibali.

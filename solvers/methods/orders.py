@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array, checked, norm
 from ..operators import Operator
 from ..sets import Flat, Projectable
-from .registry import whole_from
+from .registry import integer_from
 from .scheme import Sets
 
 _INDEPENDENT = ("random", "weighted")
@@ -87,4 +87,4 @@ def _check_order(name: str, order: Any, count: int | None) -> None:
             raise ValueError(f"order must list every set from 0 to {count - 1}, and no other, not {order!r:.80}")
 
 
-ORDER_CHECKS = {"order": _check_order, "seed": whole_from(0)}
+ORDER_CHECKS = {"order": _check_order, "seed": integer_from(0)}

@@ -29,10 +29,10 @@ def circumcentred_reflections(sets: Sets, x0: Array) -> Scheme:
     def step(z: Array) -> Array:
         v = C.project(z) - z
         along = D.project(v)
-        whole, part = np.vdot(v, v), np.vdot(along, along)
+        square, square_along = np.vdot(v, v), np.vdot(along, along)
         # P_D v = 0, up to rounding: the three points coincide, or lie on a line with z in the
         # middle. Neither gives a direction, so z stays.
-        return z + np.where((part <= 1e-28 * whole) & (whole < np.inf), 0.0, whole / part) * along
+        return z + np.where((square_along <= 1e-28 * square) & (square < np.inf), 0.0, square / square_along) * along
 
     return Scheme(blocks(x0, len(sets)), step, mean_block)
 

@@ -8,7 +8,7 @@ from ..arrays import Array
 from ..operators import average
 from .anderson import anderson
 from .orders import ORDER_CHECKS, Order, in_order
-from .registry import between, built_in, whole_from
+from .registry import between, built_in, integer_from
 from .scheme import Scheme, Sets, blocks, compiled
 
 
@@ -25,7 +25,7 @@ def cyclic_projections(sets: Sets, x0: Array, omega: float = 1.0, order: Order =
     return Scheme(x0, in_order(lambda visited: functools.partial(sweep, visited), sets, order, seed))
 
 
-@built_in("andersonP", checks={"memory": whole_from(0)})
+@built_in("andersonP", checks={"memory": integer_from(0)})
 def anderson_projections(sets: Sets, x0: Array, memory: int = 10) -> Scheme:
     """cycP's sweep, accelerated. It remembers past sweeps, so it cannot be compiled."""
     return Scheme(x0, anderson(cyclic_projections(sets, x0).step, int(memory)))

@@ -53,7 +53,7 @@ def between(low: float, high: float, *, ends: bool = False) -> Check:
     return _number(Real, f"a number in ({low}, {high})", lambda value: low < value < high)
 
 
-def whole_from(least: int) -> Check:
+def integer_from(least: int) -> Check:
     return _number(Integral, f"a whole number from {least}", lambda value: value >= least)
 
 

@@ -47,7 +47,7 @@ class Set(ABC):
     def _project(self, x: Array) -> Array: ...
 
 
-class _Foreign(Set):
+class _UserSet(Set):
     """A caller's own set, kept from overwriting an iterate or returning the wrong shape."""
 
     def __init__(self, inner: Projectable) -> None:
@@ -76,4 +76,4 @@ def as_sets(sets: Iterable[Projectable]) -> list[Set]:
     for index, item in enumerate(sets):
         if not callable(getattr(item, "project", None)):
             raise TypeError(f"set {index} ({type(item).__name__}) has no project(x) method")
-    return [item if isinstance(item, Set) else _Foreign(item) for item in sets]
+    return [item if isinstance(item, Set) else _UserSet(item) for item in sets]

@@ -28,7 +28,7 @@ class Audit:
 
     def __init__(self, built: Built, pack: Pack, state: State, force: bool, run: TapeRun) -> None:
         """`state` is all that the scheme can reach. With `force`, rounding may steer the run."""
-        self._built, self._pack, self._state, self._insist, self._run = built, pack, state, force, run
+        self._built, self._pack, self._state, self._force, self._run = built, pack, state, force, run
         self._looked = 0
         self._changed_by_caller: str | None = None
 
@@ -90,7 +90,7 @@ class Audit:
         nudges = np.random.default_rng(0).uniform(-1e-14, 1e-14, (8, *x.shape[-1:])) * size
         if not any(difference <= 100 * _difference(function(x + nudge), theirs) for nudge in nudges):
             return False
-        if difference > 1e-6 * size and not self._insist:
+        if difference > 1e-6 * size and not self._force:
             raise NotCompiled(
                 "rounding decides where its step goes, as when it scales up a difference that is nearly 0, so the "
                 "engines would part. Guard such a division with a larger number"

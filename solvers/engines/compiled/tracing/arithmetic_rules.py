@@ -130,7 +130,7 @@ _LOGIC = {
     np.bitwise_xor: np.logical_xor,
     np.invert: np.logical_not,
 }
-_RESPELT: dict[Any, Callable[..., Any]] = {
+_REWRITES: dict[Any, Callable[..., Any]] = {
     np.greater: lambda a, b: np.less(b, a),
     np.greater_equal: lambda a, b: np.less_equal(b, a),
     np.equal: lambda a, b: (a <= b) * (b <= a),
@@ -152,11 +152,11 @@ _RESPELT: dict[Any, Callable[..., Any]] = {
 }
 
 
-def _respelt(spelling: Callable[..., Any], tracer: StepTracer, *args: Any, **kwargs: Any) -> Any:
-    return spelling(*args, **kwargs)
+def _rewritten(rewrite: Callable[..., Any], tracer: StepTracer, *args: Any, **kwargs: Any) -> Any:
+    return rewrite(*args, **kwargs)
 
 
 RULES.update({np.add: functools.partial(_add, Op.ADD), np.subtract: functools.partial(_add, Op.SUBTRACT)})
 RULES.update({function: functools.partial(arithmetic, op) for function, op in _INSTRUCTIONS.items()})
 RULES.update({function: functools.partial(_bitwise, logic) for function, logic in _LOGIC.items()})
-RULES.update({function: functools.partial(_respelt, spelling) for function, spelling in _RESPELT.items()})
+RULES.update({function: functools.partial(_rewritten, rewrite) for function, rewrite in _REWRITES.items()})
