@@ -27,7 +27,7 @@ class Audit:
     """
 
     def __init__(self, built: Built, pack: Pack, state: State, force: bool, run: TapeRun) -> None:
-        """`state` is all that the scheme can reach. With `force`, rounding may steer the run."""
+        """`state` is all that the scheme can reach. With `force`, a step that magnifies rounding is allowed."""
         self._built, self._pack, self._state, self._force, self._run = built, pack, state, force, run
         self._looked = 0
         self._changed_by_caller: str | None = None
@@ -47,12 +47,12 @@ class Audit:
             raise NotCompiled(self._impurity() or refusal.cause) from None
         except Exception as error:  # the NumPy engine will meet it too, if it is the method's own
             raise NotCompiled(f"it raised {type(error).__name__} ({error}) at iteration {iterations}") from error
-        if impurity := self._impurity():  # found now, a change cannot be taken for the caller's
+        if impurity := self._impurity():  # checked now, so that no change is blamed on a later callback
             raise NotCompiled(impurity)
         if differing and self._changed_by_caller:
             raise NotCompiled(
                 f"the callback or the stop function changes {self._changed_by_caller}, and the {differing} then "
-                "differs from its recording. No spelling lets them steer compiled code. Write a schedule as a formula "
+                "differs from its recording. They cannot steer compiled code. Write a schedule as a formula "
                 "in k, with step(x, k) and indexed=True"
             )
         if differing:
@@ -93,13 +93,13 @@ class Audit:
         if difference > 1e-6 * size and not self._force:
             raise NotCompiled(
                 "rounding decides where its step goes, as when it scales up a difference that is nearly 0, so the "
-                "engines would part. Guard such a division with a larger number"
+                "engines would diverge. Guard such a division with a larger number"
             )
         return True
 
 
 class Lockstep:
-    """Audits a scheme that keeps state. NumPy also takes every step, once and in turn, so the state stays true."""
+    """Audits a scheme that keeps state. NumPy also takes every step, once and in turn, so its state stays in step."""
 
     def __init__(self, built: Built, pack: Pack, impurity: str, run: TapeRun) -> None:
         self._built, self._pack, self._impurity, self._run = built, pack, impurity, run

@@ -35,8 +35,8 @@ def prepare(method: Method, pack: Pack, x0: Array, parameters: Mapping[str, Any]
         cumulative = cumulative_weights(pack) if order == "weighted" else None
         if len(pack.groups) > 1:
             raise NotCompiled(
-                f"order {order} needs the sets to be all of one kind: balls and spheres, dense flats, sparse flats, or "
-                "boxes. On a mix of kinds, only a fixed order compiles"
+                f"order {order} needs the sets to be all of one kind: balls and spheres, boxes, or hyperplanes, "
+                "half-spaces and slabs whose normals are all dense or all sparse. On a mix of kinds, only a fixed order compiles"
             )
         drawing = Drawing(order == "shuffled", cumulative, int(parameters.get("seed", 0)))
         parameters = {**parameters, "order": None}

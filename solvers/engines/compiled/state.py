@@ -1,4 +1,4 @@
-"""All the state that some functions can reach, so that a change to it can be named, and undone."""
+"""A snapshot of all the state that some functions can reach. It names any later change, and can undo it."""
 
 import array
 import builtins
@@ -25,16 +25,16 @@ from .refusal import FOR_DRAWS
 
 _FOR_STATE = (
     "Write a schedule as a formula in k, with step(x, k) and indexed=True. Remember a vector as a block of the "
-    "iterate, fill a cache before the step, and count or log in a callback. No spelling of other state compiles, such "
-    "as a place in a list of sets"
+    "iterate, fill a cache before the step, and count or log in a callback. Other state, such as a position in a "
+    "list of sets, cannot be compiled"
 )
 
-# They never change, or nothing that a method computes depends on them.
+# Objects of these types are skipped: they never change, or nothing that a method computes depends on them.
 _LEAVES = (
     *(str, bytes, float, int, type(None), Number, np.generic, np.ufunc, np.dtype, range, types.CodeType),
     *(io.IOBase, logging.Logger, CountedProjection),
 )
-# They are a library's, but only hold what a user gave them.
+# These types belong to libraries, but are entered, as they only hold what a user gave them.
 _WRAPPERS = (
     *(tuple, frozenset, types.SimpleNamespace, functools.partial),
     *(types.MethodType, types.BuiltinMethodType, types.MethodWrapperType, staticmethod, classmethod, property),
@@ -72,11 +72,11 @@ class State:
         while isinstance(method, functools.partial):
             method = method.func
         self._package, self._deep = str(getattr(method, "__module__", "")).partition(".")[0], deep
-        self._iterator: str | None = None  # the name of one, if any is in reach. How far it has come cannot be seen
-        self._attribute_names: set[str] = set()  # that the code uses. A module in reach may be what has them
+        self._iterator: str | None = None  # the name of a reachable iterator. Its position cannot be read
+        self._attribute_names: set[str] = set()  # used by the code, and so looked up in each reachable module
         self._holders: list[_Holder] = []
         self._generators: list[_Holder] = []
-        self._seen: dict[Any, Any] = {}  # which also keeps each id taken
+        self._seen: dict[Any, Any] = {}  # it holds the objects, so that no id is reused
         self._modules: list[types.ModuleType] = []
         for name, (get_state, set_state) in _GLOBAL_GENERATORS.items():
             self._generator(name, get_state, set_state)
@@ -99,7 +99,7 @@ class State:
         return next((holder.name for holder in self._holders if holder.changed()), None)
 
     def impurity(self) -> str | None:
-        """The cause for which these functions cannot be compiled, if they have changed their state or may do so."""
+        """Why these functions cannot be compiled, if they have changed their state or may do so."""
         if generator := self.drew():
             return f"it draws random numbers from {generator}. {FOR_DRAWS}"
         if name := self.changed():

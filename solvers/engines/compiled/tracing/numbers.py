@@ -56,7 +56,7 @@ class Numbers(Traced):
     __bool__ = refusal(
         f"branches on {_CHANGING}",
         "Use np.where for if, and np.minimum or np.maximum for min or max. Make an array of such numbers with "
-        "np.stack. np.where works out both branches, so no spelling that skips a projection or ends a loop compiles",
+        "np.stack. np.where works out both branches, so compiled code cannot skip a projection or end a loop",
     )
     __float__ = __complex__ = refusal(
         f"needs {_CHANGING} as a float",
@@ -64,8 +64,8 @@ class Numbers(Traced):
     )
     __int__ = __index__ = __round__ = __trunc__ = refusal(
         f"needs {_CHANGING} as an integer, or as an index",
-        "Round with np.floor, and write a schedule as a formula in k. No spelling of a look-up compiles, such as "
-        "table[k] or sets[k % N]. To visit the sets in another order, give cycP or cycDR an order, such as random",
+        "Round with np.floor, and write a schedule as a formula in k. A look-up such as table[k] or "
+        "sets[k % N] cannot be compiled. To visit the sets in another order, give cycP or cycDR an order, such as random",
     )
 
 

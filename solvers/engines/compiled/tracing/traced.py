@@ -9,17 +9,13 @@ from ....arrays import Symbolic
 from .tracer import Cells, Provoked, StepTracer
 
 ALLOWED = (
-    "No spelling of that compiles, unless it only adds, scales, stacks and projects vectors, and computes with their "
-    "inner products and norms"
+    "A compiled step can only add, scale, stack and project vectors, and compute with their inner products and norms"
 )
-FOR_NUMBERS = (
-    "No spelling of a function of such a number compiles, unless it is made of arithmetic, comparisons, np.sqrt, "
-    "np.exp, np.log and np.floor"
-)
+FOR_NUMBERS = "On such a number, only arithmetic, comparisons, np.sqrt, np.exp, np.log and np.floor can be compiled"
 
-# For a NumPy function, what it does to stand-ins. A rule gets the tracer, and then the function's own arguments.
-# It also has the conversions of `operands`, for the stand-ins themselves, which that file imports: np.asarray makes a
-# stand-in of an array of objects, and the classes Numbers and Vectors give a value's cells.
+# The rule for each NumPy function says what it does to stand-ins. It gets the tracer, and then the arguments.
+# The table also holds three conversions from `operands`, which imports the stand-ins and so cannot be imported by them.
+# RULES[np.asarray] turns an array of objects into a stand-in. RULES[Numbers] and RULES[Vectors] give a value's cells.
 RULES: dict[Any, Callable[..., Any]] = {}
 
 _Rule = TypeVar("_Rule", bound=Callable[..., Any])

@@ -83,7 +83,7 @@ class Vectors(Traced):
         tracer = self.tracer
         if id(onto) not in tracer.indices:
             if type(onto) not in (Product, Diagonal):
-                remedy = "No spelling of that compiles, unless it is a ball, sphere, flat or box of the problem"
+                remedy = "Compiled code can project only onto the problem's own sets"
                 tracer.refuse(f"projects onto a set that it was not given, a {type(onto).__name__}", remedy)
             return onto._project(self)
         if self.ndim != 1:

@@ -1,4 +1,4 @@
-"""A notice of a fall back to NumPy leads to a spelling that compiles, or says that there is none."""
+"""A notice of a fall back to NumPy leads to a rewrite that compiles, or says that there is none."""
 
 import itertools
 import math
@@ -53,19 +53,25 @@ def test_the_advice_leads_to_the_same_step_compiled(refused, advice, mended):
 
 TURNS = itertools.cycle([0, 1])
 HOPELESS = {
-    "a drawn set": (lambda sets, x, k: sets[np.random.randint(2)].project(x), "no spelling of new draws.*an order"),
-    "a set picked by k": (lambda sets, x, k: sets[k % 2].project(x), "No spelling of a look-up.*an order"),
-    "a table": (lambda sets, x, k: np.linspace(1, 0, 9)[k] * x, "No spelling of a look-up"),
-    "an iterator": (lambda sets, x, k: sets[next(TURNS)].project(x), "No spelling of other"),
-    "np.cos": (lambda sets, x, k: np.cos(k) * x, "np.cos on a value that changes .* No spelling of a function"),
-    "math.cos": (lambda sets, x, k: math.cos(k) * x, "No spelling of a function"),
-    "a skipped projection": (lambda sets, x, k: sets[0].project(x) if k % 2 else x, "no spelling that skips"),
-    "entries": (lambda sets, x, k: np.tanh(x), "No spelling of that"),
-    "another set": (lambda sets, x, k: Ball([0, 0, 0], 1).project(x), "No spelling of that"),
+    "a drawn set": (
+        lambda sets, x, k: sets[np.random.randint(2)].project(x),
+        "new draws in each step cannot.*an order",
+    ),
+    "a set picked by k": (
+        lambda sets, x, k: sets[k % 2].project(x),
+        "A look-up such as .* cannot be compiled.*an order",
+    ),
+    "a table": (lambda sets, x, k: np.linspace(1, 0, 9)[k] * x, "A look-up such as .* cannot be compiled"),
+    "an iterator": (lambda sets, x, k: sets[next(TURNS)].project(x), "Other state.* cannot be compiled"),
+    "np.cos": (lambda sets, x, k: np.cos(k) * x, "np.cos on a value that changes .* only arithmetic"),
+    "math.cos": (lambda sets, x, k: math.cos(k) * x, "only arithmetic"),
+    "a skipped projection": (lambda sets, x, k: sets[0].project(x) if k % 2 else x, "cannot skip a projection"),
+    "entries": (lambda sets, x, k: np.tanh(x), "can only add"),
+    "another set": (lambda sets, x, k: Ball([0, 0, 0], 1).project(x), "only onto the problem's own sets"),
 }
 
 
 @pytest.mark.parametrize(("step", "verdict"), HOPELESS.values(), ids=HOPELESS)
-def test_the_notice_says_if_no_spelling_compiles(step, verdict):
+def test_the_notice_says_if_no_rewrite_compiles(step, verdict):
     with pytest.warns(UserWarning, match=verdict):
         assert run(step).engine == "numpy"
