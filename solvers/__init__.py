@@ -1,4 +1,8 @@
-"""Projection methods for feasibility problems. The names below are the whole public interface."""
+"""Projection methods for feasibility problems: find a point in all of some closed sets.
+
+Start with `solve`. The names in `__all__` are the whole public interface. "The paper" is Borwein and Tam's "A Cyclic
+Douglas-Rachford Iteration Scheme".
+"""
 
 from .methods import Scheme, compiled
 from .operators import average, compose, douglas_rachford, reflect, relax

@@ -16,19 +16,33 @@ def identity(x: Array) -> Array:
 
 
 def reflect(C: Projectable, x: ArrayLike) -> Array:
-    """R_C x = 2 P_C x - x."""
+    """Return the reflection R_C x = 2 P_C x - x.
+
+    Args:
+        C: A set.
+        x: The point to reflect. It is not modified.
+    """
     x = real(x, "x")
     return 2 * real(C.project(x.copy()), "the projection") - x
 
 
 def douglas_rachford(A: Projectable, B: Projectable) -> Operator:
-    """T_{A,B} = (I + R_B R_A) / 2, equation (2)."""
+    """Return the operator T_{A,B} = (I + R_B R_A) / 2 of equation (2), as a function of a point.
+
+    Args:
+        A: The set that is reflected in first.
+        B: The set that is reflected in second.
+    """
     A, B = as_sets([A, B])
     return lambda x: (x + reflect(B, reflect(A, x))) / 2
 
 
 def compose(*operators: Operator) -> Operator:
-    """The operators applied in the order given: compose(S, T) is x -> T(S(x))."""
+    """Return the operator that applies `operators` in the order given: compose(S, T) is x -> T(S(x)).
+
+    Args:
+        *operators: Functions from a point to a point, such as a set's `project`.
+    """
 
     def composition(x: Array) -> Array:
         for operator in operators:
@@ -39,14 +53,23 @@ def compose(*operators: Operator) -> Operator:
 
 
 def average(*operators: Operator) -> Operator:
-    """(T_1 + ... + T_M) / M."""
+    """Return the operator (T_1 + ... + T_M) / M.
+
+    Args:
+        *operators: T_1 to T_M, which are functions from a point to a point. There must be at least one.
+    """
     if not operators:
         raise ValueError("the list of operators to average is empty")
     return lambda x: real(sum(operator(real(x, "x").copy()) for operator in operators), "x") / len(operators)
 
 
 def relax(operator: Operator, alpha: float) -> Operator:
-    """alpha I + (1 - alpha) T, of Remark 3.2, item 4."""
+    """Return the operator alpha I + (1 - alpha) T, of Remark 3.2, item 4.
+
+    Args:
+        operator: T, a function from a point to a point.
+        alpha: The weight of the identity, in [0, 1). With 0 the result is T itself.
+    """
     check_relaxation(alpha)
     if alpha == 0:
         return operator

@@ -20,21 +20,45 @@ from .methods.orders import STALLS, draws_independently
 from .methods.parameters import check_parameters
 from .sets import Projectable, Set, as_sets
 
-_UNSET: Any = object()
+
+class _Default:
+    """Stands for a keyword of `solve` that was not given. `help` shows it as the value that then applies."""
+
+    def __init__(self, value: object) -> None:
+        self.value = value
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
+_STEP: Any = _Default("step")
+_ONE_THREAD: Any = _Default(1)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """How a solve ended. "converged" says that the stopping rule was met. A short step does not prove feasibility."""
+    """What `solve` returns.
+
+    Attributes:
+        solution: The answer, shaped like x0.
+        x: The last iterate. It may differ from the solution, and may be a stack of points.
+        iterations: The steps taken, including the step that met the stopping rule.
+        projections: The projections onto single sets that those steps made.
+        status: "converged" if the stopping rule was met, "max_iter", or "non_finite" after a NaN or an overflow. Under
+            the default rule, "converged" means a short step, which does not prove that the solution is in the sets.
+        engine: "numpy" or "numba", whichever ran.
+        steps: The norm of each step if `history` was set, or else None.
+        threads: The number of threads that were used.
+    """
 
     solution: Array
-    x: Array  # the last iterate
+    x: Array
     iterations: int
-    projections: int  # onto single sets, in the iterations
+    projections: int
     status: Status
     engine: str
-    steps: Array | None  # the norm of each step, if asked for
-    threads: int = 1  # those that were used
+    steps: Array | None
+    threads: int = 1
 
 
 def solve(
@@ -47,34 +71,67 @@ def solve(
     *,
     callback: Callable[[Array], object] | None = None,
     history: bool = False,
-    stop: Stop = _UNSET,
-    threads: int = _UNSET,
+    stop: Stop = _STEP,
+    threads: int = _ONE_THREAD,
     **parameters: Any,
 ) -> Result:
-    """Look for a point in all of `sets`, from x0, until the measure named by `stop` is below eps.
+    """Look for a point in the intersection of `sets`, with a projection method.
 
-    `method` is a built-in name in any letter case, or a function (sets, x0) -> Scheme. It receives
-    `parameters`. `stop` is "step" (the default, of Section 5), "violation", "gap", or a function of the solution
-    that returns a bool. `callback` gets a copy of each new iterate, and `history` fills `Result.steps`.
-    DR, avgDR and avgP use `threads` when they run compiled.
+    >>> from cycdr.solvers import Ball, HalfSpace, solve
+    >>> solve([Ball([0, 0], 5), HalfSpace([-1, 0], 0)], x0=[6, 8], method="cycP").solution
+    array([3., 4.])
+
+    Args:
+        sets: The closed sets, such as Ball, Box or Hyperplane. Any object with a method project(x) will do.
+        x0: The starting point. It is not modified.
+        method: A function (sets, x0, **parameters) that returns a Scheme, or one of these names, in any letter case.
+            Douglas-Rachford methods: cycDR, avgDR, anchoredDR, CDRlambda, rsetsDR.
+            Projection methods: cycP, avgP, andersonP, dykstra.
+            In the product space: DR, CRM, malitskyTam.
+            For exactly two sets: twoSetDR, twoSetCRM.
+        eps: The run stops once the measure that `stop` names is below this.
+        max_iter: The most steps to take.
+        engine: "numpy" runs the method as it is written. "numba" runs it compiled, which takes some seconds the first
+            time, and needs balls, spheres, hyperplanes, half-spaces, slabs or boxes. "auto" compiles where it can.
+        callback: A function that is called with a copy of each new iterate.
+        history: Whether to keep the norm of each step, in Result.steps.
+        stop: "step" is the norm of the last step, as in Section 5 of the paper. "violation" is the largest distance
+            from the solution to a set, and "gap" the Euclidean norm of those distances. A function of the solution
+            stops the run by returning true.
+        threads: The number of threads for DR, avgDR and avgP, when they run compiled.
+        **parameters: Passed to the method. The built-in methods take these, shown with their defaults:
+            cycDR: relaxation=0, in [0, 1).
+            cycP: omega=1, in (0, 2).
+            cycDR and cycP: order="cyclic", or "shuffled", "random", "weighted" or a list of indices; and seed=0.
+            CDRlambda: lam=0.5, in [0, 1].
+            rsetsDR: r=3, from 2.
+            malitskyTam: gamma=0.9, in (0, 1).
+            andersonP: memory=10, from 0.
+
+    Returns:
+        A Result. Check its `status` before you use its `solution`.
+
+    Raises:
+        ValueError, TypeError: If the input is invalid.
     """
     members, x0 = checked_problem(sets, x0)
-    if (eps := number(eps, "eps")) < 0:
+    eps = number(eps, "eps")
+    if eps < 0:
         raise ValueError(f"eps must not be negative, but is {eps}")
-    cap = _count(max_iter, "max_iter")
+    max_iter = _count(max_iter, "max_iter")
     function = method if callable(method) else METHODS.get(canonical_name(str(method)) or "")
     if function is None:
         raise ValueError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
     options = _solve_options({"stop": stop, "threads": threads}, function, parameters)
     check_parameters(function, parameters, len(members))
     packed = Pack.of(members, x0.shape) or members
-    rule, team = rule_of(options.get("stop", "step"), packed), _count(options.get("threads", 1), "threads")
+    rule = rule_of(options["stop"], packed)
+    threads = _count(options["threads"], "threads")
 
     def attempt(engine: str) -> Result:
-        with np.errstate(all="ignore"):  # the status reports it
-            return run_to_end(
-                prepare(function, packed, x0, engine, parameters, team), rule, eps, cap, callback, history
-            )
+        with np.errstate(all="ignore"):  # the status reports a NaN or an overflow
+            prepared = prepare(function, packed, x0, engine=engine, parameters=parameters, threads=threads)
+            return run_to_end(prepared, rule, eps, max_iter=max_iter, callback=callback, history=history)
 
     def warn(why: str) -> None:
         name = method if isinstance(method, str) else getattr(method, "__name__", "the method")
@@ -93,7 +150,9 @@ def run_to_end(
     callback: Callable[[Array], object] | None = None,
     history: bool = False,
 ) -> Result:
-    run, steps = prepared.start(), list[float]()
+    """Start a run, and drive it until it stops. The arguments after `rule` are as in `solve`."""
+    run = prepared.start()
+    steps: list[float] = []
     audits = [prepared.audit(run)] if prepared.audit else []
     driver = Driver(run, max_iter, rule, audits)
     while (status := driver.status(eps)) is None:
@@ -139,13 +198,17 @@ def checked_problem(sets: Iterable[Projectable], x0: ArrayLike) -> tuple[list[Se
 
 
 def _solve_options(keywords: dict[str, Any], method: Method, parameters: dict[str, Any]) -> dict[str, Any]:
-    """The given keywords that are for the driver. A keyword that the method accepts joins `parameters` instead."""
-    ours = {}
+    """The value of each of `keywords` for `solve` itself.
+
+    A keyword that was given, and that the method accepts, is added to `parameters`. `solve` then uses its default.
+    """
+    options = {"stop": _STEP.value, "threads": _ONE_THREAD.value}
     for name, value in keywords.items():
-        if value is not _UNSET:
-            try:
-                inspect.signature(method).bind_partial("sets", "x0", **{name: value})
-                parameters[name] = value
-            except TypeError:
-                ours[name] = value
-    return ours
+        if isinstance(value, _Default):
+            continue
+        try:
+            inspect.signature(method).bind_partial("sets", "x0", **{name: value})
+            parameters[name] = value
+        except TypeError:
+            options[name] = value
+    return options

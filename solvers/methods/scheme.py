@@ -16,9 +16,13 @@ Sets = Sequence[Projectable]
 
 @dataclass(frozen=True)
 class Scheme:
-    """The iteration x <- step(x) from `start`, whose answer is solution(x).
+    """The iteration x <- step(x). A method is a function (sets, x0, **parameters) that returns one of these.
 
-    An `indexed` step is called as step(x, k), with k = 0, 1, ...
+    Args:
+        start: The first iterate. It may have another shape than x0, such as a stack of points.
+        step: A function from an iterate to the next, of the same shape.
+        solution: A function from an iterate to the answer, which is shaped like x0. The default is the iterate itself.
+        indexed: Whether the step is called as step(x, k), with k = 0, 1, ...
     """
 
     start: Array
@@ -27,6 +31,7 @@ class Scheme:
     indexed: bool = False
 
     def advance(self, x: Array, k: Any) -> Array:
+        """Take step number k from x."""
         return self.step(x, k) if self.indexed else self.step(x)
 
 
@@ -35,7 +40,15 @@ M = TypeVar("M", bound=Method)
 
 
 def compiled(method: M) -> M:
-    """Ask for the method to run compiled. That changes its time and nothing else, up to rounding."""
+    """Mark a method to run as compiled code. Use it as the decorator @compiled.
+
+    That changes the method's time and nothing else, up to rounding. If its step cannot be compiled, `solve` warns why
+    and runs it on NumPy.
+
+    Args:
+        method: A function (sets, x0, **parameters) that returns a Scheme. Its step may add, scale, stack and project
+            vectors, and compute with their inner products and norms. It may not branch on those, or keep state.
+    """
 
     @functools.wraps(method)
     def marked(*args: Any, **kwargs: Any) -> Scheme:

@@ -8,9 +8,13 @@ from .base import Set
 
 
 class AffineSubspace(Set):
-    """{x : A x = b}. P x = x - A^+ (A x - b). Rows may be dependent if they are consistent.
+    """The set {x : A x = b}. P x = x - A^+ (A x - b).
 
-    Both are judged to the precision in which A and b were given.
+    Args:
+        A: An m x n matrix. A SciPy sparse matrix is made dense. Its rows may be dependent.
+        b: A vector of m entries. The equations must be consistent.
+
+    Rank and consistency are judged to the precision of the dtypes in which A and b were given.
     """
 
     def __init__(self, A: ArrayLike, b: ArrayLike) -> None:

@@ -26,7 +26,12 @@ class _Round(Set):
 
 
 class Ball(_Round):
-    """{x : |x - centre| <= radius}. Outside it, P x = c + r (x - c) / |x - c|."""
+    """The set {x : |x - centre| <= radius}. Outside it, P x = c + r (x - c) / |x - c|.
+
+    Args:
+        centre: A vector.
+        radius: A number that is not negative.
+    """
 
     def _project(self, x: Array) -> Array:
         offset = x - self.centre
@@ -35,7 +40,12 @@ class Ball(_Round):
 
 
 class Sphere(_Round):
-    """{x : |x - centre| = radius}. At the centre every point is nearest, and a seeded one is taken."""
+    """The set {x : |x - centre| = radius}. The centre projects to a random point, the same at every call.
+
+    Args:
+        centre: A vector.
+        radius: A number that is not negative.
+    """
 
     def _project(self, x: Array) -> Array:
         offset = x - self.centre

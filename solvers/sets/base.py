@@ -34,7 +34,7 @@ class Set(ABC):
         super().__setattr__(name, value)
 
     def project(self, x: ArrayLike) -> Array:
-        """A nearest point of the set to x."""
+        """Return a point of the set that is nearest to the point x, as a new array."""
         x = real(x, "x")
         self._check(x.shape)
         return x.projected(self) if isinstance(x, Symbolic) else self._project(x)
@@ -48,7 +48,7 @@ class Set(ABC):
 
 
 class _UserSet(Set):
-    """A caller's own set, kept from overwriting an iterate or returning the wrong shape."""
+    """Wraps a user's own set, so that it cannot overwrite an iterate or return the wrong shape."""
 
     def __init__(self, inner: Projectable) -> None:
         self._inner = inner

@@ -8,7 +8,12 @@ from .base import Set
 
 
 class Box(Set):
-    """{x : lower <= x <= upper}. Bounds may be infinite, and a single number bounds every entry."""
+    """The set {x : lower <= x <= upper}.
+
+    Args:
+        lower: A vector of lower bounds, or one number for all entries. A bound may be -inf.
+        upper: The upper bounds, likewise. A bound may be inf.
+    """
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
         low, high = checked(lower, "lower", infinite=True), checked(upper, "upper", infinite=True)

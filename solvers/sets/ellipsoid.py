@@ -10,7 +10,12 @@ from .base import Set
 
 
 class Ellipsoid(Set):
-    """{x : (x - centre) @ A @ (x - centre) <= level}, for a positive definite A.
+    """The set {x : (x - centre) @ A @ (x - centre) <= level}.
+
+    Args:
+        A: A positive definite n x n matrix. Only its symmetric part counts.
+        centre: A vector of n entries.
+        level: A number that is not negative.
 
     Along the axes, with half-lengths s and w = x - centre, P x - centre = w s^2 / (s^2 + mu). The multiplier mu
     solves |u| = 1 for u = w s / (s^2 + mu).

@@ -8,7 +8,11 @@ from .base import Set
 
 
 class Point(Set):
-    """The set that holds only `point`."""
+    """The set of a single point.
+
+    Args:
+        point: A vector.
+    """
 
     def __init__(self, point: ArrayLike) -> None:
         self.point = checked(point, "point", 1)
@@ -19,7 +23,11 @@ class Point(Set):
 
 
 class FiniteSet(Set):
-    """The rows of `points`. A tie goes to the first."""
+    """A set of finitely many points. If several are nearest to x, the projection is the first of them.
+
+    Args:
+        points: A matrix with one point in each row.
+    """
 
     def __init__(self, points: ArrayLike) -> None:
         self.points = checked(points, "points (one to a row)", 2)

@@ -37,6 +37,7 @@ class Flat(Set):
 
     @property
     def normal(self) -> Array:
+        """The normal as it was given, as a dense vector."""
         if not self._sparse:
             return self._entries
         dense = np.zeros(self.dim or 0)
@@ -73,7 +74,12 @@ def _sparse_row(normal: Any) -> tuple[int, np.ndarray, Array]:
 
 
 class Hyperplane(Flat):
-    """{x : <normal, x> = offset}. P x = x - (<a, x> - b) a / |a|^2."""
+    """The set {x : <normal, x> = offset}. P x = x - (<a, x> - b) a / |a|^2.
+
+    Args:
+        normal: The vector a, which need not have norm 1. It may be a SciPy sparse vector or one-row matrix.
+        offset: The number b.
+    """
 
     def __init__(self, normal: ArrayLike, offset: float) -> None:
         self.offset = number(offset, "offset")
@@ -81,7 +87,12 @@ class Hyperplane(Flat):
 
 
 class HalfSpace(Flat):
-    """{x : <normal, x> <= offset}. P x = x - max(<a, x> - b, 0) a / |a|^2."""
+    """The set {x : <normal, x> <= offset}. P x = x - max(<a, x> - b, 0) a / |a|^2.
+
+    Args:
+        normal: The vector a, which need not have norm 1. It may be a SciPy sparse vector or one-row matrix.
+        offset: The number b.
+    """
 
     def __init__(self, normal: ArrayLike, offset: float) -> None:
         self.offset = number(offset, "offset")
@@ -89,7 +100,13 @@ class HalfSpace(Flat):
 
 
 class Slab(Flat):
-    """{x : lower <= <normal, x> <= upper}. The bounds may be equal or infinite."""
+    """The set {x : lower <= <normal, x> <= upper}.
+
+    Args:
+        normal: A vector, which need not have norm 1. It may be a SciPy sparse vector or one-row matrix.
+        lower: A number, or -inf.
+        upper: A number that is at least `lower`, or inf.
+    """
 
     def __init__(self, normal: ArrayLike, lower: float, upper: float) -> None:
         self.lower = number(lower, "lower", infinite=True)

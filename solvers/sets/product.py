@@ -9,7 +9,11 @@ from .base import Projectable, Set, as_sets
 
 
 class Product(Set):
-    """C_1 x ... x C_N of equation (3). A point has one block to a row, or is the blocks end to end."""
+    """The set C_1 x ... x C_N of equation (3). A point has one block in each row, or is the blocks end to end.
+
+    Args:
+        sets: C_1 to C_N.
+    """
 
     def __init__(self, sets: Iterable[Projectable]) -> None:
         self.sets = as_sets(sets)
@@ -30,7 +34,11 @@ class Product(Set):
 
 
 class Diagonal(Set):
-    """{(x, ..., x)} of equation (3), with points laid out as for `Product`. P puts the mean in each block."""
+    """The set {(x, ..., x)} of equation (3), with points as for `Product`. P puts the mean in each block.
+
+    Args:
+        blocks: The number of blocks, N.
+    """
 
     def __init__(self, blocks: int) -> None:
         if not isinstance(blocks, int | np.integer) or blocks < 1:
