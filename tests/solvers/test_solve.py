@@ -1,10 +1,16 @@
 """The arguments of `solve`, and what it counts."""
 
+import doctest
+import inspect
+import re
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+import cycdr.solvers
 from cycdr.solvers import Ball, Point, Scheme, solve
+from cycdr.solvers.methods import METHODS
 
 BALLS = [Ball([1, 0], 1.5), Ball([-1, 0], 1.5), Ball([0, 1], 1.2)]
 
@@ -94,3 +100,20 @@ def test_auto_takes_numpy_while_numba_is_switched_off(monkeypatch):
     assert solve(BALLS, [5, 7]).engine == "numpy"
     with pytest.raises(ValueError, match="NUMBA_DISABLE_JIT"):
         solve(BALLS, [5, 7], engine="numba")
+
+
+@pytest.mark.parametrize("name", cycdr.solvers.__all__)
+def test_a_public_docstring_describes_each_argument(name):
+    public = getattr(cycdr.solvers, name)
+    described = re.findall(r"^ +\**(\w+): ", public.__doc__, re.MULTILINE)
+    assert set(inspect.signature(public).parameters) <= set(described)
+
+
+def test_the_help_of_solve_has_a_true_example_and_every_method_with_its_defaults():
+    [example] = doctest.DocTestFinder().find(solve)
+    assert tuple(doctest.DocTestRunner().run(example)) == (0, 2)
+    for name, method in METHODS.items():
+        assert re.search(rf" {name}[,.]", solve.__doc__)
+        for parameter in list(inspect.signature(method).parameters.values())[2:]:
+            default = '"cyclic"' if parameter.name == "order" else f"{parameter.default:g}"
+            assert re.search(rf"{name}\b.*{parameter.name}={default}[,.]", solve.__doc__)
