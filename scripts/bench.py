@@ -126,7 +126,7 @@ def run(race: Race, pack: Pack, x0: Array, rounds: int) -> list[list[str]]:
 
 
 def instruction_set() -> str:
-    """The widest that our kernels were compiled for."""
+    """The widest vector instructions that our kernels were compiled for."""
     _, cpu, features = cpu_target.target_context.codegen().magic_tuple()
     names = {"+avx512f": "AVX-512", "+avx2": "AVX2", "+neon": "NEON"}
     return next((name for feature, name in names.items() if feature in features.split(",")), f"numba's CPU {cpu}")

@@ -1,4 +1,4 @@
-"""The instances on which `bench.py` times."""
+"""The instances that `bench.py` uses."""
 
 import functools
 from collections.abc import Callable

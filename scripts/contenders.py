@@ -27,7 +27,7 @@ Contender = Callable[[Pack, Array], Iterate]
 
 @compiled
 def users_cycdr(sets: Sequence[Ball], x0: Array) -> Scheme:
-    """cycDR as a user might spell it."""
+    """cycDR as a user might write it."""
 
     def step(x: Array) -> Array:
         for A, B in zip(sets, [*sets[1:], sets[0]], strict=True):
@@ -74,7 +74,7 @@ def to_violation(method: Method, checked: bool) -> Contender:
 
 
 def pyamg(pack: Pack, x0: Array) -> Iterate:
-    """Its kernel for Kaczmarz's method. The public wrapper takes only square matrices."""
+    """Run pyamg's kernel for Kaczmarz's method. The public wrapper takes only square matrices."""
     assert pack.sparse is not None
     starts = np.append(pack.table["first"], pack.table["end"][-1]).astype(np.int32)
     matrix = starts, pack.sparse.columns.astype(np.int32), pack.sparse.values.copy()
@@ -131,7 +131,7 @@ def numpy_dr(pack: Pack, x0: Array) -> Iterate:
 
 
 def numpy_cycdr(pack: Pack, x0: Array) -> Iterate:
-    """Each pair needs the one before it, so NumPy can vectorise over n only."""
+    """cycDR in plain NumPy. Each pair needs the one before it, so it can be vectorised over n only."""
     balls = [(c.copy(), float(r)) for c, r in zip(pack.centres, pack.radii, strict=True)]
 
     def residual(x: Array, c: Array, r: float) -> Array:
@@ -150,7 +150,7 @@ def numpy_cycdr(pack: Pack, x0: Array) -> Iterate:
 
 
 def memory_limit(pack: Pack, x0: Array) -> Iterate:
-    """It reads C and X and writes X, as DR does. Its arrays are aligned like ours, which is its best case."""
+    """np.add, which reads C and X and writes X, as DR does. Its arrays are aligned like ours, its best case."""
     X, C = (rows(1, pack.centres.size)[0, : pack.centres.size].reshape(pack.centres.shape) for _ in range(2))
     X[...], C[...] = x0, pack.centres
 

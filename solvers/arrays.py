@@ -12,7 +12,7 @@ _KINDS = {0: "a single number", 1: "a vector", 2: "a matrix"}
 
 
 class Symbolic:
-    """What stands in for an array while a step is recorded: see `engines.compiled.tracing`."""
+    """The base of the objects that stand in for arrays while a step is recorded: see `engines.compiled.tracing`."""
 
     __slots__ = ()
 

@@ -91,7 +91,7 @@ def seeded(seed: object) -> contextlib.AbstractContextManager[None]:
 
 @contextlib.contextmanager
 def loading(module: ModuleType, file: str) -> Iterator[None]:
-    """Surround the code that fills a user's module. The code then draws the same numbers in every process and trial."""
+    """A context in which a user's module loads. It draws the same numbers everywhere, and its generators are noted."""
     earlier = len(_known)
     with _seeded_all(file, None):
         yield
@@ -122,7 +122,7 @@ def _seeded_all(seed: object, trial: object) -> Iterator[None]:
 
 
 def _seed_of(generator: Any) -> int | None:
-    """The seed in default_rng(7). Without a seed NumPy takes 128 bits from the system, which differ in each process."""
+    """The seed that the user gave, as in default_rng(7), or None. NumPy's own 128-bit seeds differ in each process."""
     entropy = getattr(getattr(generator, "seed_seq", None), "entropy", None)
     return entropy if isinstance(entropy, int) and entropy < 2**64 else None
 

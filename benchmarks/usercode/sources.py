@@ -46,7 +46,7 @@ def read_sources(path: Path, added: Sequence[Path] = ()) -> Sources:
 
 
 def unfollowed(sources: Sources) -> list[str]:
-    """The imports that cannot be found now, if `sources` may change sys.path later. An edit to them goes unseen."""
+    """List the imports that are not found now, if `sources` may change sys.path later. Edits to them go unnoticed."""
     trees = [_parse(text) for _, text in sources.values()]
     if not any(_CHANGES_PATH.search(ast.unparse(tree)) for tree in trees):
         return []

@@ -64,7 +64,7 @@ def prepare(
 def with_numpy_fallback(
     attempt: Callable[[str], T], engine: str, method: Method, tell: Callable[[str], None], others: Sequence[Any] = ()
 ) -> T:
-    """Return attempt(engine). If "auto" cannot compile the method after all, tell why and start again on NumPy.
+    """Return attempt(engine). If "auto" cannot compile the method after all, call tell(why) and start again on NumPy.
 
     Whatever the first attempt changed through the method, or through the caller's `others` functions, is put back.
     """

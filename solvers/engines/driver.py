@@ -21,7 +21,7 @@ class Run(Protocol):
         """False if the run has found that its solution fails the rule that it watches."""
 
     def watch(self, rule: Rule) -> bool:
-        """From now on, hold this rule's measure against eps in the place of the step. False if the run cannot."""
+        """From now on, compare this rule's measure with eps, and not the step. Return False if the run cannot."""
 
     def advance(self, eps: float, limit: int) -> tuple[int, float]:
         """Take 1 to `limit` steps, none after one that may pass or is not finite. Return (count, last norm)."""
@@ -56,24 +56,24 @@ class PreparedRun(NamedTuple):
     start: Callable[[], Run]
     engine: str
     threads: int = 1
-    seconds: float = 0.0  # what the method has already spent, and its runs will not
-    audit: Callable[[Any], Auditor] | None = None  # for the one run whose result counts
+    seconds: float = 0.0  # the time of the method's set-up, if that was done once for all runs
+    audit: Callable[[Any], Auditor] | None = None  # makes the auditor of the run whose result is used
     cpu_seconds: float = 0.0  # the CPU time of the calling thread within `seconds`
 
 
 class Driver:
-    """Takes a run towards its stop. It can go on from there to a smaller eps."""
+    """Advances a run until its stopping rule is met. It can then go on to a smaller eps."""
 
     def __init__(
         self, run: Run, max_iter: int, rule: Rule | None = None, observers: Sequence[Observer] = (), watch: bool = True
     ) -> None:
-        """With `watch`, a run that can do so passes over the iterations that clearly fail the rule.
+        """With `watch`, a run that can do so skips the check of the iterations that clearly fail the rule.
 
         Whether an iteration passes is still decided here, by the rule's own measure.
         """
         self.run, self._max_iter, self._rule, self._observers = run, max_iter, rule, observers
         self._stops_itself = rule is None or watch and run.watch(rule)
-        self.iterations = 0  # with the one that passed the test
+        self.iterations = 0  # including the one that met the rule
         self.step, self._value = 0.0, math.inf
 
     def status(self, eps: float) -> Status | None:

@@ -50,7 +50,7 @@ class Built:
     def solution(self, x: Array) -> Array:
         calls = self._counter.calls
         solution = real(self.scheme.solution(x.copy()), "the solution")
-        self._counter.calls = calls  # a look at the solution is no part of the method
+        self._counter.calls = calls  # projections for the solution are not counted
         if solution.shape != self._shape:
             raise ValueError(f"the solution has shape {solution.shape}, but x0 has shape {self._shape}")
         return solution
@@ -73,7 +73,7 @@ class SchemeRun:
         self._x = self._built.step(self._x, self._iterations)
         self._iterations, self.projections = self._iterations + 1, self._built.projections
         if not np.isfinite(np.vdot(self._x, self._x)):
-            return 1, np.inf  # as in the kernels. Out there a step rounds to 0, and would pass the test
+            return 1, np.inf  # as in the kernels. At such sizes a step rounds to 0, which would look converged
         return 1, float(np.linalg.norm(self._x - previous))
 
     def iterate(self) -> Array:
@@ -111,7 +111,7 @@ class CountedProjection:
 
 
 def _counted(item: Set, counter: _Counter) -> Set:
-    """A twin of `item`, of the same class, that counts its projections."""
+    """A copy of `item`, of the same class, that counts its projections."""
     twin = copy.copy(item)
     twin.project = CountedProjection(item, counter)  # type: ignore[method-assign]
     return twin

@@ -1,4 +1,4 @@
-"""The methods, with a file for each family. Each states where it starts, its step and its solution, and no more."""
+"""The methods, with a file for each family. A method gives only its start, its step and its solution."""
 
 from . import cyclic_dr, product_space, projections, two_sets
 from .registry import DECLARED, METHODS, canonical_name, declaration

@@ -32,7 +32,7 @@ def draws_independently(order: object) -> bool:
 
 
 def in_order(sweep: Callable[[Sets], Operator], sets: Sets, order: Order, seed: int) -> Operator:
-    """The step that is `sweep` on the sets in this order. A random order is drawn anew for each step."""
+    """Return the step sweep(sets in this order). A random order is drawn anew for each step."""
     if not is_random(order):
         return sweep([sets[i] for i in listed(order, len(sets))])
     rng, cumulative = np.random.default_rng(seed), cumulative_weights(sets) if order == "weighted" else None

@@ -24,6 +24,8 @@ DECLARED: dict[str, BuiltIn] = {}
 
 
 def built_in(name: str, **facts: Any) -> Callable[[M], M]:
+    """A decorator that registers a method under `name`. `facts` are the fields of `BuiltIn`."""
+
     def declare(method: M) -> M:
         METHODS[name], DECLARED[name] = method, BuiltIn(**facts)
         return method

@@ -41,7 +41,7 @@ class KernelRun(ABC):
     _unusable: ClassVar[str] = ""  # why this numba cannot compile the kernels. To find out again would take seconds
 
     def __init__(self, pack: Pack, x0: Array, projections: int, entries: int) -> None:
-        """`projections` and `entries` are the work of one step: its projections, and the numbers that it reads."""
+        """`projections` and `entries` measure the work of one step: its projections, and the numbers that it reads."""
         if KernelRun._unusable:
             raise NotCompiled(KernelRun._unusable)
         self.projections = self._iterations = 0
@@ -109,7 +109,7 @@ class TapeRun(KernelRun):
         from .kernels.sparse import Sparse
 
         tape = recording.tape
-        # On sparse rows that overrates the work, which only makes the calls shorter.
+        # On sparse rows this overestimates the work, which only makes the calls shorter.
         super().__init__(pack, recording.start, recording.projections, len(tape.instructions) * (pack.dim + 100))
         self.projections = recording.projections_before
         self.has_taped_solution = tape.has_solution

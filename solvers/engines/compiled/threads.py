@@ -8,7 +8,7 @@ import numpy as np
 
 T = TypeVar("T")
 
-GONE = 2**62  # a count of arrivals that keeps nobody waiting
+GONE = 2**62  # the count of arrivals of a thread that has left. It is so high that no thread waits for it
 
 
 class Team:

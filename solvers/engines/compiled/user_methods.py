@@ -27,7 +27,7 @@ _tapes = TapeCache[Tape]()  # a key is all that `schedule` is given, so nothing 
 
 
 def prepare(method: Method, pack: Pack, x0: Array, parameters: Mapping[str, Any], force: bool) -> PreparedRun:
-    """Raise NotCompiled unless the tape is sure to do what the method does.
+    """Record a user's method. Raise NotCompiled unless the tape is sure to do what the method does.
 
     With `force`, a step that changes some state is compiled all the same, and each of its steps is checked. So state
     that does no harm, such as a count of calls, does not stop it.
@@ -46,7 +46,7 @@ def prepare(method: Method, pack: Pack, x0: Array, parameters: Mapping[str, Any]
         seconds = cpu_seconds = 0.0  # putting a step together is a part of recording, as it is for a built-in method
     if force and (cause := state.impurity()):
         outside.restore()
-        built = Built(method, sets, x0, parameters).build()  # as recording has moved the first one's state
+        built = Built(method, sets, x0, parameters).build()  # anew, as recording has changed its state
         recording = recording._replace(solution=built.solution)
         audit: Any = functools.partial(Lockstep, built, pack, cause)
     else:
@@ -64,7 +64,7 @@ def _record(built: Built, sets: list[Set], pack: Pack, state: State, force: bool
         raise NotCompiled(f"its iterate has shape {built.start.shape}. Make it a vector like x0, or a stack of those")
     check_state()  # before anything moves an iterator, which could not be put back
     before = built.projections
-    built.step(built.start.copy(), 0)  # a plain mistake shows here, as itself
+    built.step(built.start.copy(), 0)  # an ordinary bug raises its own error here, and is not taken for a refusal
     projections = built.projections - before
     if built.escaped:
         raise NotCompiled("it sends its sets to other processes. Project in the step itself")

@@ -12,7 +12,7 @@ from .simd import VOID_POINTER, load_one
 
 
 class Draws(NamedTuple):
-    order: np.ndarray  # takes the index of the set at each place. It is empty if the order is fixed
+    order: np.ndarray  # receives the index of the set at each place. It is empty if the order is fixed
     places: np.ndarray  # for each instruction of the step, the place in the order at which it projects
     shuffled: bool = False
     cumulative: int = 0  # the address of the running sums of the sets' probabilities, or 0 if those are equal

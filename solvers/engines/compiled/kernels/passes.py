@@ -75,5 +75,5 @@ def run_pass(each: Any, terms: Any, rows: Any, scalars: Any, against: Any, skew:
     r = _term(terms[first + np.uintp(2)], rows, scalars)
     if each.count == 3:
         return _loop(p, q, r, None, y, None, against, skew, dot)
-    # Reading back what was just stored costs little beside four terms, and spares a loop.
+    # Reading back what was just stored costs little beside four terms, and saves a loop.
     return _loop(p, q, r, _term(terms[first + np.uintp(3)], rows, scalars), y, rows[each.measured], against, skew, dot)

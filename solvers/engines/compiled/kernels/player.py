@@ -34,7 +34,7 @@ class Deck(NamedTuple):
     table: np.ndarray  # this and the next are a pack's
     vectors: Array
     direction: int  # the address of the direction to take from a sphere's centre
-    shares: Array  # takes each thread's part of the squared step
+    shares: Array  # receives each thread's part of the squared step
     watch: Watch
     draws: Draws
 
@@ -168,7 +168,7 @@ _variants: dict[tuple[bool, ...], Callable[..., tuple[int, float, bool]]] = {}
 
 
 def player(deck: Deck, skew: Any, sparse: Any, team: Any) -> Callable[..., tuple[int, float, bool]]:
-    """`play`, compiled for the types of these arguments. Finding the types at each call would outlast a small solve.
+    """`play`, compiled for the types of these arguments. Finding the types at each call would take longer than a small solve.
 
     The types are the same for every deck, so only the arguments that may be None tell one variant from another.
     """

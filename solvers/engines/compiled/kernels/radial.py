@@ -1,7 +1,7 @@
 """The projection onto a ball or sphere, as three coefficients that a loop can apply.
 
-With centre c, a kernel maps x to c + r u / |u|, where u = scale * x - c. The projection is
-scale = 1, and `skew=None` compiles the other terms away. Only the harness passes anything else.
+With centre c, a kernel maps x to c + r u / |u|, where u = scale * x - c. The true projection has
+scale = 1, and `skew=None` compiles the other terms away. Only the reconstructed protocol uses another scale.
 """
 
 import math

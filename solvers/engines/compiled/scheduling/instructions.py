@@ -18,7 +18,7 @@ class Home(Enum):
     NEXT = auto()  # iterate
     SOLUTION = auto()
     CONSTANT = auto()
-    WORK = auto()  # wherever there is room
+    WORK = auto()  # in any free place
     SET = auto()  # wherever the projection that gives it finds its set's own row
     SPARSE = auto()  # likewise, if that row is sparse
 

@@ -118,7 +118,7 @@ def _matmul(tracer: StepTracer, left: Any, right: Any) -> Any:
 
 @rule(np.einsum)
 def _einsum(tracer: StepTracer, subscripts: str, left: Any, right: Any) -> Any:
-    """Follow only the subscripts that spell an inner product, such as "i,i" and "ij,ij->i"."""
+    """Follow only the subscripts that describe an inner product, such as "i,i" and "ij,ij->i"."""
     inputs, _, output = subscripts.replace(" ", "").partition("->")
     first, second = inputs.split(",")
     if first != second or len(set(first)) != len(first) or not first[:-1].startswith(output):
@@ -191,7 +191,7 @@ def _join(function: Any, tracer: StepTracer, values: Any, axis: int = 0) -> Trac
 
 
 def _filled(entry: float, tracer: StepTracer, item: Traced, dtype: Any = float, shape: Any = None) -> Any:
-    """np.zeros_like and its kin give a stand-in, so that the step can write into it."""
+    """np.zeros_like and similar functions give a stand-in, so that the step can write into it."""
     if np.dtype(dtype) != float:
         raise ValueError
     real = np.full(item.shape if shape is None else shape, entry)

@@ -1,4 +1,4 @@
-"""Whatever a step hands to NumPy, as stand-ins or as their cells."""
+"""Converting the values that a step passes to NumPy into stand-ins, or into their cells."""
 
 from typing import Any
 

@@ -32,7 +32,7 @@ _RETRIES = 8  # each finds one more array of weights. Without a limit, a step co
 
 
 class Tracing:
-    """Traces a scheme on `sets`, whose iterate has this shape. A `trusted` scheme is spared the slower checks."""
+    """Traces a scheme on `sets`, whose iterate has this shape. A `trusted` scheme skips the slower checks."""
 
     def __init__(self, scheme: Scheme, sets: Sequence[Set], shape: tuple[int, ...], trusted: bool) -> None:
         self._scheme, self._shape, self._trusted = scheme, shape, trusted

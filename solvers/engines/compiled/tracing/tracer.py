@@ -84,7 +84,7 @@ class StepTracer:
         return {row.tobytes() for row in array.astype(float).reshape(-1, self.dim)}
 
     def may_raise(self) -> None:
-        """Note that the operation under way could raise on real numbers, and make it raise if this trace is to."""
+        """Note that the operation under way could raise on real numbers, and raise if it is `provoke_at`."""
         stack = traceback.walk_stack(inspect.currentframe())
         site = tuple((frame.f_code, line) for frame, line in stack if is_users(frame))
         self.fallible.add(site)
@@ -96,7 +96,7 @@ class StepTracer:
             raise Provoked
 
     def note_refusal(self, what: str, remedy: str) -> None:
-        """Keep the first cause for which the step cannot be compiled. `what` follows the word "it"."""
+        """Keep the first reason why the step cannot be compiled. `what` follows the word "it"."""
         if self.refusal is None:
             self.refusal = describe(what, remedy, traceback.walk_stack(inspect.currentframe()))
 
