@@ -157,7 +157,15 @@ def _init(args: argparse.Namespace) -> int:
 def _run(args: argparse.Namespace) -> int:
     from .run.command import Options, run
 
-    return run(args.configs, Options(args.out, args.jobs, args.fresh, args.dry_run, args.machine, args.scheduler))
+    options = Options(
+        out=args.out,
+        jobs=args.jobs,
+        fresh=args.fresh,
+        dry_run=args.dry_run,
+        machine=args.machine,
+        scheduler=args.scheduler,
+    )
+    return run(args.configs, options)
 
 
 def _report(args: argparse.Namespace) -> int:

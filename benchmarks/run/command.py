@@ -1,7 +1,6 @@
 """`cycdr run`: check everything, do what is missing, then write the reports."""
 
 import contextlib
-import functools
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,9 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..config.grids import load_grids
-from ..core.errors import UserError, warn
+from ..core.errors import UserError
 from ..core.machine import this_machine
-from ..core.numbers import count
 from ..core.records import FAILED, Grid, Row
 from ..core.text import reading_order
 from ..site import build
@@ -22,14 +20,18 @@ from ..store.writer import Writer
 from . import messages
 from .planning import memory, resources
 from .planning.plan import Plan, plan, refuse_other_machines
+from .workers.sizing import local_workers
 
 if TYPE_CHECKING:  # joblib, Dask and tqdm are imported only when there is work, to keep a rerun quick
+    from ..site.writing import PlotExecutor
     from .workers.cluster import ClusterPool
     from .workers.pool import Pool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Options:
+    """The options of `cycdr run`, which `cycdr run --help` describes."""
+
     out: Path | None
     jobs: int | None
     fresh: bool
@@ -54,87 +56,104 @@ def run(configs: Sequence[str], options: Options) -> int:
 
 
 def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> int:
-    begun = time.monotonic()
-    machines = [worker.machine for worker in cluster.workers] if cluster else [this_machine(options.machine)]
-    folder = options.out or (Path("results/cluster") if cluster else machines[0].folder)
-    limit = cluster.memory if cluster else resources.free_memory()
-    needs = [memory.peak(grid, limit, cluster is None) for grid in grids]
+    started_at = time.monotonic()
+    if cluster:
+        machines = [worker.machine for worker in cluster.workers]
+        folder = options.out or Path("results/cluster")
+        free_bytes = cluster.memory
+    else:
+        machines = [this_machine(options.machine)]
+        folder = options.out or machines[0].folder
+        free_bytes = resources.free_memory()
+    # This refuses a grid that cannot fit, before anything is written.
+    worker_bytes = {grid.name: memory.peak(grid, free_bytes, local=cluster is None) for grid in grids}
 
     with contextlib.nullcontext() if options.dry_run else locked(folder):
+        # Decide which trials are to do, and on which workers.
         stored = load_folder(folder, redoing=frozenset(grid.name for grid in grids))
-        refuse_other_machines(folder, stored.values(), machines, cluster is not None)
-        plans = [plan(grid, stored.get(grid.name), folder, options.fresh, machines) for grid in grids]
-        for item, need in zip(plans, needs, strict=True):
-            messages.planned(item, folder, options.fresh, need if options.dry_run else None)
+        refuse_other_machines(folder, stored.values(), machines, cluster=cluster is not None)
+        plans = [plan(grid, stored.get(grid.name), folder, fresh=options.fresh, machines=machines) for grid in grids]
+        for grid_plan in plans:
+            _announce(grid_plan, folder, options, worker_bytes=worker_bytes[grid_plan.name])
         messages.duplicate_grids(grids, stored, folder)
-        need = max((need for item, need in zip(plans, needs, strict=True) if item.todo), default=0)
-        threads = max((m.threads for item in plans if item.todo for m in item.new.grid.methods), default=1)
-        if cluster:
-            cluster.check_threads(threads)
-        pool: Pool | None = cluster or (_local_pool(options.jobs, threads, need, limit) if need else None)
-        if pool and need:
-            total_bytes = pool.size * need if cluster else memory.total(need, pool.size)
-            print(f"{count(pool.size, 'worker')}, for about {memory.size(total_bytes)} of memory in all")
+        pool = _choose_pool(plans, cluster, jobs=options.jobs, worker_bytes=worker_bytes, free_bytes=free_bytes)
         if options.dry_run:
             return 0
 
-        writers = [_writer(folder, item) for item in plans]
-        rows: list[Row] = []
-        if pool and need:
+        # Archive the rows that leave, and compute the missing ones.
+        writers = [_open_writer(folder, grid_plan) for grid_plan in plans]
+        new_rows: list[Row] = []
+        if pool:
             from .compute import compute
 
-            rows = compute(plans, writers, pool, options.machine)
+            new_rows = compute(plans, writers, pool, machine_name=options.machine)
         for writer in writers:
             writer.finish()
-        solved = time.monotonic()
-        stored |= {writer.stored.grid.name: writer.stored for writer in writers}
-        executor = functools.partial(_draw_on_workers, pool) if pool and pool.size > 1 and not cluster else None
-        in_order = [stored[name] for name in sorted(stored, key=reading_order)]
-        build.refresh(folder, in_order, executor, shown=[grid.name for grid in grids])
-    if rows:
-        total = sum((row.time_s or 0) - (row.shared_s or 0) for row in rows)
-        print(
-            f"Ran {count(len(rows), 'trial')} in {solved - begun:.1f} s (their solves add up to {total:.1f} s), "
-            f"and wrote the reports in {time.monotonic() - solved:.1f} s."
+            stored[writer.stored.grid.name] = writer.stored
+        computed_at = time.monotonic()
+
+        # The reports cover the whole folder, with the grids that this command did not name.
+        build.refresh(
+            folder,
+            [stored[name] for name in sorted(stored, key=reading_order)],
+            executor=_plot_executor(pool),
+            shown=[grid.name for grid in grids],
         )
+
+    messages.durations(new_rows, trials_s=computed_at - started_at, reports_s=time.monotonic() - computed_at)
     print(f"Tables, raw CSVs and index.html are in {folder}")
     for writer in writers:
         messages.doubtful_times(writer.stored)
-    messages.without_result(rows)
-    return 1 if any(row.status in FAILED for row in rows) else 0
+    messages.without_result(new_rows)
+    return 1 if any(row.status in FAILED for row in new_rows) else 0
 
 
-def _local_pool(jobs: int | None, threads: int, need: int, limit: int) -> "Pool":
+def _announce(grid_plan: Plan, folder: Path, options: Options, worker_bytes: int) -> None:
+    messages.to_do(grid_plan, worker_bytes if options.dry_run else None)
+    messages.leaving(grid_plan, folder, fresh=options.fresh, dry_run=options.dry_run)
+
+
+def _choose_pool(
+    plans: list[Plan], cluster: "ClusterPool | None", *, jobs: int | None, worker_bytes: dict[str, int], free_bytes: int
+) -> "Pool | None":
+    """The workers for the trials that are to do, or None if there are no such trials. No worker starts yet."""
+    unfinished = [grid_plan.new.grid for grid_plan in plans if grid_plan.todo]
+    if not unfinished:
+        return None
+    most_bytes = max(worker_bytes[grid.name] for grid in unfinished)
+    most_threads = max(method.threads for grid in unfinished for method in grid.methods)
+    if cluster:
+        cluster.check_threads(most_threads)
+        messages.workers(cluster.size, total_bytes=cluster.size * most_bytes)
+        return cluster
+
     from .workers.pool import LocalPool
 
-    cores = resources.cores()
-    if threads > cores:
-        raise UserError(f"`threads: {threads}` needs as many physical cores, but there are {cores}: ask for fewer")
-    wanted = jobs or cores // threads
-    if threads > 1 and wanted * threads > cores:  # threads that share a core wait for each other at every iteration
-        print(f"{cores} cores are too few for {wanted} workers of {threads} threads, so fewer will run")
-        wanted = cores // threads
-    size = next(size for size in range(wanted, 0, -1) if memory.total(need, size) <= limit)
-    if size < wanted:
-        print(f"{memory.size(limit)} of free memory is too little for {wanted} workers, so fewer will run")
-    if size > cores:
-        warn(f"{size} workers share {cores} physical cores, which inflates times")
+    size = local_workers(jobs, threads=most_threads, worker_bytes=most_bytes, free_bytes=free_bytes)
+    messages.workers(size, total_bytes=memory.total(most_bytes, size))
     return LocalPool(size)
 
 
-def _draw_on_workers(pool: "Pool", drawings: list[Any]) -> bool:
-    try:
-        list(pool.map(drawings))
-    except pool.died:
-        return False
-    return True
-
-
-def _writer(folder: Path, item: Plan) -> Writer:
-    name = item.new.grid.name
-    if item.old and (item.todo or item.dropped or item.renamed or item.restored):
-        build.delete_reports(folder, name)
-    writer = Writer.open(folder, item.old, item.new)
+def _open_writer(folder: Path, grid_plan: Plan) -> Writer:
+    """Bring the grid's files in line with its plan. The reports go first, so that none outlives its rows."""
+    if grid_plan.changes_stored_rows:
+        build.delete_reports(folder, grid_plan.name)
+    writer = Writer.open(folder, grid_plan.old, grid_plan.new)
     if writer.archived:
-        messages.archived(item, writer.archived)
+        messages.archived(grid_plan, writer.archived)
     return writer
+
+
+def _plot_executor(pool: "Pool | None") -> "PlotExecutor | None":
+    """A function that draws plots on the workers, if several of them are already running on this machine."""
+    if pool is None or pool.backend != "local" or pool.size == 1:
+        return None
+
+    def draw(drawings: list[Any]) -> bool:
+        try:
+            list(pool.map(drawings))
+        except pool.died:
+            return False
+        return True
+
+    return draw

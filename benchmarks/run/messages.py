@@ -14,29 +14,54 @@ from .planning import memory
 from .planning.plan import Plan
 from .planning.reasons import why
 
-_NAMED = 5  # how many failed trials are named, and how many that timed out
+_MOST_NAMED = 5  # of the failed trials, and of those that timed out
 
 
-def planned(plan: Plan, folder: Path, fresh: bool, need: int | None) -> None:
-    """Say what is to do, and why rows are archived. A dry run also gives the memory that a worker would `need`."""
-    name = plan.new.grid.name
-    found = {"under new names": plan.renamed, "back from the archive": plan.restored}
-    details = " and ".join(f"{number} {how}" for how, number in found.items() if number)
-    print(
-        f"{name}: {count(len(plan.todo), 'trial')} to do, {len(plan.new.rows)} stored"
-        + (f" ({details})" if details else "")
-        + (f", {memory.size(need)} of memory a worker" if need else "")
-    )
+def to_do(plan: Plan, worker_bytes: int | None = None) -> None:
+    """Print how many trials are to do and how many are stored, and the memory for a worker if that is given."""
+    line = f"{plan.name}: {count(len(plan.todo), 'trial')} to do, {len(plan.new.rows)} stored"
+    origins = []
+    if plan.renamed:
+        origins.append(f"{plan.renamed} under new names")
+    if plan.restored:
+        origins.append(f"{plan.restored} back from the archive")
+    if origins:
+        line += f" ({' and '.join(origins)})"
+    if worker_bytes:
+        line += f", {memory.size(worker_bytes)} of memory a worker"
+    print(line)
+
+
+def leaving(plan: Plan, folder: Path, *, fresh: bool, dry_run: bool) -> None:
+    """Print how many stored rows go to the archive, and why."""
     if not (plan.old and plan.dropped):
         return
-    leaving = f"{count(len(plan.dropped), 'stored row')} {'would' if need else 'will'} be archived"
+    verb = "would" if dry_run else "will"
+    fate = f"{count(len(plan.dropped), 'stored row')} {verb} be archived"
     if plan.replaces_other_config:
         warn(
-            f"{folder} holds the results of another config that is also called {name}, and {leaving}. "
+            f"{folder} holds the results of another config that is also called {plan.name}, and {fate}. "
             "To keep the results of both, give each config its own --out, or rename a config"
         )
+    elif fresh:
+        print(f"{plan.name}: {fate}: --fresh was given")
     else:
-        print(f"{name}: {leaving}: {'--fresh was given' if fresh else why(plan.dropped, plan.old, plan.new)}")
+        print(f"{plan.name}: {fate}: {why(plan.dropped, plan.old, plan.new)}")
+
+
+def workers(number: int, total_bytes: int) -> None:
+    print(f"{count(number, 'worker')}, for about {memory.size(total_bytes)} of memory in all")
+
+
+def durations(new_rows: list[Row], *, trials_s: float, reports_s: float) -> None:
+    """Print how long the trials and the reports took, if any trial was run."""
+    if not new_rows:
+        return
+    solves_s = sum((row.time_s or 0) - (row.shared_s or 0) for row in new_rows)
+    print(
+        f"Ran {count(len(new_rows), 'trial')} in {trials_s:.1f} s (their solves add up to {solves_s:.1f} s), "
+        f"and wrote the reports in {reports_s:.1f} s."
+    )
 
 
 def duplicate_grids(grids: list[Grid], stored: dict[str, GridResults], folder: Path) -> None:
@@ -52,11 +77,12 @@ def duplicate_grids(grids: list[Grid], stored: dict[str, GridResults], folder: P
 
 
 def archived(plan: Plan, target: Path) -> None:
+    """Print where the grid's earlier files went, and why if `leaving` has not said so."""
     cause = ""
     if not (plan.dropped or plan.renamed):
         unwanted = plan.old and plan.old.grid.curves and not plan.new.grid.curves
         cause = "curves are no longer asked for; " if unwanted else "a CSV was cut short or saved by another program; "
-    print(f"{plan.new.grid.name}: {cause}the files as they were are in {target}")
+    print(f"{plan.name}: {cause}the files as they were are in {target}")
 
 
 def doubtful_times(stored: GridResults) -> None:
@@ -82,5 +108,5 @@ def without_result(rows: list[Row]) -> None:
     ):
         if listed := [row for row in rows if row.status in statuses]:
             print(f"{count(len(listed), 'trial')} {text}:", file=sys.stderr)
-        for row in listed[:_NAMED]:
+        for row in listed[:_MOST_NAMED]:
             print(f"  {row.identity.method} ({row.identity.where}): {row.note or row.status}", file=sys.stderr)

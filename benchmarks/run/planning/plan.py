@@ -32,13 +32,21 @@ class Plan:
     restored: int = 0  # rows that come back from the archive
 
     @property
+    def name(self) -> str:
+        return self.new.grid.name
+
+    @property
+    def changes_stored_rows(self) -> bool:
+        return bool(self.old and (self.todo or self.dropped or self.renamed or self.restored))
+
+    @property
     def replaces_other_config(self) -> bool:
         """Whether the rows that leave belong to another config with this name."""
         return bool(self.dropped and self.old and self.old.config_file not in ([], self.new.config_file))
 
 
-def plan(grid: Grid, old: GridResults | None, folder: Path, fresh: bool, ours: list[Machine]) -> Plan:
-    """Sort the trials of `grid` into stored and missing. `ours` are the machines that will run the trials."""
+def plan(grid: Grid, old: GridResults | None, folder: Path, fresh: bool, machines: list[Machine]) -> Plan:
+    """Sort the trials of `grid` into stored and missing. `machines` will run the missing trials."""
     if old is None and (path := folder / f"{grid.name}.csv").exists():
         raise UserError(
             f"{path} has no {grid.name}{MANIFEST} beside it, so its rows cannot be trusted: "
@@ -57,7 +65,7 @@ def plan(grid: Grid, old: GridResults | None, folder: Path, fresh: bool, ours: l
     current = len(new.rows)
     # Whatever was archived before the last --fresh has another `started`.
     for earlier in archive.search(folder, grid.name, lambda it: it.started == new.started and reuse.wants(it.grid)):
-        reuse.take(earlier, [row for row in earlier.rows if earlier.machines.get(row.machine) in ours])
+        reuse.take(earlier, [row for row in earlier.rows if earlier.machines.get(row.machine) in machines])
     return Plan(old, new, list(reuse.missing), left, renamed, len(new.rows) - current)
 
 

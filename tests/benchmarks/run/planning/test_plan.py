@@ -45,7 +45,7 @@ def test_rows_and_curves_come_back_from_several_archives(study, capsys):
     before = files(study)
     study.update(trials=2, **keys)
     study.update(trials=1, **SMALL)
-    messages.planned(study.plan(trials=3, **keys), study.path, False, None)
+    messages.to_do(study.plan(trials=3, **keys))
     assert "0 trials to do, 6 stored (6 back from the archive)" in capsys.readouterr().out
     study.update(trials=3, **keys)
     assert files(study) == before and len(before) == 2

@@ -32,7 +32,7 @@ def leaving(study, capsys):
     """What a dry run says of the rows that a config would archive."""
 
     def line(fresh=False, **keys):
-        messages.planned(study.plan(fresh=fresh, **keys), study.path, fresh, need=1)
+        messages.leaving(study.plan(fresh=fresh, **keys), study.path, fresh=fresh, dry_run=True)
         [said] = [line for line in capsys.readouterr().out.splitlines() if "archiv" in line]
         return said
 
