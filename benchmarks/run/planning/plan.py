@@ -86,7 +86,7 @@ class _Reuse:
         self._stored = stored
         self._runs = _runs(stored.grid)
         self.missing = dict(self._runs)
-        self._taken: set[tuple[_Run, float | None]] = set()  # from earlier sources
+        self._taken: set[tuple[_Run, float | None]] = set()  # each measurement from earlier sources: its run and time
 
     def wants(self, grid: Grid) -> bool:
         """Whether `grid` has a run that is missing. Most grids in a long archive fail the first, quick test."""
@@ -97,32 +97,56 @@ class _Reuse:
         return not set(self.missing.values()).isdisjoint(_runs(grid).values())
 
     def take(self, source: GridResults, rows: list[Row]) -> list[Row]:
-        """Take what is missing from `rows`, first under their own names and then under others. Return the rest."""
-        rest = [row for row in rows if not (row.key in self.missing and self._accept(row, row.key))]
+        """Fill missing trials with `rows`, which come from `source`. Return the rows that were not taken."""
+        rest = self._take_under_same_names(rows)
         if rest and self.missing:
-            theirs, names = _runs(source.grid), defaultdict[_Run, deque[Trial]](deque)
-            for trial, run in self.missing.items():
-                names[run].append(trial)
-            rest, candidates = [], rest
-            for row in candidates:
-                if row.key in theirs and (trials := names[theirs[row.key]]) and self._accept(row, trials[0]):
-                    trials.popleft()
-                else:
-                    rest.append(row)
-        stored = self._stored
-        self._taken = {(self._runs[row.key], row.time_s) for row in stored.rows}
-        used = {(row.machine, row.setup) for row in stored.rows}
-        stored.setups += [setup for setup in source.setups_of(used) if setup not in stored.setups]
-        machines = {name for name, _ in used} - set(stored.machines)
-        stored.machines |= {name: machine for name, machine in source.machines.items() if name in machines}
+            rest = self._take_under_new_names(source, rest)
+        self._taken = {(self._runs[row.key], row.time_s) for row in self._stored.rows}
+        self._copy_setups_and_machines(source)
         return rest
 
-    def _accept(self, row: Row, trial: Trial) -> bool:
-        if invalid_reason(row, self._stored.grid) or (self._runs[trial], row.time_s) in self._taken:
-            return False
+    def _take_under_same_names(self, rows: list[Row]) -> list[Row]:
+        rest = []
+        for row in rows:
+            trial = row.key
+            if trial in self.missing and self._can_fill(trial, row):
+                self._fill(trial, row)
+            else:
+                rest.append(row)
+        return rest
+
+    def _take_under_new_names(self, source: GridResults, rows: list[Row]) -> list[Row]:
+        """Take the rows whose run is missing under another label, or under another name of its file."""
+        source_runs = _runs(source.grid)
+        waiting: dict[_Run | None, deque[Trial]] = defaultdict(deque)
+        for trial, run in self.missing.items():
+            waiting[run].append(trial)
+        rest = []
+        for row in rows:
+            trials = waiting[source_runs.get(row.key)]
+            if trials and self._can_fill(trials[0], row):
+                self._fill(trials.popleft(), row)
+            else:
+                rest.append(row)
+        return rest
+
+    def _can_fill(self, trial: Trial, row: Row) -> bool:
+        is_taken = (self._runs[trial], row.time_s) in self._taken
+        return not is_taken and not invalid_reason(row, self._stored.grid)
+
+    def _fill(self, trial: Trial, row: Row) -> None:
         del self.missing[trial]
-        self._stored.rows.append(row._replace(identity=trial._replace(dim=row.identity.dim, sets=row.identity.sets)))
-        return True
+        if trial != row.key:
+            row = row._replace(identity=trial._replace(dim=row.identity.dim, sets=row.identity.sets))
+        self._stored.rows.append(row)
+
+    def _copy_setups_and_machines(self, source: GridResults) -> None:
+        """Copy those that the rows refer to."""
+        stored = self._stored
+        used = {(row.machine, row.setup) for row in stored.rows}
+        stored.setups += [setup for setup in source.setups_of(used) if setup not in stored.setups]
+        names = {machine for machine, _ in used} - set(stored.machines)
+        stored.machines |= {name: machine for name, machine in source.machines.items() if name in names}
 
 
 def _runs(grid: Grid) -> dict[Trial, _Run]:
