@@ -106,6 +106,7 @@ def _parser() -> argparse.ArgumentParser:
         "--jobs", type=_positive, metavar="K", help="worker processes (default: as many as there are cores)"
     )
     run.add_argument("--fresh", action="store_true", help="archive the stored rows for good, and time everything again")
+    run.add_argument("--retime", action="store_true", help="archive the disturbed rows, and time those trials again")
     run.add_argument("--dry-run", action="store_true", help="only say what would be run, and the memory needed")
     run.add_argument("--machine", metavar="NAME", help="this machine's name (default: $CYCDR_MACHINE, or its CPU)")
     run.add_argument("--scheduler", metavar="ADDRESS", help="run on the workers of this Dask scheduler")
@@ -161,6 +162,7 @@ def _run(args: argparse.Namespace) -> int:
         out=args.out,
         jobs=args.jobs,
         fresh=args.fresh,
+        retime=args.retime,
         dry_run=args.dry_run,
         machine=args.machine,
         scheduler=args.scheduler,

@@ -95,9 +95,9 @@ class Study(Folder):
         rows = (row for task in self.tasks(**keys) for row in perform(0, [task])[2][0].rows)
         return sorted(rows, key=lambda row: row.identity)
 
-    def plan(self, out="out", fresh=False, name="grid", **keys):
+    def plan(self, out="out", fresh=False, name="grid", retime=False, **keys):
         stored = load_folder(self.path / out, redoing={name}).get(name)
-        return plan(self.grid(name, **keys), stored, self.path / out, fresh, [this_machine()])
+        return plan(self.grid(name, **keys), stored, self.path / out, fresh, [this_machine()], retime=retime)
 
     def update(self, out="out", fresh=False, **keys):
         """Bring the stored rows in line with a config. Returns how many rows were computed, and how many were kept."""

@@ -35,6 +35,7 @@ class Options:
     out: Path | None
     jobs: int | None
     fresh: bool
+    retime: bool
     dry_run: bool
     machine: str | None
     scheduler: str | None
@@ -72,7 +73,10 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
         # Decide which trials are to do, and on which workers.
         stored = load_folder(folder, redoing=frozenset(grid.name for grid in grids))
         refuse_other_machines(folder, stored.values(), machines, cluster=cluster is not None)
-        plans = [plan(grid, stored.get(grid.name), folder, fresh=options.fresh, machines=machines) for grid in grids]
+        plans = [
+            plan(grid, stored.get(grid.name), folder, fresh=options.fresh, machines=machines, retime=options.retime)
+            for grid in grids
+        ]
         for grid_plan in plans:
             _announce(grid_plan, folder, options, worker_bytes=worker_bytes[grid_plan.name])
         messages.duplicate_grids(grids, stored, folder)
@@ -105,6 +109,7 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
     for writer in writers:
         messages.doubtful_times(writer.stored)
     messages.without_result(new_rows)
+    messages.disturbed_times([writer.stored for writer in writers])
     return 1 if any(row.status in FAILED for row in new_rows) else 0
 
 

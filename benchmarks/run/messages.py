@@ -3,10 +3,11 @@
 import dataclasses
 import itertools
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 from ..core.errors import notice, warn
-from ..core.numbers import count
+from ..core.numbers import count, listed
 from ..core.records import COMPILED, FAILED, Grid, Row
 from ..store.layout import MANIFEST
 from ..store.stored import GridResults, software_differences
@@ -100,13 +101,42 @@ def doubtful_times(stored: GridResults) -> None:
         warn(f"{name}: {', '.join(label for label in causes if causes[label] == cause)}: {cause}")
 
 
+def disturbed_times(grids: list[GridResults]) -> None:
+    """Print a single warning if any cell's summed time is disturbed."""
+    cells = [rows for stored in grids for rows in _rows_by_cell(stored) if stored.is_disturbed(*rows)]
+    if not cells:
+        return
+    methods = sorted({rows[0].identity.method for rows in cells})
+    trials = {row.identity for stored in grids for row in stored.rows if stored.is_disturbed(row)}
+    warn(
+        f"{count(len(cells), 'time')} of {listed(methods, 'method')} {'is' if len(cells) == 1 else 'are'} disturbed: "
+        "over a fifth was spent off the CPU. Either the machine was busy, or the method sleeps or waits for other "
+        "processes. If the machine was busy, run again with --retime when it is quiet, to repeat just the "
+        f"{count(len(trials), 'disturbed trial')}"
+    )
+
+
+def _rows_by_cell(stored: GridResults) -> list[list[Row]]:
+    """The timed rows of each method in each cell. The lines of a split file count as one cell."""
+    split = {problem.label: problem for problem in stored.grid.problem if problem.split}
+    cells = defaultdict(list)
+    for row in stored.rows:
+        if row.status in FAILED or row.time_s is None:
+            continue
+        trial = row.key
+        file = split[trial.problem].file_of(trial.instance) if trial.problem in split else trial.instance
+        cells[trial.problem, trial.protocol, trial.method, file, trial.dim, trial.sets, trial.eps].append(row)
+    return list(cells.values())
+
+
 def without_result(rows: list[Row]) -> None:
     """Name the first few trials that timed out, and the first few that failed."""
     for statuses, text in (
         (["timeout"], "ran past the time limit, and will be tried again only under a longer `timeout`"),
         (FAILED, "failed, and will be tried again by the next run"),
     ):
-        if listed := [row for row in rows if row.status in statuses]:
-            print(f"{count(len(listed), 'trial')} {text}:", file=sys.stderr)
-        for row in listed[:_MOST_NAMED]:
+        affected = [row for row in rows if row.status in statuses]
+        if affected:
+            print(f"{count(len(affected), 'trial')} {text}:", file=sys.stderr)
+        for row in affected[:_MOST_NAMED]:
             print(f"  {row.identity.method} ({row.identity.where}): {row.note or row.status}", file=sys.stderr)

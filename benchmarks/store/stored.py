@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..core import disturbance
 from ..core.errors import UserError, warn
 from ..core.fingerprint import digest
 from ..core.machine import Machine
@@ -88,6 +89,14 @@ class GridResults:
         """The setups of some rows, given as (machine, setup). Before format 3, it may be any of the machine's."""
         pairs = set(rows)
         return [setup for setup in self.setups if {(setup.machine, setup.id), (setup.machine, "")} & pairs]
+
+    def off_cpu_seconds(self, row: Row) -> float:
+        return disturbance.off_cpu_seconds(row, self.machines.get(row.machine))
+
+    def is_disturbed(self, *rows: Row) -> bool:
+        """Whether the time of a row, or the summed time of several, is disturbed."""
+        wall_s = sum(row.time_s or 0.0 for row in rows)
+        return disturbance.is_disturbed(wall_s, sum(map(self.off_cpu_seconds, rows)))
 
     def describe(self, machine: str) -> str:
         return str(self.machines.get(machine, machine))

@@ -52,3 +52,15 @@ def test_the_run_is_made_once_and_no_second_counts_twice(project):
 def test_trouble_after_one_stop_does_not_cost_its_row(project, then, timeout, status):
     project.run(methods={"name": "m.py:halving", "then": then}, timeout=timeout, status=int(status == "error"), **ONE)
     assert [row["status"] for row in project.rows()] == [status, "converged"]
+
+
+def test_a_method_that_sleeps_ends_the_run_with_one_warning_and_can_be_retimed(project):
+    keys = ONE | {"methods": "m.py:halving", "timeout": 60}
+    errors = project.run(**keys).err
+    assert errors.count("--retime") == 1 and "2 times of halving are disturbed" in errors.splitlines()[-1]
+    before = project.rows()
+    assert "2 stored rows would be archived" in project.run("--retime", "--dry-run", **keys).out
+    assert project.rows() == before
+    assert "2 trials to do, 0 stored" in project.run("--retime", **keys).out
+    tight, loose = project.rows()
+    assert tight["shared_s"] == loose["time_s"] != before[1]["time_s"]

@@ -27,7 +27,7 @@ class Plan:
     old: GridResults | None
     new: GridResults  # the grid as configured, with the stored rows that are current
     todo: list[Trial]
-    dropped: list[Row]  # stored rows that are stale, failed or no longer in the grid
+    dropped: list[Row]  # stored rows that are stale, failed, to be retimed or no longer in the grid
     renamed: int = 0  # rows that stay, under another label or another name of their file
     restored: int = 0  # rows that come back from the archive
 
@@ -45,28 +45,56 @@ class Plan:
         return bool(self.dropped and self.old and self.old.config_file not in ([], self.new.config_file))
 
 
-def plan(grid: Grid, old: GridResults | None, folder: Path, fresh: bool, machines: list[Machine]) -> Plan:
-    """Sort the trials of `grid` into stored and missing. `machines` will run the missing trials."""
-    if old is None and (path := folder / f"{grid.name}.csv").exists():
-        raise UserError(
-            f"{path} has no {grid.name}{MANIFEST} beside it, so its rows cannot be trusted: "
-            "restore the manifest, move the file away, or choose another --out"
-        )
-    if grid.curves and not (old and old.grid.curves) and (path := curves.path(folder, grid.name)).exists():
-        raise UserError(f"{path} is not from this grid's last run: move the file away, or choose another --out")
+def plan(
+    grid: Grid, old: GridResults | None, folder: Path, fresh: bool, machines: list[Machine], retime: bool = False
+) -> Plan:
+    """Sort the trials of `grid` into stored and missing. `machines` will run the missing trials.
+
+    With `fresh` no stored row stays, and with `retime` no disturbed row does.
+    """
+    _refuse_foreign_files(grid, old, folder)
     new = GridResults(grid, library_code(), started=f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S.%fZ}")
     new.config_file = _config_file(grid, folder, old)
     if old is None or fresh:
-        return Plan(old, new, list(grid), old.rows if old else [])
+        return Plan(old, new, todo=list(grid), dropped=old.rows if old else [])
     new.started = old.started or new.started
+    new.retimings = old.retimings
+
     reuse = _Reuse(new)
-    left = reuse.take(old, old.rows)
+    disturbed = [row for row in old.rows if retime and old.is_disturbed(row)]
+    offered = [row for row in old.rows if not (retime and old.is_disturbed(row))]
+    unused = reuse.take(old, offered)
+    kept = len(new.rows)
     renamed = len({row.key for row in new.rows} - {row.key for row in old.rows})
-    current = len(new.rows)
-    # Whatever was archived before the last --fresh has another `started`.
-    for earlier in archive.search(folder, grid.name, lambda it: it.started == new.started and reuse.wants(it.grid)):
-        reuse.take(earlier, [row for row in earlier.rows if earlier.machines.get(row.machine) in machines])
-    return Plan(old, new, list(reuse.missing), left, renamed, len(new.rows) - current)
+
+    def is_promising(earlier: GridResults) -> bool:
+        # Whatever was archived before the last --fresh has another `started`.
+        return earlier.started == new.started and reuse.wants(earlier.grid)
+
+    for earlier in archive.search(folder, grid.name, is_promising):
+        offered = [row for row in earlier.rows if earlier.machines.get(row.machine) in machines]
+        if retime or earlier.retimings < new.retimings:  # also the run that resumes a --retime must not undo it
+            offered = [row for row in offered if not earlier.is_disturbed(row)]
+        reuse.take(earlier, offered)
+    if retime and (disturbed or reuse.missing):
+        new.retimings += 1
+    return Plan(
+        old, new, todo=list(reuse.missing), dropped=unused + disturbed, renamed=renamed, restored=len(new.rows) - kept
+    )
+
+
+def _refuse_foreign_files(grid: Grid, old: GridResults | None, folder: Path) -> None:
+    """Refuse to overwrite a CSV that no manifest accounts for."""
+    rows_path = folder / f"{grid.name}.csv"
+    if old is None and rows_path.exists():
+        raise UserError(
+            f"{rows_path} has no {grid.name}{MANIFEST} beside it, so its rows cannot be trusted: "
+            "restore the manifest, move the file away, or choose another --out"
+        )
+    curves_path = curves.path(folder, grid.name)
+    had_curves = old is not None and old.grid.curves
+    if grid.curves and not had_curves and curves_path.exists():
+        raise UserError(f"{curves_path} is not from this grid's last run: move the file away, or choose another --out")
 
 
 def _config_file(grid: Grid, folder: Path, old: GridResults | None) -> list[str]:

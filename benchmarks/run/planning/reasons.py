@@ -46,7 +46,8 @@ def _reasons(row: Row, old: Grid, new: Grid, codes: dict[Trial, str]) -> list[st
     if code is None:
         return [f"{file} changed"] if (file := _file_without_line(trial, new)) else []
     if code == trial.code:
-        return [invalid_reason(row, new)]
+        # Only --retime drops a row that is current and valid.
+        return [invalid_reason(row, new) or "their times are disturbed"]
     return [f"{what} changed" for what in dict.fromkeys(_changes(trial, old, new))] or ["their code differs"]
 
 
