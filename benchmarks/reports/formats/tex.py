@@ -2,7 +2,9 @@
 
 import unicodedata
 
+from ...core.math_commands import NEED_A_PACKAGE, SUBSTITUTES, TEXT_ONLY, printed_name
 from ...core.math_labels import converted
+from ...core.math_rewriting import rewritten, words_of
 from ..tables.table import CAPPED, MIXED
 
 _GREEK = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma sigma tau"
@@ -39,13 +41,32 @@ _SHIFTS = {"<sub>": "textsubscript", "<super>": "textsuperscript"}
 
 
 def tex(text: str) -> str:
-    """Text that pdflatex sets with no package. A character that pdflatex lacks becomes its code point."""
-    return converted(text, _words, "${}$".format)
+    """`text` for pdflatex. Only a formula needs packages. A character that pdflatex lacks becomes its code point."""
+    return converted(text, _words, _formula)
 
 
 def lacking(text: str) -> set[str]:
-    """The characters of `text` that pdflatex cannot set."""
+    """The characters of `text` that pdflatex cannot typeset."""
     return {character for character in unicodedata.normalize("NFC", text) if _spelt(character) is None}
+
+
+def _formula(source: str) -> str:
+    return f"${rewritten(source, _in_formula)}$"
+
+
+def _in_formula(token: str) -> str:
+    """A token of a formula. If it needs a further package, TeX itself checks whether the author has loaded one."""
+    words = words_of(token)
+    if words is not None:
+        return rf"\text{{{_words(words)}}}"
+    if token == r"\\":
+        return r"\\{}"  # or a bracket after it would start its option
+    if token in TEXT_ONLY:
+        return printed_name(token)
+    if token in SUBSTITUTES or token in NEED_A_PACKAGE:
+        substitute = SUBSTITUTES.get(token, printed_name(token))
+        return rf"\ifdefined{token}\expandafter{token}\else\expandafter{substitute}\fi"
+    return token
 
 
 def _words(text: str) -> str:
