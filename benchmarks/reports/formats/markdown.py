@@ -54,4 +54,6 @@ def markdown(table: Table, level: int = 2) -> str:
         disable_numparse=True,
         colalign=table.align,
     )
-    return "\n\n".join([f"{'#' * level} {md(table.title)}", md(table.caption), body, *map(md, table.notes)]) + "\n"
+    heading = f"{'#' * level} {md(table.title)}"
+    introduction = [md(table.introduction)] if table.introduction else []
+    return "\n\n".join([heading, *introduction, md(table.caption), body, *map(md, table.notes)]) + "\n"

@@ -3,7 +3,7 @@ import pytest
 from cycdr.benchmarks.core.math_labels import marked
 from cycdr.benchmarks.reports.formats import fitting
 from cycdr.benchmarks.reports.formats.latex import latex
-from cycdr.benchmarks.reports.formats.markdown import md
+from cycdr.benchmarks.reports.formats.markdown import markdown, md
 from cycdr.benchmarks.reports.formats.plain import plain
 from cycdr.benchmarks.reports.formats.tex import lacking, tex
 from cycdr.benchmarks.reports.tables.table import Table
@@ -46,3 +46,8 @@ def test_any_other_label_stays_text(text, expected):
 
 def test_a_letter_that_pdflatex_lacks_is_known():
     assert (tex("a東"), lacking("a東")) == ("a(U+6771)", {"東"})
+
+
+def test_markdown_has_the_introduction_above_the_caption():
+    introduced = Table("Title", "Caption.", [("", "x")], [["1"]], [], introduction="Read *this*.")
+    assert markdown(introduced).startswith("## Title\n\nRead \\*this\\*.\n\nCaption.\n\n|")
