@@ -44,8 +44,8 @@ def of_section(section: Section) -> Iterator[Plot]:
         for cell in section.shown_cells:
             name, text = section.stored.names["parameters"][parameter], f"The effect of {parameter}, for {cell.words}"
             yield plot(f"{cell.slug}-{name}-sweep", text, figures.sweep_of_methods, parameter, cell.place)
-    # Papers include these two by name, so they are drawn wherever a release drew them. The first did for one cell too.
-    if not section.problem.files and (len(section.places) > 1 or section.stored.version == 1):
+    # cycdr 0.1 drew these for one cell too. Papers include them by name, so a grid that began there keeps them.
+    if not section.problem.files and (len(section.places) > 1 or section.stored.first_format == 1):
         yield plot("scaling", "Work against N", sizes.against, "sets")
         if len(grid.n) > 1:
             yield plot("dimension", "Work against n", sizes.against, "dim")

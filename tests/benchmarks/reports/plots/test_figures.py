@@ -1,7 +1,9 @@
 """The reports' figures."""
 
 import itertools
+import shutil
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -114,6 +116,14 @@ def test_times_are_never_profiled_across_engines_or_machines(plots, other):
 )
 def test_two_cells_get_the_plots_of_sizes(plots, sizes, kinds):
     assert list(plots(**sizes)) == ["profile", *kinds]
+
+
+def test_one_cell_of_a_grid_from_the_first_release_keeps_the_plots_of_sizes_in_every_rerun(plots, tmp_path):
+    (tmp_path / "out").mkdir()
+    for path in (Path(__file__).parents[2] / "fixtures/format1").iterdir():
+        shutil.copy(path, tmp_path / "out" / path.name.replace("kept", "grid"))
+    for trials in (1, 2):
+        assert list(plots(trials=trials)) == ["profile", "scaling", "map"]
 
 
 LONG = ["barzilai-borwein-long", "armijo-backtracking", "exact", "a value with very many words " * 3, "x" * 60, None]
