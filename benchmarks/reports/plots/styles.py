@@ -16,12 +16,12 @@ COLOURS = [
 ]
 _MARKERS = "osD^v<>Pp*Xhd"
 DASHES = ["-", "--", "-.", ":"]
-# These methods take the first styles, in every folder. All other methods take their turn after them.
-_CONSTANT = (
-    *("cycDR", "DR", "cycP", "avgP", "CRM", "avgDR", "dykstra", "anchoredDR"),
-    *("andersonP", "CDRlambda", "rsetsDR", "malitskyTam"),
-)
-_FIXED = {name: index for index, name in enumerate(_CONSTANT)} | {"twoSetDR": 18, "twoSetCRM": 19}
+# Without parameters, these methods have the styles of these numbers in every folder.
+_FIXED = {
+    **{"cycDR": 0, "DR": 1, "cycP": 2, "avgP": 3, "CRM": 4, "avgDR": 5, "dykstra": 6, "anchoredDR": 7},
+    **{"andersonP": 8, "CDRlambda": 9, "rsetsDR": 10, "malitskyTam": 11, "twoSetDR": 18, "twoSetCRM": 19},
+}
+_FIRST_FREE = 12  # all other methods take their turn from here
 
 
 def built_in_style(name: str) -> Style:
@@ -40,20 +40,11 @@ def styles_for(methods: Iterable[Entry]) -> Styles:
         if labels:  # only one of them gets the fixed style, as they may share a plot
             indices[name if name in labels else labels[0]] = index
     taken = set(indices.values())
-    free = (index for index in itertools.count(len(_CONSTANT)) if index % len(COLOURS) not in taken)
+    free = (index for index in itertools.count(_FIRST_FREE) if index % len(COLOURS) not in taken)
     for label in names:
         if label not in indices:
             indices[label] = next(free)
     return {label: _style(index) for label, index in indices.items()}
-
-
-def styles_of(methods: Iterable[str]) -> Styles:
-    """A style for each method. Most methods take theirs in turn, so pass all those of a folder."""
-    listed, constant = dict.fromkeys(methods), {name: index for index, name in enumerate(_CONSTANT)}
-    taken = {constant[method] for method in listed if method in constant}
-    free = (index for index in itertools.count(len(constant)) if index % len(COLOURS) not in taken)
-    indices = constant | {method: next(free) for method in listed if method not in constant}
-    return {method: _style(index) for method, index in indices.items()}
 
 
 def _style(index: int) -> Style:
