@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from ...core.numbers import spread
 from ...core.records import Trial
-from ..analysis.sections import spread
 from ..analysis.statistics import quartiles
 from . import axes
 

@@ -9,9 +9,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ...core.math_labels import as_source
-from ...core.numbers import count, listed
+from ...core.numbers import count, listed, spread
 from ..analysis.frames import WORK, with_points
-from ..analysis.sections import Place, Section, spread
+from ..analysis.sections import Place, Section
 from ..analysis.sweeps import Sweep
 from . import axes
 from .curves import plot_curves

@@ -12,8 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
 from ...core.math_labels import as_source, has_formula
+from ...core.numbers import spread
 from ..analysis.frames import COUNTED
-from ..analysis.sections import Section, spread
+from ..analysis.sections import Section
 from . import axes
 from .drawing import FigureSpec
 from .figures import GREY, MEDIANS, legend, rows_of, shown_methods
