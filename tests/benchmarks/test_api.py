@@ -8,7 +8,7 @@ import pytest
 from cycdr.benchmarks import instance, load
 from cycdr.solvers import Sphere, solve
 
-NEWER = ["setup", "cpu_s", "config_order", "method_parameters"]
+NEWER = ["setup", "cpu_s", "off_cpu_s", "config_order", "method_parameters"]
 OWN = """
 from cycdr.solvers import Ball, Scheme
 
@@ -47,6 +47,15 @@ def test_a_parameter_keeps_a_name_that_a_later_column_took(study):
     study.update(methods={"name": "own.py:method", "setup": "cold"})
     row = load("out").iloc[0]
     assert (row.setup, row.row_setup) == ("cold", study.rows()[0]["setup"])
+
+
+def test_load_gives_the_cpu_time_and_the_time_off_the_cpu_beside_parameters_of_their_names(store, tmp_path):
+    store(lambda trial: {"cpu_s": 0.25}, methods="DR", trials=1)
+    assert load(tmp_path / "out")[["time_s", "cpu_s", "off_cpu_s"]].values.tolist() == [[1, 0.25, 0.75]]
+    (tmp_path / "own.py").write_text("def m(sets, x0, cpu_s, off_cpu_s): ...")
+    store(lambda trial: {"cpu_s": 0.25}, methods="{name: own.py:m, cpu_s: 7, off_cpu_s: 8}", trials=1)
+    row = load(tmp_path / "out").iloc[0]
+    assert (row.cpu_s, row.off_cpu_s, row.row_cpu_s, row.row_off_cpu_s) == (7, 8, 0.25, 0.75)
 
 
 @pytest.mark.parametrize("given", [[2], [2**60 + 1], [True, 0.5], [None, 0.5], ["a", None], [[1], 2]], ids=str)

@@ -34,7 +34,7 @@ def to_dataframe(grids: list[GridResults], curves: bool) -> pd.DataFrame:
     shared_names = set(_parameter_names(problems)) & set(_parameter_names(methods))
     _add_parameters(data, "problem", entries=problems, shared_names=shared_names)
     _add_parameters(data, "method", entries=methods, shared_names=shared_names)
-    for name in filter(rows.__contains__, _NEWER):
+    for name in _NEWER:
         data[_free_name(data, name, "row")] = rows[name]
     _add_math(data, "problem", problems)
     _add_math(data, "method", methods)
