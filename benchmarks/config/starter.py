@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from collections.abc import Sequence
 from importlib import resources
 from pathlib import Path, PurePath, PureWindowsPath
 
@@ -23,9 +24,9 @@ def write_study(folder: Path) -> list[str]:
     return list(_SHIPPED)
 
 
-def next_command(folder: PurePath) -> str:
+def next_command(folder: PurePath, program: Sequence[str] = ("cycdr",)) -> str:
     """The command that runs the study. Every such study has the same name, so each gets its own results folder."""
-    words = ["cycdr", "run", str(folder / "study.yaml"), "--out", str(folder / "results")]
+    words = [*program, "run", str(folder / "study.yaml"), "--out", str(folder / "results")]
     if not isinstance(folder, PureWindowsPath):
         return shlex.join(words)
     # cmd.exe knows only double quotes, and subprocess.list2cmdline would leave an & or a ^ outside them.
