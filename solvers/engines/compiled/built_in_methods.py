@@ -36,7 +36,8 @@ def prepare(method: Method, pack: Pack, x0: Array, parameters: Mapping[str, Any]
         if len(pack.groups) > 1:
             raise NotCompiled(
                 f"order {order} needs the sets to be all of one kind: balls and spheres, boxes, or hyperplanes, "
-                "half-spaces and slabs whose normals are all dense or all sparse. On a mix of kinds, only a fixed order compiles"
+                "half-spaces and slabs whose normals are all dense or all sparse. On a mix of kinds, only a fixed "
+                "order compiles"
             )
         drawing = Drawing(order == "shuffled", cumulative, int(parameters.get("seed", 0)))
         parameters = {**parameters, "order": None}

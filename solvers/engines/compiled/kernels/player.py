@@ -168,7 +168,7 @@ _variants: dict[tuple[bool, ...], Callable[..., tuple[int, float, bool]]] = {}
 
 
 def player(deck: Deck, skew: Any, sparse: Any, team: Any) -> Callable[..., tuple[int, float, bool]]:
-    """`play`, compiled for the types of these arguments. Finding the types at each call would take longer than a small solve.
+    """`play`, compiled for the types of these arguments. Finding them at each call takes longer than a small solve.
 
     The types are the same for every deck, so only the arguments that may be None tell one variant from another.
     """

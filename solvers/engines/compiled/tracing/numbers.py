@@ -64,8 +64,8 @@ class Numbers(Traced):
     )
     __int__ = __index__ = __round__ = __trunc__ = refusal(
         f"needs {_CHANGING} as an integer, or as an index",
-        "Round with np.floor, and write a schedule as a formula in k. A look-up such as table[k] or "
-        "sets[k % N] cannot be compiled. To visit the sets in another order, give cycP or cycDR an order, such as random",
+        "Round with np.floor, and write a schedule as a formula in k. A look-up such as table[k] or sets[k % N] "
+        "cannot be compiled. To visit the sets in another order, give cycP or cycDR an order, such as random",
     )
 
 
