@@ -277,11 +277,13 @@ SET_UPS = {
 @pytest.mark.parametrize("name", SET_UPS)
 def test_a_set_up_is_timed_for_what_it_does_and_not_for_its_names(name, monkeypatch):
     (anchor_of, seconds), (sets, x0) = SET_UPS[name], instance(0)
-    monkeypatch.setattr(user_methods, "time", types.SimpleNamespace(perf_counter=iter([0, 7]).__next__))
+    clocks = types.SimpleNamespace(perf_counter=iter([0, 7]).__next__, thread_time=iter([0, 3.5]).__next__)
+    monkeypatch.setattr(user_methods, "time", clocks)
 
     @compiled
     def method(sets, x0):
         anchor = anchor_of(sets, x0)
         return Scheme(x0, lambda x: (anchor + sweep(sets)(x)) / 2)
 
-    assert prepare(method, Pack.of(sets, x0.shape), x0, "numba", {}).seconds == seconds
+    prepared = prepare(method, Pack.of(sets, x0.shape), x0, "numba", {})
+    assert (prepared.seconds, prepared.cpu_seconds) == (seconds, seconds / 2)
