@@ -6,7 +6,7 @@ import pandas as pd
 from ..core.numbers import count
 from ..published.borwein_tam import CREDIT
 from ..reports.analysis.frames import RECONSTRUCTED
-from .ratios import BRIEF_SECONDS, WIDE_MARGIN, Pair
+from .ratios import BRIEF_SECONDS, GROUP, PLACE, WIDE_MARGIN, Pair, by_side, disturbed_groups
 from .timings import Timings
 
 SCATTER = 1.25
@@ -58,6 +58,13 @@ def _warnings(pair: Pair, differing: list[str]) -> list[str]:
                 warnings.append(f"this does not compare machines alone, as the {name} differs for {_names(changed)}.")
         if "workers" in differing:
             warnings.append("the worker counts differ, and parallel workers inflate times: use --jobs 1 on both.")
+    for label, side_rows in zip(pair.labels, by_side(rows), strict=True):
+        disturbed = disturbed_groups(side_rows, [*GROUP, *PLACE])
+        if disturbed.any():
+            warnings.append(
+                f"{disturbed.sum()} of the {len(disturbed)} mean times in {label} are disturbed. If its machine was "
+                "busy, `cycdr run --retime` there times those trials again."
+            )
     if pair.margin == WIDE_MARGIN:
         warnings.append(
             f"the solves take under {BRIEF_SECONDS:g} s in all, too noisy to trust a ratio under {WIDE_MARGIN}."

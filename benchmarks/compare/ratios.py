@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..core import disturbance
 from ..core.math_labels import marked
 from ..core.records import Trial
 from ..published.borwein_tam import CELL, MAX_ITER, published
@@ -15,7 +16,9 @@ from ..reports.analysis.statistics import geometric_mean
 from .timings import Timings
 
 GROUP = ["grid", "protocol", "method"]
-PLACE = ["problem", "instance", "stop", "eps", "dim", "sets"]
+PLACE = ["problem", "instance", "stop", "eps", "dim", "sets"]  # with GROUP, the columns that tell cells apart
+CELL_MARKS = ["base_disturbed", "other_disturbed"]  # the columns of `by_cell` that its CSV does not have
+SLOWER, FASTER, UNCLEAR, UNTRUSTED = "slower", "faster", "no clear difference", "disturbed"  # the verdicts
 
 # One machine drifts between runs, which no interval from a single pair of runs can see. So a ratio
 # is called real only beyond MARGIN, or beyond WIDE_MARGIN if a slow spell could cover a whole run.
@@ -36,9 +39,13 @@ class Pair:
     def has_paper(self) -> bool:
         return self.base.is_paper or self.other.is_paper
 
+    @property
+    def labels(self) -> tuple[str, str]:
+        return self.base.label, self.other.label
+
     @functools.cached_property
     def counts_differ(self) -> bool:
-        """Whether a ratio of times per iteration is another number than the ratio of the whole times."""
+        """Whether any iteration counts differ, so that times per iteration have other ratios than whole times."""
         return bool((self.rows.iterations != self.rows.iterations_b).any())
 
     def marked(self, label: str) -> str:
@@ -60,6 +67,7 @@ class Pair:
 
     @functools.cached_property
     def margin(self) -> float:
+        """The factor that a ratio's whole interval must pass to count as a difference."""
         return WIDE_MARGIN if min(map(_seconds, self.own_rows)) < BRIEF_SECONDS else MARGIN
 
     @property
@@ -69,6 +77,7 @@ class Pair:
 
     @property
     def own_rows(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The rows of each side that are compared, as that side has them."""
         return self.base.data.loc[self.rows.row], self.other.data.loc[self.rows.row_b]
 
 
@@ -82,7 +91,19 @@ def _seconds(rows: pd.DataFrame) -> float:
     return float(rows.time_s.sum() - counted.shared_s.sum())
 
 
+def by_side(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Some of `Pair.rows` with the measurements of the base, and the same rows with those of the other side."""
+    return rows, rows.assign(**{column: rows[f"{column}_b"] for column in ("time_s", "off_cpu_s", "engine", "capped")})
+
+
+def disturbed_groups(rows: pd.DataFrame, by: list[str]) -> pd.Series:
+    """For each group of one side's rows, whether the sum of its times is disturbed."""
+    sums = rows.groupby(by)[["time_s", "off_cpu_s"]].sum()
+    return pd.Series(list(map(disturbance.is_disturbed, sums.time_s, sums.off_cpu_s)), sums.index, dtype=bool)
+
+
 def by_cell(pair: Pair) -> pd.DataFrame:
+    """A line for each cell and method, with both mean times and both ratios."""
     rows = pair.rows.assign(differs=pair.rows.iterations != pair.rows.iterations_b)
     cells = rows.groupby([*GROUP, *PLACE]).agg(
         trials=("log_ratio", "size"),
@@ -92,6 +113,8 @@ def by_cell(pair: Pair) -> pd.DataFrame:
         ratio=("log_ratio", "mean"),
         whole_ratio=("log_whole", "mean"),
     )
+    for column, side_rows in zip(CELL_MARKS, by_side(rows), strict=True):
+        cells[column] = disturbed_groups(side_rows, [*GROUP, *PLACE])
     return cells.assign(ratio=np.exp(cells.ratio), whole_ratio=np.exp(cells.whole_ratio)).reset_index()
 
 
@@ -116,14 +139,23 @@ def estimate(rows: pd.DataFrame, margin: float, whole: bool = False) -> Estimate
     if len(samples) == 1:
         samples = rows.groupby("trial")[logs].mean()
     ratio, low, high = geometric_mean(samples)
-    verdict = "slower" if low > margin else "faster" if high < 1 / margin else "no clear difference"
-    return Estimate(len(cells), len(rows), ratio, low, high, verdict)
+    # Each method has a sum of its own: a quick method weighs as much in the ratio as a slow one.
+    if any(disturbed_groups(side_rows, ["method"]).any() for side_rows in by_side(rows)):
+        verdict = UNTRUSTED
+    elif low > margin:
+        verdict = SLOWER
+    elif high < 1 / margin:
+        verdict = FASTER
+    else:
+        verdict = UNCLEAR
+    return Estimate(len(cells), len(rows), ratio=ratio, low=low, high=high, verdict=verdict)
 
 
-def by_group(pair: Pair) -> pd.DataFrame:
-    """Both estimates for each table, protocol and method. Those of the whole times start with whole_."""
-    records = [
-        (*key, *estimate(rows, pair.margin), *estimate(rows, pair.margin, whole=True)[2:])
-        for key, rows in pair.rows.groupby(GROUP)
-    ]
-    return pd.DataFrame(records, columns=[*GROUP, *Estimate._fields, *(f"whole_{n}" for n in Estimate._fields[2:])])
+def by_group(rows: pd.DataFrame, margin: float) -> pd.DataFrame:
+    """Both estimates for each grid, protocol and method. The columns for the whole times start with whole_."""
+    lines = []
+    for key, group_rows in rows.groupby(GROUP):
+        line = dict(zip(GROUP, key, strict=True)) | estimate(group_rows, margin)._asdict()
+        whole = estimate(group_rows, margin, whole=True)
+        lines.append(line | {f"whole_{name}": getattr(whole, name) for name in ("ratio", "low", "high", "verdict")})
+    return pd.DataFrame(lines)

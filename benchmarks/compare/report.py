@@ -18,8 +18,8 @@ from ..store.layout import MANIFEST, TABLES
 from .caveats import caveats
 from .matching import match
 from .plot import draw_ratios
-from .ratios import Pair, by_cell, by_group
-from .tables import cell_table, summary_table
+from .ratios import CELL_MARKS, Pair, by_cell, by_group
+from .tables import cell_table, overall, summary_table
 from .timings import PAPER, Timings, load_timings
 
 _PAPER_NEEDS = "only rows of the reconstructed protocol, with the paper's n, N and eps, can be compared with it"
@@ -38,9 +38,10 @@ def compare(names: Sequence[str], out: Path) -> str:
     all_cells: list[pd.DataFrame] = []
     all_groups: list[pd.DataFrame] = []
     for pair in pairs:
-        cells, groups = by_cell(pair), by_group(pair)
+        cells, groups = by_cell(pair), by_group(pair.rows, pair.margin)
         lines = caveats(pair)
         summary, detail = summary_table(pair, groups), cell_table(pair, cells)
+        summary.notes = overall(pair) + summary.notes
         printed.append("\n".join([summary.title, *(f"  {line}" for line in lines), "", plain(summary), ""]))
         written += [
             "".join(f"- {md(line)}\n" for line in lines),
@@ -57,7 +58,7 @@ def compare(names: Sequence[str], out: Path) -> str:
     write_atomic(out / "compare-document.tex", latex_document([tables]))
     _write_tabulars(tables, out / TABLES)
     for name, collected in (("compare.csv", all_cells), ("compare-summary.csv", all_groups)):
-        data = pd.concat(collected).astype(object)
+        data = pd.concat(collected).drop(columns=CELL_MARKS, errors="ignore").astype(object)
         write_atomic(out / name, rawcsv.lines([list(data), *data.where(data.notna(), None).to_numpy().tolist()]))
     draw_ratios(pairs, all_cells, out)
     return "\n".join([*printed, f"Each cell's ratio, as Markdown, LaTeX, CSV and a plot: {out}"])

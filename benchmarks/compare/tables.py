@@ -1,85 +1,136 @@
-"""The two tables of a comparison: by grid and method, and by cell."""
+"""The tables of a comparison."""
+
+from collections.abc import Callable
 
 import pandas as pd
 
 from ..core.numbers import notation, significant, tolerance
+from ..reports.analysis.frames import DISTURBED_NOTE
 from ..reports.analysis.statistics import Ratio
-from ..reports.tables.table import Table
-from .ratios import GROUP, Estimate, Pair, estimate
+from ..reports.tables.table import DISTURBED, Table
+from .ratios import FASTER, GROUP, SLOWER, UNTRUSTED, Estimate, Pair, estimate
+from .timings import Timings
 
 PER_ITERATION, WHOLE = "Per iteration", "Whole solve"
 
 
 def summary_table(pair: Pair, groups: pd.DataFrame) -> Table:
-    """A line for each of the groups from `ratios.by_group`, and the overall verdict."""
-    kinds = {PER_ITERATION: "", WHOLE: "whole_"} if pair.counts_differ else {"": ""}  # with the prefix of their columns
+    """A line for each of the groups from `ratios.by_group`."""
+    prefixes = {PER_ITERATION: "", WHOLE: "whole_"} if pair.counts_differ else {"": ""}  # of each ratio's columns
     columns = [("", heading) for heading in ("Table", "Protocol", "Method", "Cells")]
-    columns += [(kind, heading) for kind in kinds for heading in ("Ratio", "95% interval", "Verdict")]
+    columns += [(kind, heading) for kind in prefixes for heading in ("Ratio", "95% interval", "Verdict")]
     rows = []
     for group in groups.to_dict("records"):
-        rows.append([group["grid"], group["protocol"], pair.marked(group["method"]), str(group["cells"])])
-        for prefix in kinds.values():
+        row = [group["grid"], group["protocol"], pair.marked(group["method"]), str(group["cells"])]
+        for prefix in prefixes.values():
             ratio = Ratio(*(group[prefix + name] for name in ("ratio", "low", "high")))
-            rows[-1] += [significant(ratio.mean), ratio.interval, group[f"{prefix}verdict"]]
-    base, other = pair.base.label, pair.other.label
-    caption = f"Each ratio is the time in {other} divided by the time in {base}, as a geometric mean over the cells."
-    if pair.counts_differ:
-        subjects = {f"one iteration in {other}": False, f"a whole solve in {other}": True}
-        notes = [_overall(pair, subject, f"in {base}", whole) for subject, whole in subjects.items()]
-    else:
-        notes = [_overall(pair, other, base, whole=True)]
-    notes.append(f"A difference is clear if its whole interval is above {pair.margin} or below 1/{pair.margin}.")
-    left = (0, 1, 2, *range(6, len(columns), 3))
+            verdict = group[f"{prefix}verdict"]
+            row += [significant(ratio.mean) + _mark(verdict == UNTRUSTED), ratio.interval, verdict]
+        rows.append(row)
+    base, other = pair.labels
+    notes = [f"A difference is clear if its whole interval is above {pair.margin} or below 1/{pair.margin}."]
     table = Table(
-        f"{other} against {base}", caption, columns, rows, notes, left, label=f"compare-{other}-{base}", keys=3
+        title=f"{other} against {base}",
+        caption=_caption(pair, over="cells"),
+        columns=columns,
+        rows=rows,
+        notes=notes + _disturbed_note((groups.verdict == UNTRUSTED).any()),
+        left=(0, 1, 2, *range(6, len(columns), 3)),
+        label=f"compare-{other}-{base}",
+        keys=3,
     )
     return _without_needless_protocol(table, pair)
 
 
+def overall(pair: Pair) -> list[str]:
+    """The sentences that say how many times as long the other side takes."""
+    base, other = pair.labels
+    if not pair.counts_differ:
+        return [_overall(pair, other, base, whole=True)]
+    return [
+        _overall(pair, f"one iteration in {other}", f"in {base}", whole=False),
+        _overall(pair, f"a whole solve in {other}", f"in {base}", whole=True),
+    ]
+
+
 def _overall(pair: Pair, subject: str, base: str, whole: bool) -> str:
-    found = estimate(pair.rows, pair.margin, whole)
-    interval = Ratio(found.ratio, found.low, found.high).interval
-    return (
-        f"Overall, {subject} takes {significant(found.ratio)} times as long as {base} (95% interval {interval}). "
-        f"{_meaning(found, pair.margin)}"
-    )
+    result = estimate(pair.rows, pair.margin, whole)
+    ratio = significant(result.ratio) + _mark(result.verdict == UNTRUSTED)
+    interval = Ratio(result.ratio, result.low, result.high).interval
+    meaning = _meaning(result, pair.margin)
+    return f"Overall, {subject} takes {ratio} times as long as {base} (95% interval {interval}). {meaning}"
 
 
-def _meaning(found: Estimate, margin: float) -> str:
-    if found.verdict in ("slower", "faster"):
-        return f"It is clearly {found.verdict}."
-    if 1 / margin <= found.ratio <= margin:
+def _meaning(result: Estimate, margin: float) -> str:
+    if result.verdict == UNTRUSTED:
+        return "That rests on disturbed times, so it decides nothing."
+    if result.verdict in (SLOWER, FASTER):
+        return f"It is clearly {result.verdict}."
+    if 1 / margin <= result.ratio <= margin:
         return "One machine can drift this much between runs."
     return "This sample cannot tell that from the drift of one machine between runs."
 
 
 def cell_table(pair: Pair, cells: pd.DataFrame) -> Table:
     """A line for each of the cells from `ratios.by_cell`."""
-    sides = [(pair.base, cells.base_time_s), (pair.other, cells.other_time_s)]
-    ours = notation(time for side, times in sides if side.grids for time in times)
-    ratios = {("Ratio", PER_ITERATION.lower()): "ratio", ("Ratio", WHOLE.lower()): "whole_ratio"}
-    ratios = ratios if pair.counts_differ else {("", "Ratio"): "ratio"}
-    rows = [
-        [
-            *(c.grid, c.protocol, pair.marked(c.method), f"{pair.marked(c.problem)} {c.instance}".strip()),
-            "–" if c.stop == "test" else tolerance(c.eps),
-            *map(str, (c.dim, c.sets, c.trials, "–" if pair.has_paper else c.counts_differ)),
-            *(
-                ours(time) if side.grids else f"{time:.3f}"
-                for side, time in ((pair.base, c.base_time_s), (pair.other, c.other_time_s))
-            ),
-            *(significant(getattr(c, name)) for name in ratios.values()),
-        ]
-        for c in cells.itertuples()
-    ]
-    base, other = pair.base.label, pair.other.label
-    columns = [("", h) for h in ("Table", "Protocol", "Method", "Problem", "ε", "n", "N", "Trials", "Counts differ")]
-    columns += [("Mean time (s)", base), ("Mean time (s)", other), *ratios]
-    caption = f"Each ratio is the time in {other} divided by the time in {base}, as a geometric mean over the trials."
-    breaks = list(cells.drop_duplicates(GROUP).index)
-    title, label = f"{other} against {base}, by cell", f"compare-{other}-{base}-cells"
-    table = Table(title, caption, columns, rows, [], (0, 1, 2, 3), breaks, label, keys=7)
+    base, other = pair.labels
+    headings = ("Table", "Protocol", "Method", "Problem", "ε", "n", "N", "Trials", "Counts differ")
+    columns = [("", heading) for heading in headings]
+    columns += [("Mean time (s)", base), ("Mean time (s)", other)]
+    if pair.counts_differ:
+        columns += [("Ratio", PER_ITERATION.lower()), ("Ratio", WHOLE.lower())]
+    else:
+        columns.append(("", "Ratio"))
+    format_time = _time_format(pair, cells)
+    rows = []
+    for cell in cells.itertuples():
+        row = [cell.grid, cell.protocol, pair.marked(cell.method)]
+        row.append(f"{pair.marked(cell.problem)} {cell.instance}".strip())
+        row.append("–" if cell.stop == "test" else tolerance(cell.eps))
+        row += [str(cell.dim), str(cell.sets), str(cell.trials)]
+        row.append("–" if pair.has_paper else str(cell.counts_differ))
+        row.append(format_time(pair.base, cell.base_time_s) + _mark(cell.base_disturbed))
+        row.append(format_time(pair.other, cell.other_time_s) + _mark(cell.other_disturbed))
+        ratio_mark = _mark(cell.base_disturbed or cell.other_disturbed)
+        row.append(significant(cell.ratio) + ratio_mark)
+        if pair.counts_differ:
+            row.append(significant(cell.whole_ratio) + ratio_mark)
+        rows.append(row)
+    table = Table(
+        title=f"{other} against {base}, by cell",
+        caption=_caption(pair, over="trials"),
+        columns=columns,
+        rows=rows,
+        notes=_disturbed_note((cells.base_disturbed | cells.other_disturbed).any()),
+        left=(0, 1, 2, 3),
+        breaks=list(cells.drop_duplicates(GROUP).index),
+        label=f"compare-{other}-{base}-cells",
+        keys=7,
+    )
     return _without_needless_protocol(table, pair)
+
+
+def _time_format(pair: Pair, cells: pd.DataFrame) -> Callable[[Timings, float], str]:
+    """A function that writes a side's time: the paper's as printed, and all of ours in one notation."""
+    our_times: list[float] = []
+    for side, times in ((pair.base, cells.base_time_s), (pair.other, cells.other_time_s)):
+        if not side.is_paper:
+            our_times.extend(times)
+    our_notation = notation(our_times)
+    return lambda side, time: f"{time:.3f}" if side.is_paper else our_notation(time)
+
+
+def _caption(pair: Pair, over: str) -> str:
+    base, other = pair.labels
+    return f"Each ratio is the time in {other} divided by the time in {base}, as a geometric mean over the {over}."
+
+
+def _mark(is_disturbed: bool) -> str:
+    return DISTURBED if is_disturbed else ""
+
+
+def _disturbed_note(is_needed: bool) -> list[str]:
+    return [f"{DISTURBED} {DISTURBED_NOTE}"] if is_needed else []
 
 
 def _without_needless_protocol(table: Table, pair: Pair) -> Table:

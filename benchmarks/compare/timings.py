@@ -88,6 +88,9 @@ def _paper(label: str) -> Timings:
         max_iter=MAX_ITER,
         stop="step",
         instance="",
+        engine="numpy",
+        off_cpu_s=0.0,
+        capped=means.iterations_max == MAX_ITER,
         built_in_problem=means.problem,
         built_in_method=means.method,
     )

@@ -4,13 +4,15 @@ from types import SimpleNamespace
 import pytest
 
 from cycdr.benchmarks.compare import report
+from cycdr.benchmarks.compare.plot import figure_spec
 
 
 @pytest.fixture
 def compared(tmp_path, monkeypatch):
-    """Compares folders that `store` made, and returns what was printed and written. It draws no plot."""
+    """Compares folders that `store` made, and returns what was printed and written. It saves no plot."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(report, "draw_ratios", lambda *args: None)
+    figures = []
+    monkeypatch.setattr(report, "draw_ratios", lambda pairs, cells, out: figures.append(figure_spec(pairs, cells)))
 
     def compared(*folders):
         out = tmp_path / "cmp"
@@ -22,6 +24,7 @@ def compared(tmp_path, monkeypatch):
         return SimpleNamespace(
             printed=printed,
             words=" ".join(printed.split()),
+            figure=figures[-1],
             cells=cells,
             groups=groups,
             ratios={group["method"]: pytest.approx(float(group["whole_ratio"])) for group in groups},
