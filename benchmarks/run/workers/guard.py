@@ -5,7 +5,6 @@ A worker keeps a single child. Killing the worker itself would break its pool, a
 
 import contextlib
 import functools
-import math
 import os
 import pickle
 import queue
@@ -23,12 +22,14 @@ from .lifetime import kill_descendants, serve
 
 T = TypeVar("T")
 
+_DRIFT_SECONDS = 0.2  # how far the parent's count of the time used may be off, before the child corrects it
+
 # The child gets the settings of a local worker, whatever a cluster's worker was started with.
 _ENVIRONMENT = {"PYTHONHASHSEED": "0"} | dict.fromkeys(ParallelBackendBase.MAX_NUM_THREADS_VARS, "1")
 
 
 class HeartbeatTimeout(Exception):
-    """The child sent no pulse within its limit."""
+    """The child sent no heartbeat within its limit."""
 
 
 class Died(Exception):
@@ -36,9 +37,10 @@ class Died(Exception):
 
 
 def call(function: Callable[[Callable[[float], None]], T], limit: float) -> T:
-    """Call function(pulse) in the child. After pulse(used), it has `limit - used` seconds to pulse again or return.
+    """Return function(heartbeat), called in the child.
 
-    There is no limit before its first pulse, or while numba compiles.
+    After heartbeat(used), the function has `limit - used` seconds to call it again or to return. There is no limit
+    before the first heartbeat, or while numba compiles.
     """
     if _child().process.poll() is not None:
         _child.cache_clear()
@@ -70,21 +72,21 @@ class _Child:
         with contextlib.suppress(BrokenPipeError):
             pickle.dump(function, self.process.stdin)
             self.process.stdin.flush()
-        deadline = math.inf
+        deadline: float | None = None
         while True:
             try:
-                kind, value = self._messages.get(timeout=0.1 if deadline < math.inf else 1)
+                kind, value = self._messages.get(timeout=1 if deadline is None else 0.1)
             except queue.Empty:
                 if self.process.poll() is not None:  # its own children may be holding the pipe open
                     raise Died from None
-                if time.monotonic() > deadline:
+                if deadline is not None and time.monotonic() > deadline:
                     raise HeartbeatTimeout from None
                 continue
             if kind == "return":
                 return value
             if kind == "raise":
                 raise value
-            deadline = time.monotonic() + limit - value
+            deadline = None if kind == "suspend" else time.monotonic() + limit - value
 
     def kill(self) -> None:
         kill_descendants(self.process.pid)
@@ -95,41 +97,63 @@ class _Child:
 _child = functools.cache(_Child)
 
 
+class _Replies:
+    """What the child sends to its parent: heartbeats, and the answer to each call."""
+
+    def __init__(self, pipe: IO[bytes]) -> None:
+        self._pipe = pipe
+        self._pid = os.getpid()
+        self._used: float | None = None  # at the last heartbeat of this call, if there was one
+        self._origin: float | None = None  # the time from which the parent counts the limit, if it is counting
+
+    def heartbeat(self, used: float) -> None:
+        """Report that `used` seconds of the limit are spent. Nothing is sent while the parent's count is near that."""
+        self._used = used
+        origin = time.monotonic() - used
+        if self._origin is None or abs(origin - self._origin) >= _DRIFT_SECONDS:
+            self._origin = origin
+            self._send("heartbeat", used)
+
+    def compiling(self, starting: bool) -> None:
+        """Suspend the limit while numba compiles."""
+        is_fork = os.getpid() != self._pid  # a process of the user's own, which must not write to the pipe
+        if is_fork or self._used is None:
+            return
+        if starting:
+            self._origin = None
+            self._send("suspend", None)
+        else:
+            self.heartbeat(self._used)
+
+    def answer(self, kind: str, value: Any) -> None:
+        """End the call. `kind` is "return" or "raise"."""
+        self._used = None
+        self._origin = None
+        sys.stdout.flush()
+        self._send(kind, value)
+
+    def _send(self, kind: str, value: Any) -> None:
+        self._pipe.write(pickle.dumps((kind, value)))
+        self._pipe.flush()
+
+
 def _serve(parent: int) -> None:
-    """Answer calls, as the child. The two pipes are kept private, so what a method prints goes to standard error."""
+    """Answer calls, as the child, until the parent closes the pipe."""
     serve(parent)
-    calls, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # The two pipes move to private descriptors. A method then reads nothing, and what it prints goes to stderr.
+    calls = os.fdopen(os.dup(0), "rb")
+    replies = _Replies(os.fdopen(os.dup(1), "wb"))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    origin = math.inf  # the time at which `used` was 0, as far as the parent knows
-    used_last = -math.inf
-
-    def send(kind: str, value: Any) -> None:
-        answers.write(pickle.dumps((kind, value)))
-        answers.flush()
-
-    def heartbeat(used: float) -> None:
-        nonlocal origin, used_last
-        used_last, now = used, time.monotonic() - used
-        if now != origin and not abs(now - origin) < 0.2:
-            origin = now
-            send("pulse", used)
-
-    def compiling(starting: bool) -> None:
-        nonlocal used_last
-        if os.getpid() == own:  # not in a fork
-            held = used_last
-            heartbeat(-math.inf if starting else held)
-            used_last = held
-
-    own = os.getpid()
-    on_compiling(compiling)
-    with contextlib.suppress(EOFError):
-        while True:
-            function, origin, used_last = pickle.load(calls), math.inf, -math.inf
-            try:
-                answer = "return", function(heartbeat)
-            except Exception as error:
-                answer = "raise", error
-            sys.stdout.flush()
-            send(*answer)
+    on_compiling(replies.compiling)
+    while True:
+        try:
+            function = pickle.load(calls)
+        except EOFError:
+            return
+        try:
+            result = function(replies.heartbeat)
+        except Exception as error:
+            replies.answer("raise", error)
+        else:
+            replies.answer("return", result)
