@@ -181,7 +181,8 @@ def test_problems_files_and_time_limits_reach_the_workers(project, cluster):
     project.write("radius.txt", "3")
     project.write(
         "m.py",
-        "import time\nfrom cycdr.solvers import Ball\n"
+        "import os, time\nfrom cycdr.solvers import Ball\n"
+        "assert 'MALLOC_TRIM_THRESHOLD_' not in os.environ\n"  # which the nanny sets for the worker
         "def ball(path, rng): return [Ball([0], float(path.read_text()))], [9], [0]\n"
         "def stuck(sets, x0): time.sleep(999)",
     )

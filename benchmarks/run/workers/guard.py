@@ -15,17 +15,13 @@ import time
 from collections.abc import Callable
 from typing import IO, Any, TypeVar
 
-from joblib import ParallelBackendBase
-
 from ...trial.clock import on_compiling
+from . import environment
 from .lifetime import kill_descendants, serve
 
 T = TypeVar("T")
 
 _DRIFT_SECONDS = 0.2  # how far the parent's count of the time used may be off, before the child corrects it
-
-# The child gets the settings of a local worker, whatever a cluster's worker was started with.
-_ENVIRONMENT = {"PYTHONHASHSEED": "0"} | dict.fromkeys(ParallelBackendBase.MAX_NUM_THREADS_VARS, "1")
 
 
 class HeartbeatTimeout(Exception):
@@ -56,7 +52,7 @@ class _Child:
     def __init__(self) -> None:
         code = f"import sys; sys.path[:] = {sys.path!a}; import {__name__} as guard; guard._serve({os.getpid()})"
         self.process = subprocess.Popen(
-            [sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | _ENVIRONMENT
+            [sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment.for_child()
         )
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         threading.Thread(target=self._listen, args=(self.process.stdout,), daemon=True).start()

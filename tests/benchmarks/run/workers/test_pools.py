@@ -13,7 +13,7 @@ from joblib import delayed
 from joblib.externals.loky import get_reusable_executor
 
 from cycdr.benchmarks.core.errors import UserError
-from cycdr.benchmarks.run.workers import cluster, guard
+from cycdr.benchmarks.run.workers import cluster, environment, guard
 from cycdr.benchmarks.run.workers.pool import LocalPool
 
 pytestmark = pytest.mark.slow
@@ -81,4 +81,4 @@ def test_a_worker_that_caches_320_mb_stays_and_causes_no_warning():
 def test_a_clusters_child_has_the_thread_limits_of_a_local_worker():
     [local] = LocalPool(1).map([delayed(lambda: dict(os.environ))()])
     limits = {name: value for name, value in local.items() if name.endswith("_THREADS")}
-    assert "NUMEXPR_NUM_THREADS" in limits and limits.items() <= guard._ENVIRONMENT.items()
+    assert "NUMEXPR_NUM_THREADS" in limits and limits.items() <= environment.for_child().items()
