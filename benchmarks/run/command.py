@@ -50,7 +50,13 @@ def run(configs: Sequence[str], options: Options) -> int:
         raise UserError('--scheduler needs Dask, from the extra cycdr[cluster]. In a clone: pip install ".[cluster]"')
     if options.machine:
         raise UserError("--machine names this machine, which times nothing here: set CYCDR_MACHINE for each worker")
-    from .workers.cluster import connect
+    try:
+        from .workers.cluster import connect
+    except ImportError as error:  # it extends a private class of joblib
+        raise UserError(
+            f"--scheduler does not work with these versions of joblib and Dask ({error}): run without it, or install "
+            "the versions that results/reference/constraints.txt lists in cycdr's repository"
+        ) from None
 
     with connect(options.scheduler, options.jobs) as cluster:
         return _run(grids, options, cluster)

@@ -1,6 +1,7 @@
 """The subcommands, their flags and what they inherit from the shell."""
 
 import os
+import sys
 from importlib import metadata
 
 import pytest
@@ -33,6 +34,13 @@ def test_the_default_folder_is_never_the_reference(project):
 def test_the_cluster_extra_is_named_when_it_is_missing(project, monkeypatch):
     monkeypatch.setattr(command, "find_spec", lambda name: None)
     assert "cycdr[cluster]" in project.run("--scheduler", "127.0.0.1:1", status=2).err
+
+
+def test_without_joblibs_private_dask_class_only_clusters_are_refused(project, monkeypatch):
+    monkeypatch.setitem(sys.modules, "joblib._dask", None)
+    monkeypatch.delitem(sys.modules, "cycdr.benchmarks.run.workers.cluster", raising=False)
+    assert "--scheduler does not work with these versions" in project.run("--scheduler", "127.0.0.1:1", status=2).err
+    assert "16 trials to do" in project.run("--dry-run").out
 
 
 def test_a_tilde_in_a_path_is_the_home_folder(project, monkeypatch):

@@ -3,6 +3,8 @@
 import functools
 import re
 
+from ...core.errors import notice
+
 # Additions of eight numbers at once, as in the kernels. AVX2 differs from AVX by its wide additions of integers.
 _PROBE = """
 define <8 x double> @reals(<8 x double> %a, <8 x double> %b) {
@@ -38,7 +40,8 @@ def vector_instructions() -> str:
         from numba.core.registry import cpu_target
 
         assembly = _assembly(*cpu_target.target_context.codegen().magic_tuple())
-    except (ImportError, AttributeError, TypeError, RuntimeError):  # numba does not promise to keep these names
+    except (ImportError, AttributeError, TypeError, RuntimeError) as error:  # numba may change these names
+        notice(f"the vector instructions are not recorded, as this version of numba does not tell them ({error})")
         return ""
     for name, pattern in _PATTERNS.items():
         if re.search(pattern, assembly):

@@ -1,21 +1,25 @@
 """What a pool of workers offers, and the pool of processes on this machine."""
 
 import contextlib
+import importlib
 import math
 import os
 import signal
 from collections.abc import Generator, Iterable, Iterator
+from concurrent.futures.process import BrokenProcessPool
 from multiprocessing import resource_tracker
+from types import ModuleType
 from typing import Any, Protocol
 
 from joblib import Parallel, parallel_config
-from joblib.externals.loky import BrokenProcessPool, process_executor
 
+from ...core.errors import notice
 from .guard import Died
 from .lifetime import serve
 
 # loky ends an idle worker after 300 s, with a warning. The system's poll can wait for at most 24 days.
 _IDLE_SECONDS = 20 * 86_400
+_LEAK_LIMIT = "_MAX_MEMORY_LEAK_SIZE"  # a private name of loky
 
 
 class Pool(Protocol):
@@ -35,6 +39,11 @@ class LocalPool:
 
     def __init__(self, size: int) -> None:
         self.size = size
+        if _module_with_leak_limit() is None:
+            notice(
+                "this version of joblib does not let cycdr lift its memory limit for workers. It may restart a worker "
+                "whose problem caches over 300 MB, with a warning. The results stay the same"
+            )
 
     def map(self, calls: Iterable[Any], alone: bool = False) -> Generator[Any, None, None]:
         # With n_jobs=1 joblib would work in this process, where a crash ends the run. So a single
@@ -55,8 +64,19 @@ class LocalPool:
 
 def _start_worker(parent: int) -> None:
     # loky takes 300 MB of cached data for a leak, and would restart the worker with a warning.
-    process_executor._MAX_MEMORY_LEAK_SIZE = math.inf
+    module = _module_with_leak_limit()
+    if module:
+        setattr(module, _LEAK_LIMIT, math.inf)
     serve(parent)
+
+
+def _module_with_leak_limit() -> ModuleType | None:
+    """The module of loky that has _LEAK_LIMIT, or None if a newer joblib has dropped either."""
+    try:
+        module = importlib.import_module("joblib.externals.loky.process_executor")
+    except ImportError:
+        return None
+    return module if hasattr(module, _LEAK_LIMIT) else None
 
 
 @contextlib.contextmanager

@@ -78,6 +78,14 @@ def test_a_worker_that_caches_320_mb_stays_and_causes_no_warning():
     assert not [warning for warning in caught if "leak" in str(warning.message)]
 
 
+def test_without_lokys_private_limit_a_pool_works_and_gives_a_notice(monkeypatch, capsys):
+    LocalPool(1)
+    assert capsys.readouterr().err == ""
+    monkeypatch.delattr("joblib.externals.loky.process_executor._MAX_MEMORY_LEAK_SIZE")
+    assert list(LocalPool(1).map([delayed(abs)(-3)])) == [3]
+    assert "notice: this version of joblib" in capsys.readouterr().err
+
+
 def test_a_clusters_child_has_the_thread_limits_of_a_local_worker():
     [local] = LocalPool(1).map([delayed(lambda: dict(os.environ))()])
     limits = {name: value for name, value in local.items() if name.endswith("_THREADS")}
