@@ -107,6 +107,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     run.add_argument("--fresh", action="store_true", help="archive the stored rows for good, and time everything again")
     run.add_argument("--retime", action="store_true", help="archive the disturbed rows, and time those trials again")
+    run.add_argument("--no-plots", action="store_true", help="write the rows, the tables and the page, but no plots")
     run.add_argument("--dry-run", action="store_true", help="only say what would be run, and the memory needed")
     run.add_argument("--machine", metavar="NAME", help="this machine's name (default: $CYCDR_MACHINE, or its CPU)")
     run.add_argument("--scheduler", metavar="ADDRESS", help="run on the workers of this Dask scheduler")
@@ -163,6 +164,7 @@ def _run(args: argparse.Namespace) -> int:
         jobs=args.jobs,
         fresh=args.fresh,
         retime=args.retime,
+        plots=not args.no_plots,
         dry_run=args.dry_run,
         machine=args.machine,
         scheduler=args.scheduler,

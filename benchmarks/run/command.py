@@ -36,6 +36,7 @@ class Options:
     jobs: int | None
     fresh: bool
     retime: bool
+    plots: bool
     dry_run: bool
     machine: str | None
     scheduler: str | None
@@ -108,6 +109,8 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
             [stored[name] for name in sorted(stored, key=reading_order)],
             executor=_plot_executor(pool),
             shown=[grid.name for grid in grids],
+            computed=new_rows,
+            plots=options.plots,
         )
 
     messages.durations(new_rows, trials_s=computed_at - started_at, reports_s=time.monotonic() - computed_at)

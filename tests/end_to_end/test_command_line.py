@@ -26,6 +26,18 @@ def test_init_writes_a_study_that_runs_and_never_overwrites(project):
     assert not (project.path / "mine/study.yaml").exists()
 
 
+@pytest.mark.plots
+def test_no_plots_leaves_no_plot_of_older_rows_and_the_next_run_draws_them(project):
+    keys = {"n": 6, "engine": "numpy"}
+    project.run(**keys)
+    plots = set(project.path.glob("out/plots/**/*.pdf"))
+    project.run("--no-plots", trials=3, **keys)
+    assert plots and not list(project.path.glob("out/plots/**/*.*"))
+    assert "3 trials" in (project.path / "out/index.html").read_text(encoding="utf-8")
+    assert "0 trials to do" in project.run(trials=3, **keys).out
+    assert set(project.path.glob("out/plots/**/*.pdf")) == plots
+
+
 def test_the_default_folder_is_never_the_reference(project):
     assert project.cycdr("run", project.config(), "--machine", "Reference").status == 0
     assert [path.name for path in project.path.glob("results/*")] == ["reference-machine"]
