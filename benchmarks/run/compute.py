@@ -12,6 +12,7 @@ from ..store.writer import Writer
 from .planning.plan import Plan
 from .planning.tasks import run_constraints, tasks
 from .progress import Progress
+from .workers.compiling import Watcher
 from .workers.execution import Execution
 from .workers.pool import Pool
 from .workers.worker import check_code
@@ -24,12 +25,14 @@ def compute(plans: list[Plan], writers: list[Writer], pool: Pool, machine_name: 
     known = {name: machine for writer in writers for name, machine in writer.stored.machines.items()}
     today = f"{datetime.now(UTC):%Y-%m-%d}"
     done: list[Row] = []
-    execution = Execution(pool, todo, machine_name)
-    with (
-        contextlib.closing(Progress(todo, execution.oldest_batch)) as progress,
-        contextlib.closing(execution.results()) as results,
-    ):
-        for worker, finished in results:
+    with contextlib.ExitStack() as stack:
+        watcher = stack.enter_context(contextlib.closing(Watcher()))
+        execution = Execution(pool, todo, machine_name, watcher=watcher.folder)
+        progress = Progress(
+            todo, workers=pool.size, oldest_batch=execution.oldest_batch, is_compiling=watcher.is_compiling
+        )
+        stack.callback(progress.close)
+        for worker, finished in stack.enter_context(contextlib.closing(execution.results())):
             check_code(worker)
             machine = _distinct(worker.machine, known)
             setup = Setup(
@@ -42,14 +45,16 @@ def compute(plans: list[Plan], writers: list[Writer], pool: Pool, machine_name: 
             )
             new = [
                 (run_constraints(task.jobs[0]), storable(row._replace(machine=machine.name, setup=setup.id)))
-                for task, rows in finished
-                for row in rows
+                for task, outcome in finished
+                for row in outcome.rows
             ]
             for writer, trials in zip(writers, wanted, strict=True):
-                if own := [row for met, row in new if row.key in trials and met == run_constraints(writer.stored.grid)]:
-                    writer.add(own, machine, setup)
+                constraints = run_constraints(writer.stored.grid)
+                grid_rows = [row for met, row in new if row.key in trials and met == constraints]
+                if grid_rows:
+                    writer.add(grid_rows, machine, setup)
             done += [row for _, row in new]
-            progress.finish([task for task, _ in finished])
+            progress.finish([task for task, _ in finished], seconds=sum(outcome.seconds for _, outcome in finished))
     return done
 
 

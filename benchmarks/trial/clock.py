@@ -73,9 +73,7 @@ class Timed:
 
     def advance(self, eps: float, limit: int) -> tuple[int, float]:
         had_numba = "numba" in sys.modules
-        if had_numba:
-            _time_the_compiler()
-        compiling_wall = _compiling.wall
+        compiling_wall = compiling_seconds()
         compiling_cpu = _compiling.cpu
         advance = self._run.advance
         process_start = time.process_time() if self._threads > 1 else 0.0
@@ -98,6 +96,13 @@ class Timed:
         return result
 
 
+def compiling_seconds() -> float:
+    """The wall time that numba has spent compiling or loading code in this process. Only differences mean anything."""
+    if "numba" in sys.modules:
+        _time_the_compiler()
+    return _compiling.wall
+
+
 @functools.cache
 def _time_the_compiler() -> None:
     def note(starting: bool) -> None:
@@ -108,8 +113,11 @@ def _time_the_compiler() -> None:
     on_compiling(note)
 
 
-def on_compiling(tell: Callable[[bool], None]) -> None:
-    """From now on, call tell(True) when numba starts to compile or to load code, and tell(False) when it is done."""
+def on_compiling(tell: Callable[[bool], None], event_kind: str = "numba:compiler_lock") -> None:
+    """From now on, call tell(True) when numba starts to compile or to load code, and tell(False) when it is done.
+
+    `event_kind` may name another of numba's events in the place of those.
+    """
     from numba.core import event
 
     class Listener(event.Listener):
@@ -125,4 +133,4 @@ def on_compiling(tell: Callable[[bool], None]) -> None:
             if self.depth == 0:
                 tell(False)
 
-    event.register("numba:compiler_lock", Listener())
+    event.register(event_kind, Listener())

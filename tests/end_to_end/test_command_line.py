@@ -93,3 +93,35 @@ def test_help_loads_no_heavy_library(project):
     process = project.spawn("--help", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
     loaded = set(process.communicate()[1].split())
     assert "argparse" in loaded and not {"numpy", "numba", "pandas", "matplotlib", "joblib"} & loaded
+
+
+def test_tqdms_own_switch_gives_a_quiet_run(project):
+    config = project.config(n=3, N=3, engine="numpy")
+    process = project.spawn("run", config, "--out", "out", "--no-plots", env=os.environ | {"TQDM_DISABLE": "1"})
+    errors = process.communicate()[1]
+    assert process.returncode == 0 and len(project.rows()) == 4
+    assert [line for line in errors.splitlines() if "disturbed" not in line] == []
+
+
+COMPILING = """
+import os, time
+from numba.core import event
+from cycdr.solvers import Scheme
+
+def slow_to_compile(sets, x0):
+    with event.trigger_event("numba:compile"):
+        while not os.path.exists({gate!r}):
+            time.sleep(0.02)
+    return Scheme(x0, sets[0].project)
+"""
+
+
+@pytest.mark.parametrize("timeout", ["none", 1000], ids=["in the worker", "in its child"])
+def test_the_progress_line_says_that_a_worker_is_compiling(project, timeout):
+    project.write("m.py", COMPILING.format(gate=str(project.path / "gate")))
+    config = project.config(n=3, N=3, trials=1, methods=["m.py:slow_to_compile", "cycP"], timeout=timeout)
+    with (project.path / "log").open("w") as log:
+        process = project.spawn("run", config, "--out", "out", "--no-plots", "--jobs", 1, stderr=log)
+    project.wait_for(lambda: "left, compiling code]" in (project.path / "log").read_text(errors="replace"))
+    project.write("gate", "")
+    assert process.wait() == 0

@@ -9,21 +9,22 @@ from typing import Any
 from joblib import delayed
 
 from ...core.errors import UserError
-from ...core.records import Row
 from ..planning.batches import Queue
 from ..planning.tasks import Task
 from .pool import Pool
-from .worker import DIED, Outcome, Worker, perform
+from .worker import DIED, Outcome, Settings, Worker, perform
 
-Result = tuple[Worker, list[tuple[Task, list[Row]]]]  # of one batch
+Result = tuple[Worker, list[tuple[Task, Outcome]]]  # of one batch
 
 
 class Execution:
-    """Yields every task's rows as they come. After a worker dies, the batches that were under way are tried alone."""
+    """Yields each task's outcome as it comes. After a worker dies, the batches under way are tried alone."""
 
-    def __init__(self, pool: Pool, tasks: list[Task], machine: str | None) -> None:
-        self._pool, self._queue, self._machine = pool, Queue(tasks), machine
-        self._compiles = any(job.expected == "numba" for task in tasks for job in task.jobs)
+    def __init__(self, pool: Pool, tasks: list[Task], machine: str | None, watcher: str | None = None) -> None:
+        self._pool = pool
+        self._queue = Queue(tasks)
+        compiles = any(job.expected == "numba" for task in tasks for job in task.jobs)
+        self._settings = Settings(machine, shares_process=pool.shares_process, compiles=compiles, watcher=watcher)
         self._sent: dict[int, list[Task]] = {}
         self._numbers = itertools.count()
         self._retried: list[Task] = []  # the batch that is being tried alone
@@ -49,27 +50,34 @@ class Execution:
             yield self._call(number, batch)
 
     def _call(self, number: int, batch: list[Task]) -> Any:
-        return delayed(perform)(number, batch, self._machine, self._pool.shares_process, self._compiles)
+        return delayed(perform)(number, batch, self._settings)
 
     def _settle(self, batch: list[Task], worker: Worker, done: list[Outcome]) -> Result:
         finished = list(zip(batch, done, strict=False))
         for task, outcome in finished:
             self._queue.learn(task, outcome.seconds)
         self._queue.give_back(batch[len(done) :])
-        return worker, [(task, outcome.rows) for task, outcome in finished]
+        return worker, finished
 
     def _retry_alone(self, batch: list[Task]) -> Iterator[Result]:
         """Run the batch with nothing else under way. If it still kills its worker, find the trials to blame."""
-        if outcome := self._attempt(batch):
-            yield self._settle(batch, *outcome)
-        elif len(parts := [part for task in batch for part in task.for_each_trial()]) > 1:
+        answer = self._attempt(batch)
+        if answer:
+            yield self._settle(batch, *answer)
+            return
+        parts = [part for task in batch for part in task.for_each_trial()]
+        if len(parts) > 1:
             for part in parts:
                 yield from self._retry_alone([part])
-        elif idle := self._attempt([]):
-            worker, [job] = idle[0], parts[0].jobs
-            yield worker, [(parts[0], [job.without_result(job.trials[0], "error", worker.machine.name, DIED)])]
-        else:
+            return
+        answer = self._attempt([])
+        if not answer:
             raise UserError("workers die even with nothing to do: check the free memory and the installation")
+        worker, _ = answer
+        [task] = parts
+        [job] = task.jobs
+        row = job.without_result(job.trials[0], "error", worker.machine.name, note=DIED)
+        yield worker, [(task, Outcome([row], seconds=0.0))]
 
     def _attempt(self, batch: list[Task]) -> tuple[Worker, list[Outcome]] | None:
         self._retried = batch

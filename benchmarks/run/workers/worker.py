@@ -18,13 +18,14 @@ from ...core.machine import Machine, software, this_machine
 from ...core.records import UNMADE, Row
 from ...problems.declarations import generate
 from ...problems.instance import Instance
+from ...trial.clock import compiling_seconds
 from ...trial.job import Job
 from ...trial.measure import Heartbeat, Measurement
 from ...trial.selfcheck import Miscompiled
 from ...usercode import functions
 from ...usercode.sources import describe
 from ..planning.tasks import Task
-from . import guard
+from . import compiling, guard
 from .instructions import vector_instructions
 
 DIED = "its worker died twice: it ran out of memory, or the method or the problem crashed"
@@ -55,73 +56,97 @@ def check_code(worker: Worker) -> None:
         )
 
 
+class Settings(NamedTuple):
+    """What a command tells its workers with every batch."""
+
+    machine: str | None = None  # the name that the user chose, if any
+    shares_process: bool = False  # whether the worker's process also runs Dask
+    compiles: bool = False  # whether any task of the command is expected to run compiled
+    watcher: str | None = None  # the folder of a `compiling.Watcher`
+
+
 class Outcome(NamedTuple):
-    """The rows of a task, and the time that the whole task took."""
+    """What came of a task."""
 
     rows: list[Row]
-    seconds: float
+    seconds: float  # that the whole task took, apart from compiling
+    sets: int | None = None  # how many sets its instance had, if one was made
 
 
-def perform(
-    number: int, batch: list[Task], machine: str | None = None, shares_process: bool = False, compiles: bool = False
-) -> tuple[int, Worker, list[Outcome]]:
-    """Do the batch's tasks in order, or only the first few if they turn out slow.
+def perform(number: int, batch: list[Task], settings: Settings | None = None) -> tuple[int, Worker, list[Outcome]]:
+    """Do the batch's tasks in order, or only the first few if they turn out slow. `number` comes back unchanged.
 
     Each trial of a finished task gets a row, whatever its method or problem does. The batch is a list because joblib
     scatters large objects of most other types to Dask workers ahead of time, where they would die with the worker.
 
-    `machine` is the name that the user chose, if any. A worker that `shares_process` with Dask solves in a child.
-    Dask's threads would take a part of a method's time, and they draw from the global random generators.
-    `compiles` says whether any task of the command, in this batch or another, is expected to run compiled.
+    A task with a time limit runs in a child process. So does every task of a worker that shares its process with Dask,
+    whose threads would take a part of a method's time, and draw from the global random generators.
     """
-    done: list[Outcome] = []
-    held = 0.0
+    settings = settings or Settings()
+    guarded = [settings.shares_process or bool(task.jobs[0].timeout) for task in batch]
+    outcomes: list[Outcome] = []
     with _one_at_a_time:
-        guarded = [shares_process or bool(task.jobs[0].timeout) for task in batch]
-        if shares_process or any(guarded):
-            worker = guard.call(functools.partial(_identify_child, machine, compiles), math.inf)
+        if settings.shares_process or any(guarded):
+            # The child describes itself: if it started after an upgrade, it has other code than this process.
+            worker = guard.call(functools.partial(_begin_batch, settings), math.inf)
         else:
-            worker = identify(machine, compiles)
-        name = worker.machine.name
+            worker = _begin_batch(settings, _no_heartbeat)
+        machine = worker.machine.name
+        begun = time.monotonic()
         for task, in_child in zip(batch, guarded, strict=True):
-            begun = time.monotonic()
-            rows = _guarded(task, name) if in_child else _measure(task, name, lambda seconds: None)
-            done.append(Outcome(rows, time.monotonic() - begun))
-            if (held := held + done[-1].seconds) > _HOLD_SECONDS:
+            outcomes.append(_guarded(task, machine) if in_child else _measure(task, machine, _no_heartbeat))
+            if time.monotonic() - begun > _HOLD_SECONDS:
                 break
-    return number, worker, done
+    return number, worker, outcomes
 
 
-def _identify_child(machine: str | None, compiles: bool, heartbeat: Heartbeat) -> Worker:
-    """Identify the child itself: if it started after an upgrade, it has other code than its parent."""
-    return identify(machine, compiles)
+def _no_heartbeat(used: float) -> None:
+    """The heartbeat of a task that nothing watches."""
 
 
-def _guarded(task: Task, machine: str, retry: bool = True) -> list[Row]:
+def _begin_batch(settings: Settings, heartbeat: Heartbeat) -> Worker:
+    """Prepare the process that will solve, and describe it."""
+    worker = identify(settings.machine, settings.compiles)
+    if settings.watcher:
+        compiling.report_to(settings.watcher)
+    return worker
+
+
+def _guarded(task: Task, machine: str, retry: bool = True) -> Outcome:
     """Measure in a process that can be killed. After a kill, each trial of the task is run alone."""
     job = task.jobs[0]  # a job with a timeout is alone in its task
     trial = job.trials[0]
     grace = 2 + 2e-4 * trial.sets + 2e-7 * trial.sets * trial.dim  # for setting up
+    begun = time.monotonic()
     try:
         return guard.call(functools.partial(_measure, task, machine), (job.timeout or math.inf) + grace)
     except (guard.HeartbeatTimeout, guard.Died) as error:
-        if len(parts := task.for_each_trial()) > 1:
-            return [row for part in parts for row in _guarded(part, machine)]
-        if isinstance(error, guard.HeartbeatTimeout):
+        parts = task.for_each_trial()
+        if len(parts) > 1:
+            rows = [row for part in parts for row in _guarded(part, machine).rows]
+        elif isinstance(error, guard.HeartbeatTimeout):
             note = "it was killed, as a step had not returned by the time limit"
-            return [job.without_result(trial, "timeout", machine, note, timeout=job.timeout)]
-        if retry:
-            return _guarded(task, machine, retry=False)
-        return [job.without_result(trial, "error", machine, DIED)]
+            rows = [job.without_result(trial, "timeout", machine, note=note, timeout=job.timeout)]
+        elif retry:
+            rows = _guarded(task, machine, retry=False).rows
+        else:
+            rows = [job.without_result(trial, "error", machine, note=DIED)]
+    return Outcome(rows, seconds=time.monotonic() - begun)
 
 
-def _measure(task: Task, machine: str, heartbeat: Heartbeat) -> list[Row]:
-    @functools.cache
+def _measure(task: Task, machine: str, heartbeat: Heartbeat) -> Outcome:
+    begun = time.monotonic() - compiling_seconds()
+    made: list[Instance] = []  # the instance, once the first job has made it
+
     def instance() -> Instance:
-        first = task.jobs[0].trials[0]
-        return generate(task.problem, first.instance, first.dim, first.sets, first.trial, first.seed)
+        if not made:
+            first = task.jobs[0].trials[0]
+            made.append(generate(task.problem, first.instance, first.dim, first.sets, first.trial, first.seed))
+        return made[0]
 
-    return [row for job in task.jobs for row in _rows(task, job, instance, machine, heartbeat)]
+    rows = [row for job in task.jobs for row in _rows(task, job, instance, machine=machine, heartbeat=heartbeat)]
+    seconds = time.monotonic() - compiling_seconds() - begun
+    return Outcome(rows, seconds, sets=len(made[0].sets) if made else None)
 
 
 def _rows(task: Task, job: Job, instance: Callable[[], Instance], machine: str, heartbeat: Heartbeat) -> list[Row]:

@@ -41,7 +41,7 @@ def test_the_digest_covers_what_a_worker_imports():
     covered = {name.removesuffix(".py").removesuffix("/__init__") for name in fingerprint.deciding_files()}
     left = {name for name in imported if f"benchmarks/{name.replace('.', '/')}" not in covered}
     touching_no_number = {"core.errors", "core.files", "core.machine", "core.disturbance"}
-    touching_no_number |= {"run.workers.lifetime", "run.workers.instructions", "run.workers.environment"}
+    touching_no_number |= {f"run.workers.{name}" for name in ("lifetime", "instructions", "environment", "compiling")}
     assert left == touching_no_number | {"core", "run", "run.planning", "run.workers"}
 
 

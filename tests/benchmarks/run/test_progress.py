@@ -14,15 +14,29 @@ def todo(study):
     )
 
 
-def test_the_line_counts_trials_but_its_share_and_time_left_go_by_work(todo, monkeypatch, capsys):
-    monkeypatch.setattr("tqdm.std.time", lambda: now)
-    now = 0
-    progress = Progress(todo, list)
-    now = 20
-    progress.finish(todo[:1])
+def last_line(todo, capsys, *, seconds, workers=1):
+    """The line after the first task, which took a worker `seconds`."""
+    progress = Progress(todo, workers=workers, oldest_batch=list, is_compiling=bool)
+    progress.finish(todo[:1], seconds)
     progress.close()
-    line = capsys.readouterr().err.rpartition("\r")[2]
-    assert line.startswith(" 10% ") and line.endswith("1/2 trials [00:20, 03:00 left]\n")
+    return capsys.readouterr().err.rpartition("\r")[2]
+
+
+def test_the_line_counts_trials_but_its_share_and_time_left_go_by_work(todo, capsys):
+    line = last_line(todo, capsys, seconds=20)
+    assert line.startswith(" 10% ") and "1/2 trials" in line and line.endswith(", 03:00 left]\n")
+    assert last_line(todo, capsys, seconds=20, workers=3).endswith(", 01:00 left]\n")
+
+
+def test_a_moment_of_work_gives_no_estimate(todo, capsys):
+    assert last_line(todo, capsys, seconds=0.1).endswith(", ? left]\n")
+
+
+def test_compiling_is_named_and_is_no_part_of_the_wait_for_a_trial(todo):
+    wait = Wait()
+    assert [wait.remark(todo, now, compiling=True) for now in (0, 20)] == ["compiling code"] * 2
+    assert wait.remark(todo, 29) == ""
+    assert wait.remark(todo, 31).startswith("waiting for cycP")
 
 
 def test_a_trial_is_unusually_long_only_beside_those_that_finished(todo):
