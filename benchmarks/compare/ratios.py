@@ -93,7 +93,8 @@ def _seconds(rows: pd.DataFrame) -> float:
 
 def by_side(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Some of `Pair.rows` with the measurements of the base, and the same rows with those of the other side."""
-    return rows, rows.assign(**{column: rows[f"{column}_b"] for column in ("time_s", "off_cpu_s", "engine", "capped")})
+    measurements = ("time_s", "off_cpu_s", "engine", "capped", "solved")
+    return rows, rows.assign(**{column: rows[f"{column}_b"] for column in measurements})
 
 
 def disturbed_groups(rows: pd.DataFrame, by: list[str]) -> pd.Series:

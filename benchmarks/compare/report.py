@@ -2,24 +2,28 @@
 
 import itertools
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from ..core.errors import UserError, warn
 from ..core.files import write_atomic
+from ..core.math_labels import as_source
 from ..core.text import slugs
 from ..reports.formats.latex import bare_tabular, latex, latex_document
 from ..reports.formats.markdown import markdown, md
-from ..reports.formats.plain import plain
+from ..reports.formats.plain import plain_tables
 from ..reports.tables.table import Table
 from ..store import rawcsv
 from ..store.layout import MANIFEST, TABLES
+from .answers import overall, winners
 from .caveats import caveats
+from .conclusions import conclusions, with_pooled_tables
 from .matching import match
 from .plot import draw_ratios
 from .ratios import CELL_MARKS, Pair, by_cell, by_group
-from .tables import cell_table, overall, summary_table
+from .tables import METHODS_LABEL, cell_table, methods_table, summary_table
 from .timings import PAPER, Timings, load_timings
 
 _PAPER_NEEDS = "only rows of the reconstructed protocol, with the paper's n, N and eps, can be compared with it"
@@ -29,47 +33,87 @@ _FOLDERS_NEED = (
 )
 
 
+class _Comparison:
+    """All that is said of one pair."""
+
+    def __init__(self, pair: Pair) -> None:
+        self.pair = pair
+        self.cells = by_cell(pair)
+        self.groups = by_group(pair.rows, pair.margin)
+        pair_conclusions = conclusions(pair)
+        self.overall = overall(pair)
+        self.winners = winners(pair, pair_conclusions)
+        self.caveats = caveats(pair)
+        self.summary_table = summary_table(pair, self.groups)
+        self.methods_table = methods_table(pair, pair_conclusions)
+        self.cell_table = cell_table(pair, self.cells)
+
+    def terminal(self) -> str:
+        pooled_groups = by_group(with_pooled_tables(self.pair.rows), self.pair.margin)
+        tables = [summary_table(self.pair, pooled_groups), self.methods_table]
+        answers = f"{self.summary_table.title}\n" + _indented(self.overall + self.winners)
+        parts = [answers, _indented(self.caveats)]
+        return "\n".join([*parts, plain_tables([table for table in tables if table.rows]), ""])
+
+    def markdown(self) -> str:
+        answers = "".join(f"{md(line)}\n\n" for line in self.overall + self.winners)
+        bullets = "".join(f"- {md(line)}\n" for line in self.caveats)
+        tables = [self.summary_table, self.methods_table, self.cell_table]
+        return "\n".join([answers + bullets, *(markdown(table) for table in tables if table.rows)])
+
+    def latex_tables(self) -> list[Table]:
+        """The tables, with the sentences as their notes, since a paper may use each of them alone."""
+        summary_notes = self.overall + self.summary_table.notes + self.caveats
+        tables = [
+            replace(self.summary_table, notes=summary_notes),
+            replace(self.methods_table, notes=self.winners + self.methods_table.notes),
+            self.cell_table,
+        ]
+        return [table for table in tables if table.rows]
+
+
+def _indented(lines: list[str]) -> str:
+    return "".join(f"  {as_source(line)}\n" for line in lines)
+
+
 def compare(names: Sequence[str], out: Path) -> str:
-    """Set each of `names` against the first, write the files to `out`, and return the summary."""
+    """Compare each of `names` with the first, write the files to `out`, and return the text for the terminal."""
     pairs = _pairs(names)
     if any((out / f"{name}{MANIFEST}").exists() for name in ("compare", "compare-summary")):
         raise UserError(f"{out} holds a grid whose files the comparison would overwrite: choose another --out")
-    printed, written, tables = [], ["# Comparison of timings\n"], []
-    all_cells: list[pd.DataFrame] = []
-    all_groups: list[pd.DataFrame] = []
-    for pair in pairs:
-        cells, groups = by_cell(pair), by_group(pair.rows, pair.margin)
-        lines = caveats(pair)
-        summary, detail = summary_table(pair, groups), cell_table(pair, cells)
-        summary.notes = overall(pair) + summary.notes
-        printed.append("\n".join([summary.title, *(f"  {line}" for line in lines), "", plain(summary), ""]))
-        written += [
-            "".join(f"- {md(line)}\n" for line in lines),
-            markdown(summary),
-            markdown(detail),
-        ]
-        summary.notes += lines
-        tables += [summary, detail]
-        for collected, data in ((all_cells, cells), (all_groups, groups)):
-            collected.append(data.assign(base=pair.base.label, other=pair.other.label)[["base", "other", *data]])
+    comparisons = [_Comparison(pair) for pair in pairs]
+    tables = [table for comparison in comparisons for table in comparison.latex_tables()]
+    all_cells = [comparison.cells for comparison in comparisons]
+    sections = [comparison.markdown() for comparison in comparisons]
     out.mkdir(parents=True, exist_ok=True)
-    write_atomic(out / "compare.md", "\n".join(written))
+    write_atomic(out / "compare.md", "\n".join(["# Comparison of timings\n", *sections]))
     write_atomic(out / "compare.tex", latex(tables))
     write_atomic(out / "compare-document.tex", latex_document([tables]))
     _write_tabulars(tables, out / TABLES)
-    for name, collected in (("compare.csv", all_cells), ("compare-summary.csv", all_groups)):
-        data = pd.concat(collected).drop(columns=CELL_MARKS, errors="ignore").astype(object)
-        write_atomic(out / name, rawcsv.lines([list(data), *data.where(data.notna(), None).to_numpy().tolist()]))
+    write_atomic(out / "compare.csv", _csv(pairs, [cells.drop(columns=CELL_MARKS) for cells in all_cells]))
+    write_atomic(out / "compare-summary.csv", _csv(pairs, [comparison.groups for comparison in comparisons]))
     draw_ratios(pairs, all_cells, out)
+    printed = [comparison.terminal() for comparison in comparisons]
     return "\n".join([*printed, f"Each cell's ratio, as Markdown, LaTeX, CSV and a plot: {out}"])
 
 
+def _csv(pairs: list[Pair], frames: list[pd.DataFrame]) -> str:
+    """One CSV of a frame for each pair. Each line starts with the labels of its pair."""
+    lines = [["base", "other", *frames[0]]]
+    for pair, data in zip(pairs, frames, strict=True):
+        values = data.astype(object).where(data.notna(), None).to_numpy().tolist()
+        lines += [[*pair.labels, *line] for line in values]
+    return rawcsv.lines(lines)
+
+
 def _write_tabulars(tables: list[Table], folder: Path) -> None:
-    """The tabulars of an earlier comparison are deleted, since its other files are overwritten."""
+    """Write each table as a bare tabular. Those of an earlier comparison are deleted, like its other files."""
     folder.mkdir(exist_ok=True)
     for path in folder.glob("compare-*.tex"):
         path.unlink()
-    names = slugs(table.label for table in tables)
+    # Long names are told apart by their places. Papers use those names, so the newer kind of table is counted last.
+    labels = sorted((table.label for table in tables), key=lambda label: label.startswith(METHODS_LABEL))
+    names = slugs(labels)
     for table in tables:
         write_atomic(folder / f"{names[table.label]}.tex", bare_tabular(table))
 

@@ -7,11 +7,13 @@ import pandas as pd
 from ..core.numbers import notation, significant, tolerance
 from ..reports.analysis.frames import DISTURBED_NOTE
 from ..reports.analysis.statistics import Ratio
-from ..reports.tables.table import DISTURBED, Table
-from .ratios import FASTER, GROUP, SLOWER, UNTRUSTED, Estimate, Pair, estimate
+from ..reports.tables.table import CAPPED, DISTURBED, Table
+from .conclusions import Conclusion, Score
+from .ratios import GROUP, UNTRUSTED, Pair
 from .timings import Timings
 
 PER_ITERATION, WHOLE = "Per iteration", "Whole solve"
+METHODS_LABEL = "compare-methods-"  # how the label of a `methods_table` starts
 
 
 def summary_table(pair: Pair, groups: pd.DataFrame) -> Table:
@@ -25,7 +27,7 @@ def summary_table(pair: Pair, groups: pd.DataFrame) -> Table:
         for prefix in prefixes.values():
             ratio = Ratio(*(group[prefix + name] for name in ("ratio", "low", "high")))
             verdict = group[f"{prefix}verdict"]
-            row += [significant(ratio.mean) + _mark(verdict == UNTRUSTED), ratio.interval, verdict]
+            row += [significant(ratio.mean) + disturbed_mark(verdict == UNTRUSTED), ratio.interval, verdict]
         rows.append(row)
     base, other = pair.labels
     notes = [f"A difference is clear if its whole interval is above {pair.margin} or below 1/{pair.margin}."]
@@ -42,33 +44,53 @@ def summary_table(pair: Pair, groups: pd.DataFrame) -> Table:
     return _without_needless_protocol(table, pair)
 
 
-def overall(pair: Pair) -> list[str]:
-    """The sentences that say how many times as long the other side takes."""
+def methods_table(pair: Pair, conclusions: list[Conclusion]) -> Table:
+    """A line for each method of each conclusion, with how it did against the other methods on each side."""
     base, other = pair.labels
-    if not pair.counts_differ:
-        return [_overall(pair, other, base, whole=True)]
-    return [
-        _overall(pair, f"one iteration in {other}", f"in {base}", whole=False),
-        _overall(pair, f"a whole solve in {other}", f"in {base}", whole=True),
-    ]
+    columns = [("", heading) for heading in ("Table", "Protocol", "Method", "Cells")]
+    columns += [(group, label) for group in ("Time over baseline", "Cells won") for label in pair.labels]
+    rows: list[list[str]] = []
+    breaks = []
+    ratio_scores: list[Score] = []
+    for conclusion in conclusions:
+        if not conclusion.sides:
+            continue
+        breaks.append(len(rows))
+        for method in conclusion.methods:
+            scores = [side.scores[method] for side in conclusion.sides]
+            row = [conclusion.grid, conclusion.protocol, pair.marked(method), str(conclusion.sides[0].cells)]
+            if method == conclusion.methods[0]:
+                row += ["baseline", "baseline"]
+            else:
+                row += map(ratio_to_baseline, scores)
+                ratio_scores += scores
+            for score, side in zip(scores, conclusion.sides, strict=True):
+                row.append(str(score.wins) + disturbed_mark(side.disturbed_cells > 0))
+            rows.append(row)
+    notes = []
+    if any(score.capped for score in ratio_scores):
+        notes.append(f"{CAPPED} Includes runs that hit the cap, with the time that they took until then.")
+    if any(side.disturbed_cells for conclusion in conclusions for side in conclusion.sides):
+        notes.append(f"A cell with a disturbed time gives no win, so a count with {DISTURBED} may be too low.")
+    table = Table(
+        title=f"The methods in {base} and in {other}",
+        caption=(
+            "Each ratio is a method's mean time divided by the baseline's, as a geometric mean over the cells. The "
+            "method with the least mean time wins a cell, solved or not. A tie gives no win."
+        ),
+        columns=columns,
+        rows=rows,
+        notes=notes + _disturbed_note(any(text.endswith(DISTURBED) for row in rows for text in row[4:])),
+        left=(0, 1, 2),
+        breaks=breaks,
+        label=f"{METHODS_LABEL}{other}-{base}",
+        keys=3,
+    )
+    return _without_needless_protocol(table, pair)
 
 
-def _overall(pair: Pair, subject: str, base: str, whole: bool) -> str:
-    result = estimate(pair.rows, pair.margin, whole)
-    ratio = significant(result.ratio) + _mark(result.verdict == UNTRUSTED)
-    interval = Ratio(result.ratio, result.low, result.high).interval
-    meaning = _meaning(result, pair.margin)
-    return f"Overall, {subject} takes {ratio} times as long as {base} (95% interval {interval}). {meaning}"
-
-
-def _meaning(result: Estimate, margin: float) -> str:
-    if result.verdict == UNTRUSTED:
-        return "That rests on disturbed times, so it decides nothing."
-    if result.verdict in (SLOWER, FASTER):
-        return f"It is clearly {result.verdict}."
-    if 1 / margin <= result.ratio <= margin:
-        return "One machine can drift this much between runs."
-    return "This sample cannot tell that from the drift of one machine between runs."
+def ratio_to_baseline(score: Score) -> str:
+    return significant(score.ratio) + (CAPPED if score.capped else "") + disturbed_mark(score.disturbed)
 
 
 def cell_table(pair: Pair, cells: pd.DataFrame) -> Table:
@@ -89,9 +111,9 @@ def cell_table(pair: Pair, cells: pd.DataFrame) -> Table:
         row.append("–" if cell.stop == "test" else tolerance(cell.eps))
         row += [str(cell.dim), str(cell.sets), str(cell.trials)]
         row.append("–" if pair.has_paper else str(cell.counts_differ))
-        row.append(format_time(pair.base, cell.base_time_s) + _mark(cell.base_disturbed))
-        row.append(format_time(pair.other, cell.other_time_s) + _mark(cell.other_disturbed))
-        ratio_mark = _mark(cell.base_disturbed or cell.other_disturbed)
+        row.append(format_time(pair.base, cell.base_time_s) + disturbed_mark(cell.base_disturbed))
+        row.append(format_time(pair.other, cell.other_time_s) + disturbed_mark(cell.other_disturbed))
+        ratio_mark = disturbed_mark(cell.base_disturbed or cell.other_disturbed)
         row.append(significant(cell.ratio) + ratio_mark)
         if pair.counts_differ:
             row.append(significant(cell.whole_ratio) + ratio_mark)
@@ -125,7 +147,7 @@ def _caption(pair: Pair, over: str) -> str:
     return f"Each ratio is the time in {other} divided by the time in {base}, as a geometric mean over the {over}."
 
 
-def _mark(is_disturbed: bool) -> str:
+def disturbed_mark(is_disturbed: bool) -> str:
     return DISTURBED if is_disturbed else ""
 
 

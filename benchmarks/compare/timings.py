@@ -90,6 +90,7 @@ def _paper(label: str) -> Timings:
         instance="",
         engine="numpy",
         off_cpu_s=0.0,
+        solved=True,  # the paper does not say
         capped=means.iterations_max == MAX_ITER,
         built_in_problem=means.problem,
         built_in_method=means.method,

@@ -31,6 +31,7 @@ def test_doubled_times_come_out_at_2(pair, compile_latex):
     assert list(compare(pair, "b", "out")[1].verdict) == ["faster"] * 2
     assert "0.500" in compile_latex(pair.path / "cmp/compare-document.tex")
     assert sorted(path.name for path in pair.path.glob("cmp/tables/*")) == [
+        "compare-methods-out-b.tex",
         "compare-out-b-cells.tex",
         "compare-out-b.tex",
     ]
