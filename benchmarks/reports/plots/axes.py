@@ -1,55 +1,19 @@
-"""What plot_curves, plot_sweep and plot_profile share: checking a frame, and the words on an Axes."""
+"""The words, scales and ticks of an Axes, which all plots share."""
 
 import math
-import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 
-from ...core.math_labels import as_source, converted, marked
+from ...core.math_labels import as_source, converted
 from ...core.numbers import tolerance
-from ...core.records import Trial
-from ..analysis.frames import MEASURES, for_statistics, is_unmade
 
-_NEEDED = (*Trial._fields, *MEASURES, "grid", "engine", "machine", "status", "note", "solved")
 _NAMES = {"time_s": "time (s)", "distance": "distance to the truth", "dim": "n", "sets": "N"}
-
-
-class UnlikeTimes(UserWarning):
-    """A plot sets times side by side that cannot be compared."""
-
-
-def checked(data: pd.DataFrame, *shown: str) -> pd.DataFrame:
-    """The lines of a frame from `load` that can be plotted, with their mathematics marked. `shown` are the axes."""
-    if not isinstance(data, pd.DataFrame):
-        raise TypeError(f"expected a frame from load(), not a {type(data).__name__}")
-    if missing := [name for name in (*shown, *_NEEDED) if name not in data]:
-        raise ValueError(f"the frame has no column {missing[0]!r}. Its columns are {', '.join(map(str, data))}")
-    if data.protocol.nunique() > 1 and "protocol" not in shown:
-        raise ValueError("""the frame has rows of both protocols: choose one, as in .query("protocol == 'stated'")""")
-    data = data[~is_unmade(data)].reset_index(drop=True)
-    if data.empty:
-        raise ValueError("the frame has no trial to plot")
-    if "time_s" in shown and (unlike := [name for name in ("engine", "machine") if data[name].nunique() > 1]):
-        warnings.warn(f"these times come from more than one {unlike[0]}, and cannot be compared", UnlikeTimes, 3)
-    for kind in ("method", "problem"):
-        if f"{kind}_math" in data:
-            data[kind] = list(map(marked, map(str, data[kind]), map(str, data[f"{kind}_math"].fillna(""))))
-    return data
-
-
-def checked_rows(data: pd.DataFrame, *shown: str) -> pd.DataFrame:
-    """Like `checked`, for a plot in which each trial must count once. The rows are ready for statistics."""
-    rows = checked(data, *shown)
-    if "iteration" in rows and rows.duplicated(["grid", *Trial._fields]).any():
-        raise ValueError("this plot needs the rows of load(folder), not the points of load(folder, curves=True)")
-    return for_statistics(rows)
 
 
 def chosen(ax: Axes | None) -> Axes:

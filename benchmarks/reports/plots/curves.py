@@ -8,11 +8,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ...core.numbers import spread
-from ...core.records import Trial
+from ..analysis import user_frames
+from ..analysis.loading import own_column
 from ..analysis.statistics import quartiles
-from . import axes
+from . import axes, caveats
 
-_ACROSS, _UPWARDS = ("iteration", "projections", "time_s"), ("violation", "distance")
+_X_COLUMNS = ("iteration", "projections", "time_s")
+_Y_COLUMNS = ("violation", "distance")
 _MOST_POINTS = 200  # of a line
 
 Run = tuple[np.ndarray, np.ndarray]  # its x and y. They are empty if it failed
@@ -32,17 +34,31 @@ def plot_curves(
     `points` is from load(folder, curves=True). `x` is iteration, projections or time_s, on a linear axis. `y` is
     violation or distance, on a logarithmic axis. `styles` may give a method's line properties, such as its colour.
     """
-    if x not in _ACROSS or y not in _UPWARDS:
+    if x not in _X_COLUMNS or y not in _Y_COLUMNS:
         raise ValueError(
-            f"x must be one of {', '.join(_ACROSS)} and y one of {', '.join(_UPWARDS)}, not {x!r} and {y!r}"
+            f"x must be one of {', '.join(_X_COLUMNS)} and y one of {', '.join(_Y_COLUMNS)}, not {x!r} and {y!r}"
         )
     if isinstance(points, pd.DataFrame) and "iteration" not in points:
         raise ValueError("plot_curves needs the points of load(folder, curves=True), not the rows of load(folder)")
-    points = axes.checked(points, x, y)
+    points, notes = caveats.without_unmade(user_frames.checked(points, x, y))
     if points[y].isna().all():
         raise ValueError(f"no point has a {y}: the problem must return its truth")
-    ax, floor, lines = axes.chosen(ax), axes.floor_for(points[y]), []
-    found = {method: band for method, own in points.groupby("method", sort=False) if (band := _band(own, x, y, floor))}
+    points["run"] = points.groupby(user_frames.RUN, sort=False, dropna=False).ngroup()
+    lacks_values = points.iteration.notna() & ((points[x] == 0) | points[y].isna())
+    is_left_out = points.run.isin(points.run[lacks_values])
+    reason = f"they have no {y}, or no count of {x}"
+    notes += caveats.left_out(points[is_left_out].drop_duplicates("run"), reason, noun="run")
+    if x == "time_s":
+        notes += caveats.of_times(_whole_runs(points), pooled_by=["method"])
+    caveats.warn(notes)
+
+    floor = axes.floor_for(points[y])
+    found = {}
+    for method, method_points in points[~is_left_out].groupby("method", sort=False):
+        if method_points.iteration.notna().any():
+            found[method] = _band(method_points, x=x, y=y, floor=floor)
+    ax = axes.chosen(ax)
+    lines = []
     axes.set_logarithmic(ax, [value for _, levels in found.values() for value in levels.flat])
     for method, (grid, (low, median, high)) in found.items():
         style = axes.line_style(method, styles)
@@ -59,12 +75,19 @@ def plot_curves(
     return ax
 
 
-def _band(points: pd.DataFrame, x: str, y: str, floor: float) -> tuple[np.ndarray, np.ndarray] | None:
+def _whole_runs(points: pd.DataFrame) -> pd.DataFrame:
+    """A line for each run, with the time of the whole run, also if the frame lacks its last points."""
+    runs = points.sort_values("iteration").drop_duplicates("run", keep="last").sort_index()
+    cpu = own_column(runs, "cpu_s")
+    off_cpu = own_column(runs, "off_cpu_s")
+    if cpu is None or off_cpu is None:
+        return runs
+    return runs.assign(time_s=np.fmax(runs.time_s, cpu.astype(float) + off_cpu.astype(float)))
+
+
+def _band(points: pd.DataFrame, x: str, y: str, floor: float) -> tuple[np.ndarray, np.ndarray]:
     """The part of one method's `quartiles_along` that has something to show."""
-    runs = _runs(points, x, y, floor)
-    if not any(len(xs) for xs, _ in runs):
-        return None
-    grid, levels = quartiles_along(runs)
+    grid, levels = quartiles_along(_runs(points, x=x, y=y, floor=floor))
     seen = np.isfinite(levels[1])
     if (points.stop == y).all():  # past its first point below eps, the median is of runs that have stopped
         seen[1:] &= levels[1, :-1] >= points.eps.min()
@@ -72,14 +95,14 @@ def _band(points: pd.DataFrame, x: str, y: str, floor: float) -> tuple[np.ndarra
 
 
 def _runs(points: pd.DataFrame, x: str, y: str, floor: float) -> list[Run]:
-    """A line without an iteration stands for a run that failed."""
+    """The runs of these points, with y no lower than `floor`. A line without an iteration is a run that failed."""
     runs = []
-    values = points[["iteration", x, y]].to_numpy(float)
-    for lines in points.groupby(["grid", *Trial._fields]).indices.values():
+    values = points[["iteration", x, y]].to_numpy(float, na_value=np.nan)
+    for lines in points.groupby("run").indices.values():
         iterations, xs, ys = values[lines[np.argsort(values[lines, 0])]].T
         if np.isnan(iterations).all():
             runs.append((xs[:0], ys[:0]))
-        elif xs.all() and not np.isnan(ys).any():  # projections may be uncounted, and a truth unknown
+        else:
             runs.append((xs, np.maximum(ys, floor)))
     return runs
 

@@ -20,6 +20,7 @@ from matplotlib.ticker import FixedLocator
 from ...core.files import write_atomic
 from ...core.math_labels import as_source, has_formula
 from . import axes, fonts
+from .caveats import PlotCaveat
 from .styles import Style
 
 WIDTH = 6.5  # inches: the text of a page
@@ -55,11 +56,14 @@ class FigureSpec(NamedTuple):
 
 @contextlib.contextmanager
 def style(families: Sequence[str] = (fonts.FAMILY,), changes: dict[str, Any] | None = None) -> Iterator[None]:
-    """The caller gives the notice on letters that no font has, and the captions say which times are unlike."""
+    """Draw in the reports' style inside this block, with fonts from `families` and with `changes` to the rcParams.
+
+    Two kinds of warning are silenced: `fonts` has already named the missing letters, and captions carry the caveats.
+    """
     settings = matplotlib.rcParamsDefault | _STYLE | {"font.family": list(families)} | (changes or {})
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        warnings.simplefilter("ignore", axes.UnlikeTimes)
+        warnings.simplefilter("ignore", PlotCaveat)
         yield
 
 

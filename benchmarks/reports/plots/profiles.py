@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from ..analysis import user_frames
 from ..analysis.frames import COUNTED, INSTANCE, WORK, reached, uncounted
-from . import axes
+from . import axes, caveats
+
+_TASK = [*INSTANCE, "stop", "eps", "max_iter"]  # the columns that say what the methods compete on
 
 
 def plot_profile(
@@ -26,10 +29,17 @@ def plot_profile(
     """
     if by not in COUNTED:
         raise ValueError(f"by must be one of {', '.join(COUNTED)}, not {by!r}")
-    found = ratios(axes.checked_rows(rows, by), by)
+    rows, notes = caveats.without_unmade(user_frames.checked_rows(rows, by))
+    rows, omissions = _comparable(rows, by)
+    found = _ratios(rows, by)
     if not found:
         raise ValueError(f"no instance has a count of {by} for every method")
-    ax, lines = axes.chosen(ax), []
+    if by == "time_s":
+        notes += caveats.of_times(rows, pooled_by=["method"])
+    caveats.warn([*notes, *omissions])
+
+    ax = axes.chosen(ax)
+    lines = []
     end = max(values[np.isfinite(values)].max(initial=2) for values in found.values()) ** 1.05
     for method, values in found.items():
         steps = np.unique([*values[np.isfinite(values)], *np.geomspace(1, end, 60)])  # markers stand on the even ones
@@ -45,10 +55,27 @@ def plot_profile(
 
 def ratios(rows: pd.DataFrame, by: str) -> dict[str, np.ndarray]:
     """For each method, its sorted ratios to the best method. The ratio of an unsolved instance is infinite."""
+    comparable, _ = _comparable(rows, by)
+    return _ratios(comparable, by)
+
+
+def _comparable(rows: pd.DataFrame, by: str) -> tuple[pd.DataFrame, list[str]]:
+    """One row of each method on each instance that all methods ran, and caveats on the other rows."""
+    notes = []
     if by == "projections":
-        rows = rows[~rows.method.isin(uncounted(rows))]
-    task = [*INSTANCE, "stop", "eps", "max_iter"]
-    rows = rows.assign(cost=rows[by].where(reached(rows), np.inf)).drop_duplicates([*task, "method"])
-    cost = rows.pivot(index=task, columns="method", values="cost").dropna()
-    found = cost.div(cost.min(axis=1), axis=0).where(np.isfinite(cost), np.inf)
-    return {method: np.sort(found[method].to_numpy()) for method in rows.method.unique() if len(cost)}
+        is_uncounted = rows.method.isin(uncounted(rows))
+        notes += caveats.left_out(rows[is_uncounted], "their projections cannot be counted")
+        rows = rows[~is_uncounted]
+    is_repeat = rows.duplicated([*_TASK, "method"])
+    notes += caveats.left_out(rows[is_repeat], "an earlier row has the same method and instance")
+    rows = rows[~is_repeat]
+    is_shared = rows.groupby(_TASK, observed=True).method.transform("size") == rows.method.nunique()
+    notes += caveats.left_out(rows[~is_shared], "not every method ran on their instances")
+    return rows[is_shared], notes
+
+
+def _ratios(rows: pd.DataFrame, by: str) -> dict[str, np.ndarray]:
+    rows = rows.assign(cost=rows[by].where(reached(rows), np.inf))
+    cost = rows.pivot(index=_TASK, columns="method", values="cost")
+    factors = cost.div(cost.min(axis=1), axis=0).where(np.isfinite(cost), np.inf)
+    return {method: np.sort(factors[method].to_numpy()) for method in rows.method.unique()}

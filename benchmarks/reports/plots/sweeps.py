@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import re
 import textwrap
 from collections.abc import Mapping
 from numbers import Real
@@ -18,14 +17,17 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ...core.math_labels import as_source, has_formula, pieces
+from ...core.math_labels import as_source, has_formula
+from ...core.numbers import listed
+from ..analysis import user_frames
 from ..analysis.frames import COUNTED, has_fixed_budget, reached
 from ..analysis.statistics import is_lower_bound, quartiles, worst_if_missing
-from . import axes
+from . import axes, caveats
 
 _WIDE = 30  # numbers that span more than this factor get a logarithmic axis
 _CROSS: dict[str, Any] = {"marker": "x", "color": "black", "linewidths": 0.7, "zorder": 3}
 _CROSS_MEANS = "includes unsolved runs"
+_QUARTILES = ["low", "middle", "high"]
 
 
 def plot_sweep(
@@ -43,30 +45,40 @@ def plot_sweep(
     method without `x` is a level line. A cross marks a median of work that unsolved runs make too small. With
     y="solved" the line is a share. `styles` may give a line's properties, such as its colour, under its label.
     """
-    rows = axes.checked_rows(rows, x, y)
+    rows, notes = caveats.without_unmade(user_frames.checked_rows(rows, x, y))
     if not pd.api.types.is_numeric_dtype(rows[y]) or (rows[y] < 0).any():
         raise ValueError(f"y must be a measure such as iterations, time_s or solved, not {y!r}")
     if rows[x].isna().all():
         raise ValueError(f"no row has a value of {x}")
-    ax, lines, is_share = axes.chosen(ax), [], rows[y].dtype == bool
-    values = rows[x].dropna().tolist()
-    numeric = all(isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value) for value in values)
-    rows["position"] = rows[x].astype(float) if numeric else _categories(ax, rows[x])
-    rows["unfinished"] = (y in COUNTED) & ~reached(rows) & ~has_fixed_budget(rows)
-    series = rows.method
-    if f"method_{x}" not in rows:  # or else a method's parameter only shares the name of the column x
-        series = series.map({method: _without(x, method) for method in series.unique()})
-    found = {label: _summaries(own, y) for label, own in rows.groupby(series, sort=False)}
-    drawn = np.concatenate([own[["low", "middle", "high"]].to_numpy(float).ravel() for own in found.values()])
+    ax = axes.chosen(ax)
+    is_share = pd.api.types.is_bool_dtype(rows[y])
+    numeric = all(map(_is_number, rows[x].dropna().tolist()))
+    trials = pd.DataFrame({"method": user_frames.series_labels(rows, x)})
+    trials["position"] = rows[x].astype(float) if numeric else _categories(ax, rows[x])
+    trials["value"] = worst_if_missing(rows[y].to_numpy(float, na_value=np.nan))
+    trials["unfinished"] = (y in COUNTED) & ~reached(rows) & ~has_fixed_budget(rows)
+    has_position = trials.position.notna()
+    is_stray = ~has_position & trials.method.isin(trials.method[has_position])
+    notes += caveats.left_out(rows[is_stray], f"they have no {x}, but other rows of the method do")
+    summaries = {label: _summaries(group, is_share) for label, group in trials.groupby("method", sort=False)}
+    notes += _missing_points(summaries, x, y)
+    if "time_s" in (x, y):
+        pooled = rows.assign(method=trials.method, position=trials.position)
+        notes += caveats.of_times(pooled[~is_stray], pooled_by=["method", "position"])
+    caveats.warn(notes)
+
+    drawn = np.concatenate([points[_QUARTILES].to_numpy(float).ravel() for points in summaries.values()])
     floor = None if is_share or drawn.all() else axes.floor_for(drawn)
     if not is_share:
         axes.set_logarithmic(ax, np.maximum(drawn, floor or 0))
-    for label, own in found.items():
+    lines = []
+    for label, points in summaries.items():
         style = axes.line_style(label, styles, marker="o")
-        own[["low", "middle", "high"]] = own[["low", "middle", "high"]].clip(lower=floor)
-        lines += _line(ax, own[np.isfinite(own.middle)], style if numeric else style | {"linestyle": ""})
+        if floor:
+            points[_QUARTILES] = points[_QUARTILES].clip(lower=floor)
+        lines += _line(ax, points[np.isfinite(points.middle)], style if numeric else style | {"linestyle": ""})
     if numeric:
-        _scale(ax, np.unique(rows.position.dropna()))
+        _scale(ax, np.unique(trials.position.dropna()))
     ax.set_xlabel(axes.name(x))
     if is_share:
         ax.set(ylim=(-0.04, 1.04), ylabel=f"share {y}")
@@ -77,22 +89,29 @@ def plot_sweep(
     return ax
 
 
-def _without(column: str, label: str) -> str:
-    """A method's label without the parameter of this column: cycP for cycP(omega=1.5)."""
-    setting = rf"""{re.escape(column.removeprefix("method_"))}=('[^']*'|"[^"]*"|\[.*?\]+|\{{.*?\}}+|[^,()]*)"""
-    pattern = rf"\({setting}\)$|(?<=\(){setting}, |, {setting}(?=[,)])"
-    return "".join(piece if has_formula(piece) else re.sub(pattern, "", piece, count=1) for piece in pieces(label))
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
-def _summaries(rows: pd.DataFrame, y: str) -> pd.DataFrame:
-    """The quartiles at each position, or of all rows if they have no position. A failed run counts as the worst."""
-    values = worst_if_missing(rows[y].to_numpy(float, na_value=np.nan))
-    groups = rows.groupby("position").indices or {math.nan: np.arange(len(rows))}
-    unfinished, found = rows.unfinished.to_numpy(), []
-    for position, own in sorted(groups.items()):
-        levels = [values[own].mean()] * 3 if rows[y].dtype == bool else quartiles(values[own])
-        found.append((position, *levels, is_lower_bound(values[own], unfinished[own])))
-    return pd.DataFrame(found, columns=["position", "low", "middle", "high", "unfinished"])
+def _summaries(trials: pd.DataFrame, is_share: bool) -> pd.DataFrame:
+    """The quartiles of one line at each position, or of all its trials if none has a position."""
+    values = trials.value.to_numpy()
+    unfinished = trials.unfinished.to_numpy()
+    groups = trials.groupby("position").indices or {math.nan: np.arange(len(trials))}
+    points = []
+    for position, indices in sorted(groups.items()):
+        levels = [values[indices].mean()] * 3 if is_share else quartiles(values[indices])
+        points.append((position, *levels, is_lower_bound(values[indices], unfinished[indices])))
+    return pd.DataFrame(points, columns=["position", *_QUARTILES, "unfinished"])
+
+
+def _missing_points(summaries: dict[str, pd.DataFrame], x: str, y: str) -> list[str]:
+    """A caveat on the medians that are infinite, since a run without a value counts as the worst."""
+    labels = [label for label, points in summaries.items() if not np.isfinite(points.middle).all()]
+    if not labels:
+        return []
+    reason = f"at least half of the runs failed, timed out or have no {y}"
+    return [f"the plot leaves out {listed(labels, 'method')} at each {x} where {reason}"]
 
 
 def _line(ax: Axes, points: pd.DataFrame, style: dict[str, Any]) -> list[Line2D]:
@@ -127,7 +146,9 @@ def _scale(ax: Axes, values: np.ndarray) -> None:
 def _categories(ax: Axes, values: pd.Series) -> pd.Series:
     """Give each value a tick, with a label that has room. Return the position of each row."""
     texts = values.astype(object).dropna().map(str).to_numpy(object)
-    ax.xaxis.update_units(texts)  # matplotlib remembers the positions, also for a later plot on this Axes
+    is_ordered = isinstance(values.dtype, pd.CategoricalDtype)
+    in_order = values.dropna().sort_values().astype(object).map(str).to_numpy(object) if is_ordered else texts
+    ax.xaxis.update_units(in_order)  # matplotlib remembers the positions, also for a later plot on this Axes
     known = StrCategoryConverter.axisinfo(ax.xaxis.get_units(), ax.xaxis)
     names = known.majfmt.format_ticks(known.majloc())
     size = FontProperties(size=matplotlib.rcParams["xtick.labelsize"]).get_size_in_points()

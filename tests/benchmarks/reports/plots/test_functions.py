@@ -1,7 +1,10 @@
 """plot_curves, plot_sweep and plot_profile, on frames from `load`."""
 
+import io
+
 import matplotlib
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib import pyplot
 from matplotlib.figure import Figure
@@ -130,7 +133,8 @@ def test_a_profile_is_dolan_and_mores(frame, ax):
         own = {"cycDR": {}, "DR": {"projections": 1} | stalled, "cycP": {"status": "error"}}[trial.method]
         return {"status": "error", "note": f"{UNMADE}x"} if trial.trial == 10 else own
 
-    plot_profile(frame(change, trials=11, methods=["cycDR", "DR", "cycP"]), ax=ax)
+    with pytest.warns(UserWarning, match="leaves out 3 rows of cycDR, DR and cycP: the problem could not make"):
+        plot_profile(frame(change, trials=11, methods=["cycDR", "DR", "cycP"]), ax=ax)
     shares = {m: [ys[np.searchsorted(xs, t, "right") - 1] for t in (1, 99.9, 100)] for m, (xs, ys) in drawn(ax).items()}
     assert shares == {"cycDR": [0.7, 0.7, 1], "DR": [0.3] * 3, "cycP": [0] * 3}
     assert ax.get_xlim()[0] == 1 and 1 in ax.get_xticks()
@@ -185,3 +189,96 @@ def test_times_from_two_engines_are_warned_of(frame, ax):
     rows = frame(lambda trial: {"engine": "numpy"} if trial.method == "DR" else {})
     with pytest.warns(UserWarning, match="more than one engine"):
         plot_profile(rows, "time_s", ax)
+
+
+PLOTS = {
+    "curves": lambda data, **keys: plot_curves(data, "time_s", **keys),
+    "sweep": lambda data, **keys: plot_sweep(data, "dim", "time_s", **keys),
+    "profile": lambda data, **keys: plot_profile(data, "time_s", **keys),
+}
+
+
+@pytest.fixture(params=PLOTS)
+def plot(request, frame):
+    """Plots a new grid's times with each of the three functions. `edit` changes the frame first."""
+
+    def plot(change=lambda trial: {}, edit=lambda data: data, methods=("cycDR", "DR"), **keys):
+        points = request.param == "curves"
+        data = frame(lambda trial: linear(trial) | change(trial), points, curves=True, trials=4, methods=list(methods))
+        return PLOTS[request.param](edit(data), ax=keys.pop("ax", None) or Figure().subplots(), **keys)
+
+    return plot
+
+
+EDITS = {
+    "sorted by label": lambda data: data.sort_values("method"),
+    "through CSV": lambda data: pd.read_csv(io.StringIO(data.sort_values("method").to_csv(index=False))),
+    "nullable dtypes": lambda data: data.convert_dtypes(),
+    "of an older release": lambda data: data.loc[:, :"setup"],
+}
+
+
+@pytest.mark.parametrize("edit", EDITS)
+def test_an_edited_frame_gives_the_same_lines_in_the_order_of_the_config(plot, edit):
+    lines = drawn(plot(edit=EDITS[edit]))
+    assert list(lines) == ["cycDR", "DR"] and lines == drawn(plot())
+
+
+def test_a_categorical_sets_the_order_of_methods_and_of_text_values(frame, ax):
+    rows = frame(trials=2)
+    rows["method"] = pd.Categorical(rows.method, ["DR", "absent", "cycDR"], ordered=True)
+    rows["rule"] = pd.Categorical(rows.trial.map({0: "a", 1: "b"}), ["b", "a"], ordered=True)
+    assert list(drawn(plot_sweep(rows, "rule", ax=ax))) == ["DR", "cycDR"]
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["b", "a"]
+
+
+def test_disturbed_times_are_warned_of_but_not_one_interrupted_trial(plot):
+    plot(lambda trial: {"cpu_s": 0.3 if trial.trial == 0 else 1.0})  # 0.7 of 4 seconds
+    with pytest.warns(UserWarning, match="^DR: Disturbed time") as caught:
+        plot(lambda trial: {"cpu_s": 0.75 if trial.method == "DR" else 1.0})
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_the_first_points_of_quiet_runs_are_not_called_disturbed(frame, ax):
+    points = frame(lambda trial: linear(trial) | {"cpu_s": 0.9}, True, curves=True, trials=1)
+    assert len(plot_curves(points.query("iteration == 1"), "time_s", ax=ax).lines) == 2
+
+
+def test_a_plain_method_is_a_level_line_beside_its_own_sweep(frame, ax):
+    rows = frame(methods="[cycP, {name: cycP, omega: !sweep [1.2, 1.5]}]")
+    lines = drawn(plot_sweep(rows.assign(iterations=10 * rows.omega.fillna(3)), "omega", ax=ax))
+    assert set(lines.pop("cycP")[1]) == {30} and lines == {"cycP, by omega": ([1.2, 1.5], [12, 15])}
+
+
+def without(data, column, where, value=np.nan):
+    return data.assign(**{column: data[column].mask(data.eval(where), value)})
+
+
+OMISSIONS = {
+    "2 rows of DR: their projections cannot be counted": lambda rows, points, ax: plot_profile(
+        without(rows, "projections", "method == 'DR'", 0), ax=ax
+    ),
+    "1 row of cycDR: not every method ran": lambda rows, points, ax: plot_profile(rows[:-1], ax=ax),
+    "2 rows of DR: an earlier row has the same": lambda rows, points, ax: plot_profile(
+        pd.concat([rows, rows[rows.method == "DR"]]), ax=ax
+    ),
+    "1 row of DR: they have no dim": lambda rows, points, ax: plot_sweep(
+        without(rows, "dim", "method == 'DR' and trial == 0"), "dim", ax=ax
+    ),
+    "DR at each dim where at least half of the runs failed": lambda rows, points, ax: plot_sweep(
+        without(rows, "status", "method == 'DR' and trial == 0", "timeout"), "dim", ax=ax
+    ),
+    "2 runs of DR: they have no violation, or no count of projections": lambda rows, points, ax: plot_curves(
+        without(points, "projections", "method == 'DR'", 0), "projections", ax=ax
+    ),
+    "2 runs of cycDR and DR: they have no distance": lambda rows, points, ax: plot_curves(
+        without(points, "distance", "trial == 1"), y="distance", ax=ax
+    ),
+}
+
+
+@pytest.mark.parametrize("words", OMISSIONS)
+def test_no_row_vanishes_without_a_word(frame, tmp_path, ax, words):
+    points = frame(linear, True, curves=True, trials=2)
+    with pytest.warns(UserWarning, match=f"leaves out {words}"):
+        OMISSIONS[words](load(tmp_path / "out"), points, ax)
