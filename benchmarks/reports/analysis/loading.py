@@ -15,6 +15,7 @@ from .frames import with_outcomes, with_points
 _NEWER = ("setup", "cpu_s", "off_cpu_s", "config_order", "method_parameters")
 # No parameter ever takes one of these names.
 RESERVED = (*(name for name in COLUMNS if name not in _NEWER), "grid", "solved")
+_LABELS = "cycdr_labels"
 
 Entries = dict[tuple[str, str], Entry]  # by grid and label
 
@@ -38,6 +39,8 @@ def to_dataframe(grids: list[GridResults], curves: bool) -> pd.DataFrame:
         data[_free_name(data, name, "row")] = rows[name]
     _add_math(data, "problem", problems)
     _add_math(data, "method", methods)
+    labels = (label for method in methods.values() for label in (method.label, method.name, *method.swept.values()))
+    data.attrs[_LABELS] = "\n".join(labels)  # one string, as pandas copies the attributes at every step
     return data
 
 
@@ -46,6 +49,14 @@ def own_column(frame: pd.DataFrame, name: str) -> pd.Series | None:
     while f"row_{name}" in frame:
         name = f"row_{name}"
     return frame.get(name)
+
+
+def known_labels(frame: pd.DataFrame) -> list[str]:
+    """What the methods of a frame's folder and their sweeps are called, also those that were filtered out since.
+
+    A frame that went through CSV no longer knows them.
+    """
+    return frame.attrs.get(_LABELS, "").splitlines()
 
 
 def method_order(frame: pd.DataFrame) -> list[str]:

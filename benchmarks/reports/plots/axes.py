@@ -1,8 +1,7 @@
 """The words, scales and ticks of an Axes, which all plots share."""
 
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +9,7 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 
-from ...core.math_labels import as_source, converted
+from ...core.math_labels import converted
 from ...core.numbers import tolerance
 
 _NAMES = {"time_s": "time (s)", "distance": "distance to the truth", "dim": "n", "sets": "N"}
@@ -27,11 +26,6 @@ def chosen(ax: Axes | None) -> Axes:
 def words(label: str) -> str:
     """`label` for matplotlib, which takes the text between two dollar signs for mathematics."""
     return converted(label, lambda text: text.replace("$", r"\$"), "${}$".format)
-
-
-def line_style(label: str, styles: Mapping[str, Mapping[str, Any]] | None, **defaults: Any) -> dict[str, Any]:
-    """The properties of the line with this label. Those in the caller's `styles` come before our `defaults`."""
-    return {"label": words(label), **defaults, **(styles or {}).get(as_source(label), {})}
 
 
 def name(column: str) -> str:

@@ -1,8 +1,5 @@
 """plot_curves: the median and the quartiles of the runs' curves."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -11,7 +8,7 @@ from ...core.numbers import spread
 from ..analysis import user_frames
 from ..analysis.loading import own_column
 from ..analysis.statistics import quartiles
-from . import axes, caveats
+from . import axes, caveats, lines
 
 _X_COLUMNS = ("iteration", "projections", "time_s")
 _Y_COLUMNS = ("violation", "distance")
@@ -27,12 +24,18 @@ def plot_curves(
     ax: Axes | None = None,
     *,
     legend: bool = True,
-    styles: Mapping[str, Mapping[str, Any]] | None = None,
+    styles: lines.UserStyles = None,
+    band: bool = True,
 ) -> Axes:
-    """Draw a line for each method: the median of its runs, in a band between the quartiles.
+    """Draw a line for each method: the median of its runs, in a band between the quartiles. Return the Axes.
 
-    `points` is from load(folder, curves=True). `x` is iteration, projections or time_s, on a linear axis. `y` is
-    violation or distance, on a logarithmic axis. `styles` may give a method's line properties, such as its colour.
+    points: a frame from load(folder, curves=True). All of its runs are pooled, so filter it first.
+    x: iteration, projections or time_s, on a linear axis.
+    y: violation or distance, on a logarithmic axis.
+    ax: the Axes to draw on. The default is the current one.
+    legend: whether to add a legend.
+    styles: matplotlib's line properties for some methods, as in {"DR": {"color": "red", "ls": ":"}}.
+    band: whether to draw the bands. They are transparent, which EPS cannot show.
     """
     if x not in _X_COLUMNS or y not in _Y_COLUMNS:
         raise ValueError(
@@ -57,21 +60,24 @@ def plot_curves(
     for method, method_points in points[~is_left_out].groupby("method", sort=False):
         if method_points.iteration.notna().any():
             found[method] = _band(method_points, x=x, y=y, floor=floor)
+    lines.check_styles(styles, found, points)
     ax = axes.chosen(ax)
-    lines = []
+    drawn_lines = []
     axes.set_logarithmic(ax, [value for _, levels in found.values() for value in levels.flat])
     for method, (grid, (low, median, high)) in found.items():
-        style = axes.line_style(method, styles)
+        style = lines.style_of(method, styles, ax)
         if len(grid) == 1:  # a line would not show
             style |= {"marker": style.get("marker", "o"), "markevery": None}
-        lines += ax.plot(grid, median, **style)
-        ax.fill_between(grid, low, high, color=lines[-1].get_color(), alpha=0.15, linewidth=0)
+        line = lines.draw(ax, grid, median, style=style)
+        drawn_lines.append(line)
+        if band:
+            ax.fill_between(grid, low, high, color=line.get_color(), alpha=0.15, linewidth=0)
     if x != "time_s" and ax.get_xscale() == "linear":
         ax.locator_params("x", integer=True)
     ax.set_xlabel(axes.name(x))
     ax.set_ylabel(axes.floored_name(y, floor if (points[y] == 0).any() else None))
     if legend:
-        axes.add_legend(ax, lines)
+        axes.add_legend(ax, drawn_lines)
     return ax
 
 
@@ -98,8 +104,8 @@ def _runs(points: pd.DataFrame, x: str, y: str, floor: float) -> list[Run]:
     """The runs of these points, with y no lower than `floor`. A line without an iteration is a run that failed."""
     runs = []
     values = points[["iteration", x, y]].to_numpy(float, na_value=np.nan)
-    for lines in points.groupby("run").indices.values():
-        iterations, xs, ys = values[lines[np.argsort(values[lines, 0])]].T
+    for indices in points.groupby("run").indices.values():
+        iterations, xs, ys = values[indices[np.argsort(values[indices, 0])]].T
         if np.isnan(iterations).all():
             runs.append((xs[:0], ys[:0]))
         else:

@@ -1,15 +1,12 @@
 """plot_profile: Dolan and Moré's performance profiles."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from ..analysis import user_frames
 from ..analysis.frames import COUNTED, INSTANCE, WORK, reached, uncounted
-from . import axes, caveats
+from . import axes, caveats, lines
 
 _TASK = [*INSTANCE, "stop", "eps", "max_iter"]  # the columns that say what the methods compete on
 
@@ -20,12 +17,18 @@ def plot_profile(
     ax: Axes | None = None,
     *,
     legend: bool = True,
-    styles: Mapping[str, Mapping[str, Any]] | None = None,
+    styles: lines.UserStyles = None,
 ) -> Axes:
-    """Draw a line for each method: the share of the instances that it solves within a factor of the best method's work.
+    """Draw each method's performance profile, after Dolan and Moré. Return the Axes.
 
-    `rows` is from load(folder), and `by` is iterations, projections or time_s. Only the instances on which all methods
-    ran count. `styles` may give a method's line properties, such as its colour.
+    A profile is the share of the instances that a method solves within a factor of the best method's work. Only the
+    instances on which all methods ran count.
+
+    rows: a frame from load(folder). All of its rows are pooled, so filter it first.
+    by: the measure of work, which is iterations, projections or time_s.
+    ax: the Axes to draw on. The default is the current one.
+    legend: whether to add a legend.
+    styles: matplotlib's line properties for some methods, as in {"DR": {"color": "red", "ls": ":"}}.
     """
     if by not in COUNTED:
         raise ValueError(f"by must be one of {', '.join(COUNTED)}, not {by!r}")
@@ -38,18 +41,20 @@ def plot_profile(
         notes += caveats.of_times(rows, pooled_by=["method"])
     caveats.warn([*notes, *omissions])
 
+    lines.check_styles(styles, found, rows)
     ax = axes.chosen(ax)
-    lines = []
+    drawn_lines = []
     end = max(values[np.isfinite(values)].max(initial=2) for values in found.values()) ** 1.05
     for method, values in found.items():
         steps = np.unique([*values[np.isfinite(values)], *np.geomspace(1, end, 60)])  # markers stand on the even ones
-        style = axes.line_style(method, styles, drawstyle="steps-post")
-        lines += ax.plot(steps, np.searchsorted(values, steps, "right") / len(values), **style)
+        shares = np.searchsorted(values, steps, "right") / len(values)
+        style = {"drawstyle": "steps-post"} | lines.style_of(method, styles, ax)
+        drawn_lines.append(lines.draw(ax, steps, shares, style=style))
     ax.set(xscale="log", xlim=(1, end), xlabel=f"factor of the best method's {WORK.get(by, by)}")
     axes.set_round_ticks(ax.xaxis, 5)
     ax.set(ylim=(-0.04, 1.04), ylabel="share solved within that factor")
     if legend:
-        axes.add_legend(ax, lines)
+        axes.add_legend(ax, drawn_lines)
     return ax
 
 

@@ -14,7 +14,7 @@ COLOURS = [
     *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C564B", "#999933", "#332288", "#888888"),
     *("#00CED1", "#882255", "#000000", "#E6194B", "#911EB4", "#B8860B", "#F032E6", "#66A61E", "#2F4F4F", "#FA8072"),
 ]
-_MARKERS = "osD^v<>Pp*Xhd"
+MARKERS = "osD^v<>Pp*Xhd"
 DASHES = ["-", "--", "-.", ":"]
 # Without parameters, these methods have the styles of these numbers in every folder.
 _FIXED = {
@@ -50,4 +50,4 @@ def styles_for(methods: Iterable[Entry]) -> Styles:
 def _style(index: int) -> Style:
     """Dashes and hollow markers let a line show through another."""
     line = {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
-    return line | {"marker": _MARKERS[index % len(_MARKERS)], "fillstyle": "none"}
+    return line | {"marker": MARKERS[index % len(MARKERS)], "fillstyle": "none"}

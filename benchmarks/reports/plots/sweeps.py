@@ -3,7 +3,6 @@
 import itertools
 import math
 import textwrap
-from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
@@ -16,13 +15,15 @@ from matplotlib.collections import LineCollection
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Transform
 
 from ...core.math_labels import as_source, has_formula
 from ...core.numbers import listed
 from ..analysis import user_frames
 from ..analysis.frames import COUNTED, has_fixed_budget, reached
 from ..analysis.statistics import is_lower_bound, quartiles, worst_if_missing
-from . import axes, caveats
+from . import axes, caveats, lines
+from .styles import Style
 
 _WIDE = 30  # numbers that span more than this factor get a logarithmic axis
 _CROSS: dict[str, Any] = {"marker": "x", "color": "black", "linewidths": 0.7, "zorder": 3}
@@ -37,13 +38,19 @@ def plot_sweep(
     ax: Axes | None = None,
     *,
     legend: bool = True,
-    styles: Mapping[str, Mapping[str, Any]] | None = None,
+    styles: lines.UserStyles = None,
 ) -> Axes:
-    """Draw a line for each method: the median of `y` at each value of `x`, with a bar between the quartiles.
+    """Draw a line for each method: the median of `y` at each value of `x`, with its quartiles. Return the Axes.
 
-    `rows` is from load(folder), and `x` is any of its columns. Methods that differ only in `x` share a line, and a
-    method without `x` is a level line. A cross marks a median of work that unsolved runs make too small. With
-    y="solved" the line is a share. `styles` may give a line's properties, such as its colour, under its label.
+    Methods that differ only in `x` share a line, and a method without `x` is a level line. A cross marks a median of
+    work that unsolved runs make too small.
+
+    rows: a frame from load(folder). The rows at each value of `x` are pooled, so filter it first.
+    x: any column, such as dim, sets or a parameter. Text values are not joined by a line.
+    y: a measure such as iterations or time_s, on a logarithmic axis. With solved, the line is the share solved.
+    ax: the Axes to draw on. The default is the current one.
+    legend: whether to add a legend.
+    styles: matplotlib's properties for some lines, by their labels, as in {"DR": {"color": "red", "ls": ":"}}.
     """
     rows, notes = caveats.without_unmade(user_frames.checked_rows(rows, x, y))
     if not pd.api.types.is_numeric_dtype(rows[y]) or (rows[y] < 0).any():
@@ -61,6 +68,7 @@ def plot_sweep(
     is_stray = ~has_position & trials.method.isin(trials.method[has_position])
     notes += caveats.left_out(rows[is_stray], f"they have no {x}, but other rows of the method do")
     summaries = {label: _summaries(group, is_share) for label, group in trials.groupby("method", sort=False)}
+    lines.check_styles(styles, summaries, rows)
     notes += _missing_points(summaries, x, y)
     if "time_s" in (x, y):
         pooled = rows.assign(method=trials.method, position=trials.position)
@@ -71,12 +79,16 @@ def plot_sweep(
     floor = None if is_share or drawn.all() else axes.floor_for(drawn)
     if not is_share:
         axes.set_logarithmic(ax, np.maximum(drawn, floor or 0))
-    lines = []
+    drawn_lines = []
     for label, points in summaries.items():
-        style = axes.line_style(label, styles, marker="o")
+        style = lines.style_of(label, styles, ax, marked=True)
         if floor:
             points[_QUARTILES] = points[_QUARTILES].clip(lower=floor)
-        lines += _line(ax, points[np.isfinite(points.middle)], style if numeric else style | {"linestyle": ""})
+        finite = points[np.isfinite(points.middle)]
+        if points.position.isna().any():
+            drawn_lines.append(_level_line(ax, finite, style))
+        else:
+            drawn_lines.append(_line(ax, finite, style if numeric else style | {"linestyle": ""}))
     if numeric:
         _scale(ax, np.unique(trials.position.dropna()))
     ax.set_xlabel(axes.name(x))
@@ -85,7 +97,7 @@ def plot_sweep(
     else:
         ax.set_ylabel(axes.floored_name(y, floor))
     if legend:
-        axes.add_legend(ax, lines)
+        axes.add_legend(ax, drawn_lines)
     return ax
 
 
@@ -114,22 +126,34 @@ def _missing_points(summaries: dict[str, pd.DataFrame], x: str, y: str) -> list[
     return [f"the plot leaves out {listed(labels, 'method')} at each {x} where {reason}"]
 
 
-def _line(ax: Axes, points: pd.DataFrame, style: dict[str, Any]) -> list[Line2D]:
-    transform = ax.transData
-    if points.position.isna().any():  # a level line, from one side of the Axes to the other
-        transform, points = ax.get_yaxis_transform(), points.assign(position=0.5)
-        style = style | {"linestyle": style.get("linestyle") or "-", "markevery": [1, 4, 7], "transform": transform}
-        lines = ax.plot(np.linspace(0, 1, 9), np.repeat(points.middle, 9), **style)
-    else:
-        style = {"markevery": 1 + len(points) // 40} | style
-        lines = ax.plot(points.position, points.middle, **style)
-        bars = [[(x, low), (x, min(high, 1e300))] for x, low, high in points[["position", "low", "high"]].to_numpy()]
-        width = 0.7 * lines[0].get_linewidth()
-        ax.add_collection(LineCollection(bars, colors=lines[0].get_color(), linewidths=width), autolim=False)
-    if len(crossed := points[points.unfinished]):
+def _line(ax: Axes, points: pd.DataFrame, style: Style) -> Line2D:
+    """Draw the medians, with a bar between the quartiles of each."""
+    line = lines.draw(ax, points.position, points.middle, style={"markevery": 1 + len(points) // 40} | style)
+    bars = [
+        [(x, low), (x, min(high, 1e300))] for x, low, high in zip(points.position, points.low, points.high, strict=True)
+    ]
+    ax.add_collection(
+        LineCollection(bars, colors=line.get_color(), linewidths=0.7 * line.get_linewidth()), autolim=False
+    )
+    _cross_unfinished(ax, points, ax.transData)
+    return line
+
+
+def _level_line(ax: Axes, points: pd.DataFrame, style: Style) -> Line2D:
+    """Draw the one median in `points`, if it has one, from one side of the Axes to the other."""
+    transform = ax.get_yaxis_transform()
+    heights = np.repeat(points.middle, 9)
+    style = style | {"markevery": [1, 4, 7] if len(points) else None, "transform": transform}
+    line = lines.draw(ax, np.linspace(0, 1, len(heights)), heights, style=style)
+    _cross_unfinished(ax, points.assign(position=0.5), transform)
+    return line
+
+
+def _cross_unfinished(ax: Axes, points: pd.DataFrame, transform: Transform) -> None:
+    if points.unfinished.any():
+        crossed = points[points.unfinished]
         label = None if _CROSS_MEANS in ax.get_legend_handles_labels()[1] else _CROSS_MEANS
         ax.scatter(crossed.position, crossed.middle, **_CROSS, label=label, transform=transform)
-    return lines
 
 
 def _scale(ax: Axes, values: np.ndarray) -> None:

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from cycdr.benchmarks import load, plot_curves, plot_profile, plot_sweep
 from cycdr.benchmarks.core.records import UNMADE, Point
 from cycdr.benchmarks.reports.plots.curves import quartiles_along
+from cycdr.solvers.methods import METHODS
 
 pytestmark = pytest.mark.filterwarnings("error")
 RATES = {"cycDR": 0.5, "DR": 0.9}
@@ -282,3 +283,48 @@ def test_no_row_vanishes_without_a_word(frame, tmp_path, ax, words):
     points = frame(linear, True, curves=True, trials=2)
     with pytest.warns(UserWarning, match=f"leaves out {words}"):
         OMISSIONS[words](load(tmp_path / "out"), points, ax)
+
+
+def looks(ax):
+    """What tells each line from the others in greyscale."""
+    return [(str(line._unscaled_dash_pattern), line.get_marker()) for line in ax.lines]
+
+
+def test_lines_differ_in_greyscale_also_from_those_of_an_earlier_plot(plot, ax):
+    plot(methods=list(METHODS)[:9], ax=ax)
+    ax.axhline(1)
+    plot(ax=ax)
+    own = looks(ax)[:9] + looks(ax)[10:]
+    assert len(set(own)) == 11 and len({dashes for dashes, _ in own}) == 8
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        ({"axes.prop_cycle": matplotlib.cycler(ls=[":", "-"], marker=["x", "+"])}, [(":", "x"), ("-", "+")]),
+        ({"lines.linestyle": ":", "lines.marker": "x"}, [(":", "x")] * 2),
+    ],
+    ids=["a cycle", "one look"],
+)
+def test_the_callers_dashes_and_markers_come_before_ours(plot, settings, expected):
+    with matplotlib.rc_context(settings):
+        assert [(line.get_linestyle(), line.get_marker()) for line in plot().lines] == expected
+
+
+def test_styles_take_short_names(plot):
+    line = plot(styles={"DR": {"ls": ":", "ds": "steps", "lw": 4, "c": "red"}}).lines[1]
+    assert (line.get_linestyle(), line.get_drawstyle(), line.get_linewidth()) == (":", "steps", 4)
+
+
+def test_a_style_for_an_unknown_method_is_refused_but_not_one_for_another_panel(plot):
+    with pytest.raises(ValueError, match="unknown method 'dr'. The lines are 'cycDR', 'DR'"):
+        plot(styles={"dr": {"color": "red"}})
+    filtered = plot(edit=lambda data: data.query("method == 'cycDR'"), styles={"DR": {"color": "red"}})
+    assert list(drawn(filtered)) == ["cycDR"]
+    for_all_folders = {method: {"color": "red"} for method in METHODS}
+    assert {line.get_color() for line in plot(styles=for_all_folders).lines} == {"red"}
+
+
+def test_the_bands_can_be_left_out(frame, ax):
+    plot_curves(frame(linear, True, curves=True, trials=2), ax=ax, band=False)
+    assert len(ax.lines) == 2 and not ax.collections
