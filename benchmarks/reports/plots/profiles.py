@@ -1,14 +1,18 @@
 """plot_profile: Dolan and Moré's performance profiles."""
 
+import weakref
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from ..analysis import user_frames
 from ..analysis.frames import COUNTED, INSTANCE, WORK, reached, uncounted
 from . import axes, caveats, lines
 
 _TASK = [*INSTANCE, "stop", "eps", "max_iter"]  # the columns that say what the methods compete on
+_PROFILES: weakref.WeakSet[Line2D] = weakref.WeakSet()  # the lines that plot_profile has drawn
 
 
 def plot_profile(
@@ -50,12 +54,25 @@ def plot_profile(
         shares = np.searchsorted(values, steps, "right") / len(values)
         style = {"drawstyle": "steps-post"} | lines.style_of(method, styles, ax)
         drawn_lines.append(lines.draw(ax, steps, shares, style=style))
-    ax.set(xscale="log", xlim=(1, end), xlabel=f"factor of the best method's {WORK.get(by, by)}")
+    _PROFILES.update(drawn_lines)
+    ax.set(xscale="log", xlim=(1, _extend_profiles(ax)), xlabel=f"factor of the best method's {WORK.get(by, by)}")
     axes.set_round_ticks(ax.xaxis, 5)
-    ax.set(ylim=(-0.04, 1.04), ylabel="share solved within that factor")
+    ax.set(ylim=(-0.04, 1.04), ylabel="share solved")
     if legend:
         axes.add_legend(ax, drawn_lines)
     return ax
+
+
+def _extend_profiles(ax: Axes) -> float:
+    """Draw all profiles on this x axis, also in panels that share it, as far as the longest. Return where they end."""
+    panels = ax.get_shared_x_axes().get_siblings(ax)
+    profiles = [line for panel in panels for line in panel.lines if line in _PROFILES]
+    end = max(np.max(line.get_xdata()) for line in profiles)
+    for line in profiles:
+        factors, shares = np.array(line.get_data())
+        if factors[-1] < end:
+            line.set_data([*factors, end], [*shares, shares[-1]])
+    return float(end)
 
 
 def ratios(rows: pd.DataFrame, by: str) -> dict[str, np.ndarray]:

@@ -328,3 +328,14 @@ def test_a_style_for_an_unknown_method_is_refused_but_not_one_for_another_panel(
 def test_the_bands_can_be_left_out(frame, ax):
     plot_curves(frame(linear, True, curves=True, trials=2), ax=ax, band=False)
     assert len(ax.lines) == 2 and not ax.collections
+
+
+@pytest.mark.parametrize("factors", [(100, 3), (3, 100)], ids=["wide first", "wide last"])
+@pytest.mark.parametrize("second", [0, 1], ids=["one panel", "shared axes"])
+def test_two_profiles_both_reach_past_the_largest_factor(frame, factors, second):
+    panels = Figure().subplots(1, 2, sharex=True)
+    rows = frame(trials=1)
+    for factor, ax in zip(factors, (panels[0], panels[second]), strict=True):
+        plot_profile(rows.assign(projections=rows.method.map({"cycDR": 1, "DR": factor})), ax=ax)
+    end = panels[0].get_xlim()[1]
+    assert end > 100 and [line.get_xydata()[-1].tolist() for ax in panels for line in ax.lines] == [[end, 1]] * 4
