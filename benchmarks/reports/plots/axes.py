@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ...core.math_labels import converted
 from ...core.numbers import tolerance
+from ..formats.tex import tex
 
 _NAMES = {"time_s": "time (s)", "distance": "distance to the truth", "dim": "n", "sets": "N"}
 
@@ -24,7 +26,9 @@ def chosen(ax: Axes | None) -> Axes:
 
 
 def words(label: str) -> str:
-    """`label` for matplotlib, which takes the text between two dollar signs for mathematics."""
+    """`label` escaped for matplotlib, or for the LaTeX to which matplotlib hands its text under text.usetex."""
+    if matplotlib.rcParams["text.usetex"]:
+        return tex(label)
     return converted(label, lambda text: text.replace("$", r"\$"), "${}$".format)
 
 

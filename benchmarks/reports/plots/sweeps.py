@@ -93,7 +93,7 @@ def plot_sweep(
         _scale(ax, np.unique(trials.position.dropna()))
     ax.set_xlabel(axes.name(x))
     if is_share:
-        ax.set(ylim=(-0.04, 1.04), ylabel=f"share {y}")
+        ax.set(ylim=(-0.04, 1.04), ylabel=f"share {axes.words(y)}")
     else:
         ax.set_ylabel(axes.floored_name(y, floor))
     if legend:

@@ -339,3 +339,9 @@ def test_two_profiles_both_reach_past_the_largest_factor(frame, factors, second)
         plot_profile(rows.assign(projections=rows.method.map({"cycDR": 1, "DR": factor})), ax=ax)
     end = panels[0].get_xlim()[1]
     assert end > 100 and [line.get_xydata()[-1].tolist() for ax in panels for line in ax.lines] == [[end, 1]] * 4
+
+
+def test_labels_are_escaped_for_latex_under_usetex(plot):
+    methods = [{"name": "cycDR", "label": "SOR +50% more"}, {"name": "DR", "label": "λ-DR #2"}]
+    with matplotlib.rc_context({"text.usetex": True}):
+        assert list(drawn(plot(methods=methods))) == [r"SOR +50\% more", r"$\lambda$-DR \#2"]
