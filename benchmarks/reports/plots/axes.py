@@ -76,7 +76,15 @@ def set_round_ticks(axis: Axis, most: int = 7) -> None:
         axis.set_major_locator(LogLocator(subs=digits, numticks=most if digits == (1,) else 99))
     axis.set_minor_locator(NullLocator())
     plain = low > 0.005 and high < 100_000
-    axis.set_major_formatter(lambda value, _: f"{value:.6g}" if plain else power(value))
+    axis.set_major_formatter(_plain_tick if plain else _power_tick)  # no lambda, or the figure could not be pickled
+
+
+def _plain_tick(value: float, _position: int) -> str:
+    return f"{value:.6g}"
+
+
+def _power_tick(value: float, _position: int) -> str:
+    return power(value)
 
 
 def add_legend(ax: Axes, own: Iterable[object]) -> None:

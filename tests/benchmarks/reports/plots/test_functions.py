@@ -1,6 +1,7 @@
 """plot_curves, plot_sweep and plot_profile, on frames from `load`."""
 
 import io
+import pickle
 
 import matplotlib
 import numpy as np
@@ -345,3 +346,8 @@ def test_labels_are_escaped_for_latex_under_usetex(plot):
     methods = [{"name": "cycDR", "label": "SOR +50% more"}, {"name": "DR", "label": "λ-DR #2"}]
     with matplotlib.rc_context({"text.usetex": True}):
         assert list(drawn(plot(methods=methods))) == [r"SOR +50\% more", r"$\lambda$-DR \#2"]
+
+
+def test_a_figure_can_be_pickled(plot):
+    ax = plot()
+    assert drawn(pickle.loads(pickle.dumps(ax.figure)).axes[0]) == drawn(ax)
