@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ...core.math_labels import as_source
 from ...core.numbers import count, listed
@@ -39,8 +40,8 @@ def without_unmade(data: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     return data[~unmade].reset_index(drop=True), left_out(data[unmade], "the problem could not make the instance")
 
 
-def of_times(rows: pd.DataFrame, pooled_by: list[str]) -> list[str]:
-    """The caveats on the times of these rows. Rows that agree in the columns `pooled_by` make one line or point."""
+def of_times(rows: pd.DataFrame, labels: ArrayLike, positions: ArrayLike = 0) -> list[str]:
+    """The caveats on the times of these rows. Rows with the same label and position are pooled, as in the plot."""
     caveats = [
         f"these times come from more than one {name}, and cannot be compared"
         for name in ("engine", "machine")
@@ -49,10 +50,9 @@ def of_times(rows: pd.DataFrame, pooled_by: list[str]) -> list[str]:
     off_cpu = own_column(rows, "off_cpu_s")
     if off_cpu is None or not off_cpu.any():
         return caveats
-    times = rows[[*pooled_by, "time_s"]].assign(off_cpu_s=off_cpu.astype(float))
-    disturbed = [
-        group.method.iloc[0] for _, group in times.groupby(pooled_by, sort=False, dropna=False) if is_disturbed(group)
-    ]
+    times = pd.DataFrame({"time_s": rows.time_s, "off_cpu_s": off_cpu.astype(float)})
+    groups = times.assign(label=labels, position=positions).groupby(["label", "position"], sort=False, dropna=False)
+    disturbed = dict.fromkeys(label for (label, _), group in groups if is_disturbed(group))
     if disturbed:
-        caveats.append(f"{listed(list(dict.fromkeys(disturbed)), 'method')}: {DISTURBED_NOTE}")
+        caveats.append(f"{listed(list(disturbed), 'method')}: {DISTURBED_NOTE}")
     return caveats

@@ -52,7 +52,8 @@ def plot_curves(
     reason = f"they have no {y}, or no count of {x}"
     notes += caveats.left_out(points[is_left_out].drop_duplicates("run"), reason, noun="run")
     if x == "time_s":
-        notes += caveats.of_times(_whole_runs(points), pooled_by=["method"])
+        runs = _whole_runs(points)
+        notes += caveats.of_times(runs, runs.method)
     caveats.warn(notes)
 
     floor = axes.floor_for(points[y])

@@ -42,7 +42,7 @@ def plot_profile(
     if not found:
         raise ValueError(f"no instance has a count of {by} for every method")
     if by == "time_s":
-        notes += caveats.of_times(rows, pooled_by=["method"])
+        notes += caveats.of_times(rows, rows.method)
     caveats.warn([*notes, *omissions])
 
     lines.check_styles(styles, found, rows)

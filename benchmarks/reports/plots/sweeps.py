@@ -1,10 +1,9 @@
 """plot_sweep: medians and quartiles against a parameter or a size."""
 
-import itertools
 import math
 import textwrap
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
@@ -26,9 +25,20 @@ from . import axes, caveats, lines
 from .styles import Style
 
 _WIDE = 30  # numbers that span more than this factor get a logarithmic axis
+_LETTER_WIDTH = 0.62  # in units of the type size
+_LINE_HEIGHT = 1.4  # likewise
 _CROSS: dict[str, Any] = {"marker": "x", "color": "black", "linewidths": 0.7, "zorder": 3}
 _CROSS_MEANS = "includes unsolved runs"
-_QUARTILES = ["low", "middle", "high"]
+
+
+class _Point(NamedTuple):
+    """The quartiles of the trials at one position on the x axis."""
+
+    position: float  # NaN for a level line
+    low: float
+    middle: float
+    high: float
+    is_lower_bound: bool
 
 
 def plot_sweep(
@@ -59,38 +69,33 @@ def plot_sweep(
         raise ValueError(f"no row has a value of {x}")
     ax = axes.chosen(ax)
     is_share = pd.api.types.is_bool_dtype(rows[y])
-    numeric = all(map(_is_number, rows[x].dropna().tolist()))
-    trials = pd.DataFrame({"method": user_frames.series_labels(rows, x)})
-    trials["position"] = rows[x].astype(float) if numeric else _categories(ax, rows[x])
-    trials["value"] = worst_if_missing(rows[y].to_numpy(float, na_value=np.nan))
-    trials["unfinished"] = (y in COUNTED) & ~reached(rows) & ~has_fixed_budget(rows)
-    has_position = trials.position.notna()
-    is_stray = ~has_position & trials.method.isin(trials.method[has_position])
-    notes += caveats.left_out(rows[is_stray], f"they have no {x}, but other rows of the method do")
-    summaries = {label: _summaries(group, is_share) for label, group in trials.groupby("method", sort=False)}
-    lines.check_styles(styles, summaries, rows)
-    notes += _missing_points(summaries, x, y)
+    is_numeric = all(map(_is_number, rows[x].dropna().tolist()))
+    labels = user_frames.series_labels(rows, x).to_numpy(object)
+    lines.check_styles(styles, dict.fromkeys(labels), rows)
+    positions = rows[x].to_numpy(float, na_value=np.nan) if is_numeric else _categories(ax, rows[x])
+    series = _series(rows, y, labels=labels, positions=positions)
+
+    notes += _omissions(rows, x=x, y=y, series=series)
     if "time_s" in (x, y):
-        pooled = rows.assign(method=trials.method, position=trials.position)
-        notes += caveats.of_times(pooled[~is_stray], pooled_by=["method", "position"])
+        notes += caveats.of_times(rows, labels, positions)
     caveats.warn(notes)
 
-    drawn = np.concatenate([points[_QUARTILES].to_numpy(float).ravel() for points in summaries.values()])
-    floor = None if is_share or drawn.all() else axes.floor_for(drawn)
+    heights = np.array([(point.low, point.middle, point.high) for points in series.values() for point in points])
+    floor = None
     if not is_share:
-        axes.set_logarithmic(ax, np.maximum(drawn, floor or 0))
+        if not heights.all():
+            floor = axes.floor_for(heights)
+        axes.set_logarithmic(ax, np.maximum(heights, floor or 0))
     drawn_lines = []
-    for label, points in summaries.items():
+    for label, points in series.items():
         style = lines.style_of(label, styles, ax, marked=True)
-        if floor:
-            points[_QUARTILES] = points[_QUARTILES].clip(lower=floor)
-        finite = points[np.isfinite(points.middle)]
-        if points.position.isna().any():
-            drawn_lines.append(_level_line(ax, finite, style))
+        shown = [_raised(point, floor or 0) for point in points if math.isfinite(point.middle)]
+        if math.isnan(points[0].position):
+            drawn_lines.append(_level_line(ax, shown, style))
         else:
-            drawn_lines.append(_line(ax, finite, style if numeric else style | {"linestyle": ""}))
-    if numeric:
-        _scale(ax, np.unique(trials.position.dropna()))
+            drawn_lines.append(_line(ax, shown, style if is_numeric else style | {"linestyle": ""}))
+    if is_numeric:
+        _scale(ax, np.unique(positions[~np.isnan(positions)]))
     ax.set_xlabel(axes.name(x))
     if is_share:
         ax.set(ylim=(-0.04, 1.04), ylabel=f"share {axes.words(y)}")
@@ -105,58 +110,75 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
-def _summaries(trials: pd.DataFrame, is_share: bool) -> pd.DataFrame:
-    """The quartiles of one line at each position, or of all its trials if none has a position."""
-    values = trials.value.to_numpy()
-    unfinished = trials.unfinished.to_numpy()
-    groups = trials.groupby("position").indices or {math.nan: np.arange(len(trials))}
-    points = []
-    for position, indices in sorted(groups.items()):
-        levels = [values[indices].mean()] * 3 if is_share else quartiles(values[indices])
-        points.append((position, *levels, is_lower_bound(values[indices], unfinished[indices])))
-    return pd.DataFrame(points, columns=["position", *_QUARTILES, "unfinished"])
+def _series(rows: pd.DataFrame, y: str, labels: np.ndarray, positions: np.ndarray) -> dict[str, list[_Point]]:
+    """The points of each line, from left to right. A run without a value counts as the worst."""
+    is_share = pd.api.types.is_bool_dtype(rows[y])
+    values = worst_if_missing(rows[y].to_numpy(float, na_value=np.nan))
+    unfinished = ((y in COUNTED) & ~reached(rows) & ~has_fixed_budget(rows)).to_numpy(bool)
+
+    def point(position: float, indices: np.ndarray) -> _Point:
+        low, middle, high = [values[indices].mean()] * 3 if is_share else quartiles(values[indices])
+        return _Point(position, low, middle, high, is_lower_bound(values[indices], unfinished[indices]))
+
+    series = {}
+    for label in dict.fromkeys(labels):
+        indices = np.flatnonzero(labels == label)
+        places = positions[indices]
+        if np.isnan(places).all():
+            series[label] = [point(math.nan, indices)]
+        else:
+            series[label] = [point(place, indices[places == place]) for place in np.unique(places[~np.isnan(places)])]
+    return series
 
 
-def _missing_points(summaries: dict[str, pd.DataFrame], x: str, y: str) -> list[str]:
-    """A caveat on the medians that are infinite, since a run without a value counts as the worst."""
-    labels = [label for label, points in summaries.items() if not np.isfinite(points.middle).all()]
-    if not labels:
-        return []
-    reason = f"at least half of the runs failed, timed out or have no {y}"
-    return [f"the plot leaves out {listed(labels, 'method')} at each {x} where {reason}"]
+def _omissions(rows: pd.DataFrame, x: str, y: str, series: dict[str, list[_Point]]) -> list[str]:
+    """Caveats on the rows that belong to no point, and on the points whose median is infinite."""
+    notes = []
+    if rows[x].hasnans:
+        joined = [label for label, points in series.items() if not math.isnan(points[0].position)]
+        strays = rows[rows[x].isna() & rows.method.isin(joined)]
+        notes += caveats.left_out(strays, f"they have no {x}, but other rows of the method do")
+    gapped = [label for label, points in series.items() if any(math.isinf(point.middle) for point in points)]
+    if gapped:
+        reason = f"at least half of the runs failed, timed out or have no {y}"
+        notes.append(f"the plot leaves out {listed(gapped, 'method')} at each {x} where {reason}")
+    return notes
 
 
-def _line(ax: Axes, points: pd.DataFrame, style: Style) -> Line2D:
+def _raised(point: _Point, floor: float) -> _Point:
+    return point._replace(low=max(point.low, floor), middle=max(point.middle, floor), high=max(point.high, floor))
+
+
+def _line(ax: Axes, points: list[_Point], style: Style) -> Line2D:
     """Draw the medians, with a bar between the quartiles of each."""
-    line = lines.draw(ax, points.position, points.middle, style={"markevery": 1 + len(points) // 40} | style)
-    bars = [
-        [(x, low), (x, min(high, 1e300))] for x, low, high in zip(points.position, points.low, points.high, strict=True)
-    ]
-    ax.add_collection(
-        LineCollection(bars, colors=line.get_color(), linewidths=0.7 * line.get_linewidth()), autolim=False
-    )
-    _cross_unfinished(ax, points, ax.transData)
+    style = {"markevery": 1 + len(points) // 40} | style
+    line = lines.draw(ax, [point.position for point in points], [point.middle for point in points], style=style)
+    bars = [[(point.position, point.low), (point.position, min(point.high, 1e300))] for point in points]
+    width = 0.7 * line.get_linewidth()
+    ax.add_collection(LineCollection(bars, colors=line.get_color(), linewidths=width), autolim=False)
+    _cross_lower_bounds(ax, points, ax.transData)
     return line
 
 
-def _level_line(ax: Axes, points: pd.DataFrame, style: Style) -> Line2D:
+def _level_line(ax: Axes, points: list[_Point], style: Style) -> Line2D:
     """Draw the one median in `points`, if it has one, from one side of the Axes to the other."""
     transform = ax.get_yaxis_transform()
-    heights = np.repeat(points.middle, 9)
-    style = style | {"markevery": [1, 4, 7] if len(points) else None, "transform": transform}
+    heights = [point.middle for point in points] * 9
+    style = style | {"markevery": [1, 4, 7] if points else None, "transform": transform}
     line = lines.draw(ax, np.linspace(0, 1, len(heights)), heights, style=style)
-    _cross_unfinished(ax, points.assign(position=0.5), transform)
+    _cross_lower_bounds(ax, [point._replace(position=0.5) for point in points], transform)
     return line
 
 
-def _cross_unfinished(ax: Axes, points: pd.DataFrame, transform: Transform) -> None:
-    if points.unfinished.any():
-        crossed = points[points.unfinished]
+def _cross_lower_bounds(ax: Axes, points: list[_Point], transform: Transform) -> None:
+    crosses = [(point.position, point.middle) for point in points if point.is_lower_bound]
+    if crosses:
         label = None if _CROSS_MEANS in ax.get_legend_handles_labels()[1] else _CROSS_MEANS
-        ax.scatter(crossed.position, crossed.middle, **_CROSS, label=label, transform=transform)
+        ax.scatter(*np.transpose(crosses), **_CROSS, label=label, transform=transform)
 
 
 def _scale(ax: Axes, values: np.ndarray) -> None:
+    """Choose the scale of the x axis for these sorted values."""
     positive = values[values > 0]
     if values[0] < 0 or not len(positive) or positive[-1] <= _WIDE * positive[0]:
         if (values == values.round()).all():
@@ -167,32 +189,40 @@ def _scale(ax: Axes, values: np.ndarray) -> None:
         ax.set_xscale("symlog", linthresh=10.0 ** math.floor(math.log10(positive[0])))
 
 
-def _categories(ax: Axes, values: pd.Series) -> pd.Series:
-    """Give each value a tick, with a label that has room. Return the position of each row."""
-    texts = values.astype(object).dropna().map(str).to_numpy(object)
-    is_ordered = isinstance(values.dtype, pd.CategoricalDtype)
-    in_order = values.dropna().sort_values().astype(object).map(str).to_numpy(object) if is_ordered else texts
-    ax.xaxis.update_units(in_order)  # matplotlib remembers the positions, also for a later plot on this Axes
+def _categories(ax: Axes, values: pd.Series) -> np.ndarray:
+    """Give each value a place and a tick on the x axis. Return the position of each row, or NaN if it has no value."""
+    present = values.dropna()
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        present = present.sort_values()
+    texts = present.astype(object).map(str).to_numpy(object)
+    ax.xaxis.update_units(texts)  # matplotlib remembers the positions, also for a later plot on this Axes
     known = StrCategoryConverter.axisinfo(ax.xaxis.get_units(), ax.xaxis)
-    names = known.majfmt.format_ticks(known.majloc())
-    size = FontProperties(size=matplotlib.rcParams["xtick.labelsize"]).get_size_in_points()
-    room = ax.bbox.width / ax.figure.dpi * 72 / len(names) / size  # between two ticks, in units of the type size
-    level = [_lines(name, max(1, int(room / 0.62))) for name in names]
-    fits = all(len(lines) <= 4 and all(len(as_source(line)) * 0.62 < room for line in lines) for lines in level)
-    wrapped = level if fits else [_in_few_lines(name, max(1, int(room / 1.4))) for name in names]
-    step = math.ceil(1.4 / room)
-    labels = [axes.words("\n".join(lines)) for lines in wrapped]
+    _set_text_ticks(ax, known.majfmt.format_ticks(known.majloc()))
+    return pd.Series(ax.xaxis.convert_units(texts), present.index).reindex(values.index).to_numpy(float)
+
+
+def _set_text_ticks(ax: Axes, names: list[str]) -> None:
+    """Label the positions 0, 1, 2 and so on. Names that do not fit side by side are wrapped, turned or thinned out."""
+    type_size = FontProperties(size=matplotlib.rcParams["xtick.labelsize"]).get_size_in_points()
+    space = ax.bbox.width / ax.figure.dpi * 72 / len(names) / type_size  # between two ticks, in units of the type size
+    wrapped = [_wrapped(name, max(1, int(space / _LETTER_WIDTH))) for name in names]
+    widest = max((len(as_source(line)) for name_lines in wrapped for line in name_lines), default=0)
+    fits = max(map(len, wrapped)) <= 4 and widest * _LETTER_WIDTH < space
+    if not fits:
+        wrapped = [_in_few_lines(name, max(1, int(space / _LINE_HEIGHT))) for name in names]
+    step = math.ceil(_LINE_HEIGHT / space)
+    labels = [axes.words("\n".join(name_lines)) for name_lines in wrapped]
     ax.set_xticks(range(0, len(names), step), labels[::step], rotation=0 if fits else 90)
     ax.set_xlim(-0.5, len(names) - 0.5)
-    return pd.Series(ax.xaxis.convert_units(texts), values.dropna().index)
 
 
-def _lines(text: str, width: int) -> list[str]:
+def _wrapped(text: str, width: int) -> list[str]:
     return [text] if has_formula(text) else textwrap.wrap(text, width, break_long_words=False)
 
 
 def _in_few_lines(text: str, most: int) -> list[str]:
     """`text` in at most so many lines, which are as short as they can be."""
-    return next(
-        lines for width in itertools.count(max(12, len(text) // most)) if len(lines := _lines(text, width)) <= most
-    )
+    width = max(12, len(text) // most)
+    while len(_wrapped(text, width)) > most:
+        width += 1
+    return _wrapped(text, width)
