@@ -13,15 +13,22 @@ from types import FrameType
 
 from .core.errors import UserError, warn
 from .core.files import held_open
+from .core.streams import tolerating_closed_pipes
 
 _DEFAULT = "default: results/<machine>"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exit status: 0 done, 1 a trial or a verification failed, 2 bad input, 130 interrupted."""
-    args = _parser().parse_args(argv)
+    """Run the command with the arguments `argv`, or else those of this process. Return its exit status."""
+    with tolerating_closed_pipes():
+        return _execute(_parser().parse_args(argv))
+
+
+def _execute(args: argparse.Namespace) -> int:
+    """Run a subcommand, and turn an error or an interruption into a message and an exit status."""
     handlers = {number: signal.signal(number, _interrupt) for number in (signal.SIGINT, signal.SIGTERM)}
-    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+    reconfigure = getattr(sys.stdout, "reconfigure", None)
+    if reconfigure:
         reconfigure(errors="backslashreplace", line_buffering=True)
     try:
         # Plots go to files, and a notebook may pass on a matplotlib back end that this Python lacks.
@@ -80,7 +87,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="cycdr",
         description="Reproduce and extend Borwein and Tam's cyclic Douglas-Rachford experiments.",
-        epilog=main.__doc__,
+        epilog="Exit status: 0 done, 1 a trial or a verification failed, 2 bad input, 130 interrupted.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"cycdr {metadata.version('cycdr')}")

@@ -1,6 +1,7 @@
 """The subcommands, their flags and what they inherit from the shell."""
 
 import os
+import subprocess
 import sys
 from importlib import metadata
 
@@ -125,3 +126,39 @@ def test_the_progress_line_says_that_a_worker_is_compiling(project, timeout):
     project.wait_for(lambda: "left, compiling code]" in (project.path / "log").read_text(errors="replace"))
     project.write("gate", "")
     assert process.wait() == 0
+
+
+@pytest.fixture
+def closed_pipe():
+    """What `| head` leaves once it has read enough."""
+    reading, writing = os.pipe()
+    os.close(reading)
+    yield writing
+    os.close(writing)
+
+
+TALKATIVE = """
+import sys
+from cycdr.solvers import Scheme
+
+def talkative(sets, x0):
+    print("out", flush=True)
+    print("err", file=sys.stderr, flush=True)
+    return Scheme(x0, sets[0].project)
+"""
+
+
+@pytest.mark.parametrize("timeout", ["none", 1000], ids=["in a worker", "in its child"])
+def test_a_run_whose_output_nobody_reads_stores_its_rows_and_writes_its_reports(project, closed_pipe, timeout):
+    project.write("m.py", TALKATIVE)
+    config = project.config(n=3, N=3, methods="m.py:talkative", timeout=timeout)
+    process = project.spawn("run", config, "--out", "out", "--no-plots", stdout=closed_pipe, stderr=closed_pipe)
+    assert process.wait() == 0
+    assert [row["status"] for row in project.rows()] == ["converged"] * 2
+    assert "talkative" in (project.path / "out/index.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("arguments", ["--help", "--version", "init mine"])
+def test_other_commands_say_nothing_of_a_closed_pipe(project, closed_pipe, arguments):
+    process = project.spawn(*arguments.split(), stdout=closed_pipe, stderr=subprocess.PIPE)
+    assert (process.stderr.read(), process.wait()) == ("", 0)

@@ -40,7 +40,7 @@ def test_the_digest_covers_what_a_worker_imports():
     imported = {name.removeprefix("cycdr.benchmarks.") for name in loaded if name.startswith("cycdr.benchmarks.")}
     covered = {name.removesuffix(".py").removesuffix("/__init__") for name in fingerprint.deciding_files()}
     left = {name for name in imported if f"benchmarks/{name.replace('.', '/')}" not in covered}
-    touching_no_number = {"core.errors", "core.files", "core.machine", "core.disturbance"}
+    touching_no_number = {"core.errors", "core.files", "core.machine", "core.disturbance", "core.streams"}
     touching_no_number |= {f"run.workers.{name}" for name in ("lifetime", "instructions", "environment", "compiling")}
     assert left == touching_no_number | {"core", "run", "run.planning", "run.workers"}
 
