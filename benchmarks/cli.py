@@ -18,10 +18,13 @@ from .core.streams import tolerating_closed_pipes
 _DEFAULT = "default: results/<machine>"
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command with the arguments `argv`, or else those of this process. Return its exit status."""
+def main(argv: Sequence[str] | None = None, program: Sequence[str] = ("cycdr",)) -> int:
+    """Run the command with the arguments `argv`, or else those of this process. Return its exit status.
+
+    `program` holds the words that start the command, for the commands that it suggests.
+    """
     with tolerating_closed_pipes():
-        return _execute(_parser().parse_args(argv))
+        return _execute(_parser(program).parse_args(argv))
 
 
 def _execute(args: argparse.Namespace) -> int:
@@ -83,13 +86,14 @@ def _interrupt(number: int, frame: FrameType | None) -> None:
     raise KeyboardInterrupt
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(program: Sequence[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="cycdr",
+        prog="cycdr" if len(program) == 1 else "python -m cycdr.benchmarks",
         description="Reproduce and extend Borwein and Tam's cyclic Douglas-Rachford experiments.",
         epilog="Exit status: 0 done, 1 a trial or a verification failed, 2 bad input, 130 interrupted.",
         allow_abbrev=False,
     )
+    parser.set_defaults(program=program)
     parser.add_argument("--version", action="version", version=f"cycdr {metadata.version('cycdr')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
@@ -159,7 +163,9 @@ def _own_folder() -> Path:
 def _init(args: argparse.Namespace) -> int:
     from .config.starter import next_command, write_study
 
-    print(f"Wrote {', '.join(write_study(args.folder))} in {args.folder}\nNext: {next_command(args.folder)}")
+    names = write_study(args.folder)
+    print(f"Wrote {', '.join(names)} in {args.folder}")
+    print(f"Next: {next_command(args.folder, args.program)}")
     return 0
 
 

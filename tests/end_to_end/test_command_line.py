@@ -1,6 +1,7 @@
 """The subcommands, their flags and what they inherit from the shell."""
 
 import os
+import shlex
 import subprocess
 import sys
 from importlib import metadata
@@ -162,3 +163,12 @@ def test_a_run_whose_output_nobody_reads_stores_its_rows_and_writes_its_reports(
 def test_other_commands_say_nothing_of_a_closed_pipe(project, closed_pipe, arguments):
     process = project.spawn(*arguments.split(), stdout=closed_pipe, stderr=subprocess.PIPE)
     assert (process.stderr.read(), process.wait()) == ("", 0)
+
+
+def test_python_m_suggests_a_command_that_works_without_path_and_ignores_the_working_folder(project):
+    options = {"env": os.environ | {"PATH": "/nowhere"}, "text": True}
+    printed = subprocess.check_output([sys.executable, "-m", "cycdr.benchmarks", "init", "my study"], **options)
+    project.config("my study/study", n=3, N=3, engine="numpy", timeout=1000)  # so that a worker starts a child
+    project.write("yaml.py", "raise SystemExit('the working folder was searched')")
+    subprocess.run([*shlex.split(printed.partition("Next: ")[2]), "--no-plots"], check=True, **options)
+    assert len(project.rows("my study/results", "study")) == 4
