@@ -66,9 +66,19 @@ ifneq ($(shell $(PYTHON) $(WHICH)),$(shell $(BIN)/python $(WHICH) 2>/dev/null))
 .PHONY: $(BIN)/pip
 endif
 endif
+
+# A .venv holds absolute paths, so it is made anew in a clone that was copied or moved, by the interpreter that made it.
+# Each of its scripts names its own Python, after "#!", a space or a quote.
+MOVED := $(shell test -f $(BIN)/pip && own="$$(cd .venv && pwd -P)/bin/python" && \
+	! grep -qF -e "!$$own" -e " $$own" -e "\"$$own" $(BIN)/pip && echo yes)
+ifdef MOVED
+.PHONY: $(BIN)/pip
+PYTHON ?= $(shell last="$$(sed -n 's/^executable = //p' .venv/pyvenv.cfg)"; test -x "$$last" && echo "'$$last'" || echo python3)
+endif
 PYTHON ?= python3
 
 $(BIN)/pip:
+	$(if $(MOVED),@echo ".venv was set up in another folder: setting it up again")
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "cycdr needs Python 3.11 or later: make PYTHON=python3.11 ...")'
 	$(PYTHON) -m venv --clear .venv
 

@@ -26,17 +26,46 @@ def test_an_installed_copy_runs_a_shipped_config_from_any_folder(tmp_path):
     assert "table1: 1760 trials to do" in printed
 
 
-def test_make_starts_anew_only_for_another_interpreter(tmp_path):
+@pytest.fixture
+def clone(tmp_path):
+    """A clone with a stand-in for its .venv. Each of its interpreters prints a word for what it is."""
+    clone = tmp_path / "my clone"
+    (clone / ".venv/bin").mkdir(parents=True)
     for name in ("Makefile", "pyproject.toml"):
-        shutil.copy(ROOT / name, tmp_path)
-    (tmp_path / ".venv/bin").mkdir(parents=True)
-    (tmp_path / ".venv/bin/pip").touch()  # as a failed install leaves it
-    for name, identity in ((".venv/bin/python", "old"), ("same", "old"), ("other", "new")):
-        (tmp_path / name).write_text(f"#!/bin/sh\necho {identity}\n")
-        (tmp_path / name).chmod(0o755)
+        shutil.copy(ROOT / name, clone)
+    (clone / ".venv/bin/pip").write_text(f'#!/bin/sh\n\'\'\'exec\' "{clone}/.venv/bin/python3" "$0" "$@"\n')
+    (clone / ".venv/pyvenv.cfg").write_text(f"executable = {tmp_path}/same\n")
+    for path, identity in (
+        (clone / ".venv/bin/python", "old"),
+        (tmp_path / "same", "old"),
+        (tmp_path / "other", "new"),
+    ):
+        path.write_text(f"#!/bin/sh\necho {identity}\n")
+        path.chmod(0o755)
+    return clone
 
+
+def commands(clone, *arguments):
+    """What make would run."""
+    return subprocess.check_output(["make", "-n", *arguments], cwd=clone, env={"PATH": os.environ["PATH"]}, text=True)
+
+
+def test_make_starts_anew_only_for_another_interpreter(clone):
     def anew(*variables):
-        env = {"PATH": os.environ["PATH"]}
-        return b"venv --clear" in subprocess.check_output(["make", "-n", "quick", *variables], cwd=tmp_path, env=env)
+        return "venv --clear" in commands(clone, "quick", *variables)
 
-    assert [anew(), anew("PYTHON=./same"), anew("PYTHON=./other")] == [False, False, True]
+    assert [anew(), anew("PYTHON=../same"), anew("PYTHON=../other")] == [False, False, True]
+
+
+@pytest.mark.parametrize("relocate", [shutil.copytree, shutil.move], ids=["copied", "moved"])
+def test_make_sets_a_relocated_clone_up_again_with_the_same_interpreter(clone, tmp_path, relocate):
+    (clone / ".venv/base").touch()
+    assert "pip install" not in commands(clone, "quick")
+    relocate(clone, tmp_path / "elsewhere")
+    planned = commands(tmp_path / "elsewhere", "quick")
+    assert f"'{tmp_path}/same' -m venv --clear" in planned and "pip install" in planned
+
+
+def test_a_link_to_a_clone_is_no_move(clone, tmp_path):
+    (tmp_path / "link").symlink_to(clone)
+    assert "venv --clear" not in commands(tmp_path / "link", "quick")
