@@ -1,6 +1,9 @@
 # Every target sets up what it needs in .venv. Pass options with ARGS, as in: make table3 ARGS="--jobs 1"
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --prefer-binary --editable
+# PINNED=1 installs the exact versions that made results/reference. They stay for later commands.
+CONSTRAINTS := results/reference/constraints.txt
+PIN := $(filter-out 0,$(PINNED))
+INSTALL := $(BIN)/python -m pip install --quiet --prefer-binary $(if $(PIN),--constraint $(CONSTRAINTS) )--editable
 CYCDR := $(BIN)/cycdr
 TABLES := table1 table2 table3 table4
 GRIDS := $(TABLES) quick methods sudoku
@@ -49,15 +52,19 @@ lint: .venv/dev
 bench: .venv/bench
 	$(BIN)/python scripts/bench.py $(ARGS)
 
-# For maintainers: replaces the committed run with one from this machine.
+# For maintainers: replaces the committed run with one from this machine. Its other reports stay in build/reference.
 reference: .venv/base
 	rm -rf build/reference
 	$(CYCDR) run --out build/reference $(ARGS) $(TABLES)
 	$(CYCDR) run --out build/reference $(ARGS) methods ellipsoids sudoku
 	$(CYCDR) verify build/reference
+	$(BIN)/python -c 'import platform as p; print("# For Python", p.python_version(), "on", p.system(), p.machine())' \
+		> build/reference/constraints.txt
+	$(BIN)/python -m pip list --format freeze --exclude cycdr --exclude pip --exclude setuptools \
+		>> build/reference/constraints.txt
 	rm -rf results/reference
 	mkdir -p results/reference
-	cp build/reference/*.csv build/reference/*.manifest.json build/reference/*.md results/reference
+	cp $(addprefix build/reference/,*.csv *.manifest.json *.md $(TABLES:=.tex) constraints.txt) results/reference
 
 # PYTHON=... makes .venv anew if another interpreter made it.
 WHICH := -c 'import sys; print(sys.base_prefix, sys.version)'
@@ -81,6 +88,10 @@ $(BIN)/pip:
 	$(if $(MOVED),@echo ".venv was set up in another folder: setting it up again")
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "cycdr needs Python 3.11 or later: make PYTHON=python3.11 ...")'
 	$(PYTHON) -m venv --clear .venv
+
+ifneq ($(PIN),)
+.PHONY: .venv/base
+endif
 
 .venv/base: pyproject.toml $(BIN)/pip
 	$(INSTALL) .

@@ -1,7 +1,10 @@
 import os
+import platform
+import re
 import shutil
 import subprocess
 import sys
+from importlib import metadata
 from pathlib import Path
 
 import pytest
@@ -69,3 +72,29 @@ def test_make_sets_a_relocated_clone_up_again_with_the_same_interpreter(clone, t
 def test_a_link_to_a_clone_is_no_move(clone, tmp_path):
     (tmp_path / "link").symlink_to(clone)
     assert "venv --clear" not in commands(tmp_path / "link", "quick")
+
+
+def test_only_on_request_make_installs_the_pinned_versions_also_into_a_finished_venv(clone):
+    assert "--constraint" not in commands(clone, "quick")
+    (clone / ".venv/base").touch()
+    assert "pip install" not in commands(clone, "quick", "PINNED=0")
+    planned = commands(clone, "quick", "PINNED=1")
+    assert "--constraint results/reference/constraints.txt" in planned and "venv --clear" not in planned
+
+
+@pytest.mark.slow
+def test_the_reference_gets_the_tables_latex_and_plain_versions(clone):
+    (clone / ".venv/bin/python").write_text(f'#!/bin/sh\nexec "{sys.executable}" "$@"\n')
+    built = ["a.csv", "a.manifest.json", "a.md", "a.tex", "index.html", *(f"table{k}.tex" for k in range(1, 5))]
+    script = f"#!/bin/sh\nmkdir -p build/reference; cd build/reference; touch {' '.join(built)}"
+    (clone / ".venv/bin/cycdr").write_text(script)
+    (clone / ".venv/bin/cycdr").chmod(0o755)
+    (clone / ".venv/base").touch()
+    subprocess.run(["make", "reference"], cwd=clone, env={"PATH": os.environ["PATH"]}, check=True)
+    copied = {path.name for path in (clone / "results/reference").iterdir()}
+    assert copied == {*built, "constraints.txt"} - {"a.tex", "index.html"}
+    assert (clone / "build/reference/index.html").exists()
+    heading, *lines = (clone / "results/reference/constraints.txt").read_text().splitlines()
+    assert heading.startswith(f"# For Python {platform.python_version()} on ")
+    assert f"numpy=={metadata.version('numpy')}" in lines
+    assert all(re.fullmatch(r"(?!cycdr)[\w.-]+==[\w.]+", line) for line in lines)
