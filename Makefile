@@ -11,7 +11,7 @@ GRIDS := $(TABLES) quick methods sudoku
 DIR = $(if $(OUT),"$(OUT)")
 RUN = $(CYCDR) run $(if $(OUT),--out $(DIR)) $(ARGS)
 
-.PHONY: tables ellipsoids $(GRIDS) report verify compare figures check test lint bench reference
+.PHONY: tables ellipsoids $(GRIDS) report verify compare figures standalone check test lint bench reference
 .NOTPARALLEL:
 
 tables: .venv/base
@@ -33,6 +33,9 @@ compare: .venv/base
 
 figures: .venv/base
 	$(CYCDR) figures $(if $(OUT),--out $(DIR))
+
+standalone: .venv/base
+	$(BIN)/python scripts/standalone.py $(ARGS)
 
 check: lint
 	$(BIN)/pytest -m "not slow" $(ARGS)
