@@ -43,14 +43,11 @@ check: lint
 test: .venv/dev
 	$(BIN)/pytest $(ARGS)
 
-# mypy cannot follow setuptools' package-dir, so it reads the package through symlinks.
 lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	mkdir -p build/mypy/cycdr
-	for part in solvers benchmarks configs; do ln -sfn ../../../$$part build/mypy/cycdr/$$part; done
-	MYPYPATH=build/mypy $(BIN)/mypy -p cycdr
-	MYPYPATH=build/mypy $(BIN)/mypy scripts
+	$(BIN)/mypy -p cycdr
+	$(BIN)/mypy scripts
 
 bench: .venv/bench
 	$(BIN)/python scripts/bench.py $(ARGS)
@@ -96,8 +93,11 @@ ifneq ($(PIN),)
 .PHONY: .venv/base
 endif
 
+# mypy and Pyright cannot follow setuptools' package-dir, so they read the package through links.
 .venv/base: pyproject.toml $(BIN)/pip
 	$(INSTALL) .
+	@mkdir -p .venv/links/cycdr
+	@for part in solvers benchmarks configs; do ln -sfn ../../../$$part .venv/links/cycdr/$$part; done
 	touch $@
 
 .venv/dev .venv/bench: .venv/base
