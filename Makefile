@@ -5,6 +5,8 @@ CONSTRAINTS := results/reference/constraints.txt
 PIN := $(filter-out 0,$(PINNED))
 INSTALL := $(BIN)/python -m pip install --quiet --prefer-binary $(if $(PIN),--constraint $(CONSTRAINTS) )--editable
 CYCDR := $(BIN)/cycdr
+# The tests run on every core. ARGS="-n 0" runs them in one process, as a debugger needs.
+PYTEST := $(BIN)/pytest -n auto --dist worksteal
 TABLES := table1 table2 table3 table4
 GRIDS := $(TABLES) quick methods sudoku
 # OUT=DIR replaces the default folder, results/<machine>.
@@ -38,10 +40,10 @@ standalone: .venv/base
 	$(BIN)/python scripts/standalone.py $(ARGS)
 
 check: lint
-	$(BIN)/pytest -m "not slow" $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
 
 test: .venv/dev
-	$(BIN)/pytest $(ARGS)
+	$(PYTEST) $(ARGS)
 
 lint: .venv/dev
 	$(BIN)/ruff check .
