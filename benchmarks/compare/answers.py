@@ -52,7 +52,7 @@ def winners(pair: Pair, conclusions: list[Conclusion]) -> list[str]:
             baseline = pair.marked(conclusion.methods[0])
             sentences.append(f"Not compared with {baseline}, which ran on another engine: {names}.")
         name = f"{conclusion.grid}, {conclusion.protocol}" if pair.names_protocol else conclusion.grid
-        lines.append(f"{name}. {' '.join(sentences)}")
+        lines.append(f"{name}: {' '.join(sentences)}")
     return lines
 
 
@@ -64,8 +64,8 @@ def _who_wins(pair: Pair, conclusion: Conclusion) -> str:
         verdict = "The winner differs"
     else:
         wins = other.scores[other.winner].wins
-        return f"The winner is the same: {_wins(pair, base, pair.base.label)}, and {wins} in {pair.other.label}."
-    return f"{verdict}: {_wins(pair, base, pair.base.label)}, and {_wins(pair, other, pair.other.label)}."
+        return f"The winner is the same, as {_wins(pair, base, pair.base.label)}, and {wins} in {pair.other.label}."
+    return f"{verdict}, as {_wins(pair, base, pair.base.label)}, and {_wins(pair, other, pair.other.label)}."
 
 
 def _wins(pair: Pair, side: Standings, label: str) -> str:

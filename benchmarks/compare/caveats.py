@@ -63,7 +63,7 @@ def _warnings(pair: Pair, differing: list[str]) -> list[str]:
         if disturbed.any():
             warnings.append(
                 f"{disturbed.sum()} of the {len(disturbed)} mean times in {label} are disturbed. If its machine was "
-                "busy, `cycdr run --retime` there times those trials again."
+                "busy, cycdr run --retime there times those trials again."
             )
     if pair.margin == WIDE_MARGIN:
         warnings.append(
@@ -134,7 +134,7 @@ def _agreement(pair: Pair) -> list[str]:
         return [
             "Only rows of the reconstructed protocol are compared with the paper. The paper ran other instances, so "
             "the ratio of the times per iteration says more than that of the whole times. "
-            "`cycdr verify` judges the iteration counts.",
+            "The iteration counts are judged by cycdr verify.",
             RECONSTRUCTED,
             CREDIT,
         ]

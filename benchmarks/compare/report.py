@@ -11,6 +11,8 @@ from ..core.errors import UserError, warn
 from ..core.files import write_atomic
 from ..core.math_labels import as_source
 from ..core.text import slugs
+from ..published.borwein_tam import CREDIT
+from ..reports.analysis.frames import RECONSTRUCTED
 from ..reports.formats.latex import bare_tabular, latex, latex_document
 from ..reports.formats.markdown import markdown, md
 from ..reports.formats.plain import plain_tables
@@ -64,9 +66,12 @@ class _Comparison:
     def latex_tables(self) -> list[Table]:
         """The tables, with the sentences as their notes, since a paper may use each of them alone."""
         summary_notes = self.overall + self.summary_table.notes + self.caveats
+        methods_notes = self.winners + self.methods_table.notes
+        if self.pair.has_paper:
+            methods_notes += [RECONSTRUCTED, CREDIT]
         tables = [
             replace(self.summary_table, notes=summary_notes),
-            replace(self.methods_table, notes=self.winners + self.methods_table.notes),
+            replace(self.methods_table, notes=methods_notes),
             self.cell_table,
         ]
         return [table for table in tables if table.rows]

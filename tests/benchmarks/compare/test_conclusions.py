@@ -16,7 +16,7 @@ def test_each_folder_gets_its_own_ratio_and_wins(store, compared, tmp_path):
     store(dr_takes(0.5, 6.0, 9.0), out="b", **KEYS)
     result = compared()
     answer = (
-        "grid. The winner is the same: cycDR wins 3 of 3 cells in a, and 2 in b. "
+        "grid: The winner is the same, as cycDR wins 3 of 3 cells in a, and 2 in b. "
         "DR takes 4.00 times as long as cycDR in a, and 3.00 times in b."
     )
     _, overall, winner, *_ = result.printed.splitlines()
@@ -32,8 +32,8 @@ def test_each_folder_gets_its_own_ratio_and_wins(store, compared, tmp_path):
 @pytest.mark.parametrize(
     ("seconds", "expected"),
     [
-        ((0.5, 0.5, 2.0), "The winner differs: cycDR wins 3 of 3 cells in a, and DR wins 2 of 3 cells in b."),
-        ((0.5, 1.0, 2.0), "The winner is open: cycDR wins 3 of 3 cells in a, and no single method wins the most"),
+        ((0.5, 0.5, 2.0), "The winner differs, as cycDR wins 3 of 3 cells in a, and DR wins 2 of 3 cells in b."),
+        ((0.5, 1.0, 2.0), "The winner is open, as cycDR wins 3 of 3 cells in a, and no single method wins the most"),
     ],
     ids=["another winner", "a tie"],
 )
@@ -63,7 +63,7 @@ def test_a_disturbed_time_decides_no_win(store, compared, method):
     store(dr_takes(2.0, 2.0, 2.0), out="a", **KEYS)
     store(busy, out="b", **KEYS)
     words = compared().words
-    assert "open: cycDR wins 3 of 3 cells in a, and b has a disturbed time in 2 of 3 cells." in words
+    assert "open, as cycDR wins 3 of 3 cells in a, and b has a disturbed time in 2 of 3 cells." in words
     assert "2.00 times as long as cycDR in a, and 2.00¶ times in b" in words
     assert "baseline baseline 3 1¶ grid DR 3 2.00 2.00¶ 0 0¶" in words
 
@@ -122,5 +122,6 @@ def test_the_tables_are_pooled_in_the_terminal_and_the_paper_has_its_own_conclus
     assert f"DR takes 5.00 times as long as cycDR in a, and {lead:.2f} times in paper" in result.words
     assert "table1+table3 reconstructed DR 2" in result.words and "table1 reconstructed" not in result.words
     assert [group["grid"] for group in result.groups] == ["table1", "table1", "table3", "table3"]
+    assert "Borwein" in (tmp_path / "cmp/tables/compare-methods-paper-a.tex").read_text(encoding="utf-8")
     add("table2", protocol="stated", methods="[cycDR, cycP]")
     assert "table2 stated cycP" in compared("a", "a").words
