@@ -18,7 +18,7 @@ from .styles import DASHES, MARKERS, Style
 
 UserStyles = Mapping[str, Mapping[str, Any]] | None  # line properties, by label
 
-_DASHES = [*DASHES, (0, (8, 1.5)), (0, (4, 1, 1, 1, 1, 1)), (0, (1, 3.5)), (0, (3, 4))]
+_DASHES = [*DASHES, (0, (2.5, 1, 1, 1, 1, 1)), (0, (1, 3.5)), (0, (3, 4)), (0, (5.5, 1))]
 # Like matplotlib's colours, the dashes go on where an earlier plot on the same Axes left off.
 _DRAWN: weakref.WeakSet[Line2D] = weakref.WeakSet()
 
