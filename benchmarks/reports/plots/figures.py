@@ -1,4 +1,4 @@
-"""The reports' figures of curves, profiles and sweeps. Each is a sheet of panels that a plot_ function draws."""
+"""The reports' figures of curves, profiles and sweeps. A plot_ function draws each of their panels."""
 
 import functools
 import itertools
@@ -28,7 +28,7 @@ MEDIANS = (
 
 
 def shown_methods(section: Section) -> tuple[list[str], str]:
-    """The methods that a figure has room for, and a sentence if those are not all. Long sweeps are thinned first."""
+    """The methods that fit into a figure, and a sentence if those are not all. Long sweeps are thinned first."""
     if len(section.methods) <= MOST_METHODS:
         return section.methods, ""
     single = [method.label for method in section.grid.methods if not method.swept][: MOST_METHODS // 2]
@@ -42,7 +42,7 @@ def legend(section: Section, methods: list[str], styles: Styles) -> list[tuple[s
 
 
 def _named(section: Section, label: str, methods: list[str]) -> str:
-    """The legend's text for a line of these methods. Where times stand side by side, the slow engine has to show."""
+    """The legend's text for a line of these methods. It says so if they ran on NumPy beside compiled methods."""
     return label if set(methods).isdisjoint(section.slow_methods) else f"{label} [NumPy]"
 
 
@@ -53,13 +53,15 @@ def rows_of(data: pd.DataFrame, methods: list[str]) -> pd.DataFrame:
 
 
 def _staggered(methods: list[str], styles: Styles) -> Styles:
-    """Styles with a few markers along each line, which take turns where lines coincide."""
+    """Styles with a few markers along each line, offset so that lines which coincide both show."""
     turns = {as_source(method): 0.4 * (turn + 0.5) / len(methods) for turn, method in enumerate(methods)}
     return {method: styles[method] | {"markevery": (turn, 0.4)} for method, turn in turns.items()}
 
 
 def convergence(section: Section, place: Place, styles: Styles) -> FigureSpec | None:
-    (methods, sample), rows = shown_methods(section), section.at(place)
+    """The violation and the distance against the work, for one cell."""
+    methods, sample = shown_methods(section)
+    rows = section.at(place)
     rows = rows[rows.method.isin(methods)]
     has_curve = rows.curve.map(bool).astype(bool)
     if not has_curve.any():
@@ -96,9 +98,11 @@ def _curves(points: pd.DataFrame, styles: Styles, x: str, y: str, ax: Axes) -> N
 
 
 def profiles(section: Section, styles: Styles) -> FigureSpec | None:
-    if section.goal.budget:
+    """The profiles of projections and of time. None if the runs are not expected to stop before max_iter."""
+    goal = section.goal
+    if goal.budget:
         return None
-    (methods, sample), goal = shown_methods(section), section.goal
+    methods, sample = shown_methods(section)
     comparable = {"projections": section.data, "time_s": section.data[section.timed_like_the_baseline]}
     caption = (
         f"After Dolan and Moré: the share of the instances on which a method {goal.success} "
@@ -107,7 +111,8 @@ def profiles(section: Section, styles: Styles) -> FigureSpec | None:
     )
     panels = []
     for by, data in comparable.items():
-        found = ratios(rows := rows_of(data, methods), by)
+        rows = rows_of(data, methods)
+        found = ratios(rows, by)
         if not found or (by == "time_s" and len(found) == 1 < len(methods)):  # the baseline is alone on its engine
             continue
         panels.append(functools.partial(_profile, rows, by, goal.success, _staggered(methods, styles)))
@@ -122,62 +127,85 @@ def _profile(rows: pd.DataFrame, by: str, success: str, styles: Styles, ax: Axes
 
 
 def sweep_of_methods(section: Section, parameter: str, place: Place, styles: Styles) -> FigureSpec | None:
-    """The methods that are part of no sweep are level lines."""
+    """The results against a parameter of the methods. A method that is part of no sweep is a horizontal line."""
     swept = {method.label: method for method in section.grid.methods if parameter in method.swept}
-    level = [method.label for method in section.grid.methods if not method.swept][: MOST_METHODS // 2]
+    unswept = [method.label for method in section.grid.methods if not method.swept][: MOST_METHODS // 2]
     all_series: dict[str, list[str]] = defaultdict(list)  # the methods that share each line, under its label
     for label, method in swept.items():
         all_series[f"{method.swept[parameter]}, by {parameter}"].append(label)
-    series = dict(spread(list(all_series.items()), MOST_METHODS - len(level)))
-    lines = {label: [label] for label in level} | series
+    series = dict(spread(list(all_series.items()), MOST_METHODS - len(unswept)))
+    lines = {label: [label] for label in unswept} | series
     line_of = {method: line for line, methods in lines.items() for method in methods}
     rows = rows_of(section.at(place), list(line_of))
     values = [_plottable(swept[label].parameters[parameter]) if label in swept else None for label in rows.method]
     rows = rows.assign(method=rows.method.map(line_of), swept=pd.Series(values, rows.index, object))
-    own = {as_source(line): styles[as_source(methods[0])] for line, methods in lines.items()}
-    entries = [(_named(section, line, methods), own[as_source(line)]) for line, methods in lines.items()]
-    words = f" The level lines are the methods that do not sweep {parameter}." if level else ""
+    line_styles = {as_source(line): styles[as_source(methods[0])] for line, methods in lines.items()}
+    entries = [(_named(section, line, methods), line_styles[as_source(line)]) for line, methods in lines.items()]
+    words = f" The horizontal lines are the methods that do not sweep {parameter}." if unswept else ""
     if len(series) < len(all_series):
         words += f" {len(series)} of the {len(all_series)} sweeps are shown."
-    return _sweep([section], rows, parameter, own, entries, words)
+    return _sweep([section], rows, parameter=parameter, styles=line_styles, entries=entries, remarks=words)
 
 
 def sweep_of_problems(sweep: Sweep, styles: Styles) -> FigureSpec | None:
+    """The results against a parameter of the problem."""
     methods, sample = shown_methods(sweep.pooled)
     rows = rows_of(sweep.pooled.data, methods)
     values = {s.problem.label: _plottable(value) for s, value in zip(sweep.sections, sweep.values, strict=True)}
     rows = rows.assign(swept=pd.Series([values[label] for label in rows.problem], rows.index, object))
-    own = {as_source(method): styles[as_source(method)] for method in methods}
-    return _sweep(sweep.sections, rows, sweep.parameter, own, legend(sweep.pooled, methods, styles), sample)
+    entries = legend(sweep.pooled, methods, styles)
+    line_styles = {as_source(method): styles[as_source(method)] for method in methods}
+    return _sweep(sweep.sections, rows, parameter=sweep.parameter, styles=line_styles, entries=entries, remarks=sample)
 
 
 def _plottable(value: Any) -> Any:
-    """None would stand for a row that lacks the parameter."""
+    """The value, with None as text, since a missing value means that the row lacks the parameter."""
     return "None" if value is None else value
 
 
 def _sweep(
     sections: list[Section],
     rows: pd.DataFrame,
+    *,
     parameter: str,
     styles: Styles,
     entries: list[tuple[str, Style]],
-    words: str,
+    remarks: str,
 ) -> FigureSpec | None:
+    """A panel for each measure against the column `swept` of `rows`. `remarks` go into the caption."""
     if rows.swept.isna().all():
         return None
-    goals, success = {section.goal for section in sections}, sections[0].goal.success
-    measures = [] if all(goal.budget for goal in goals) else [m for m in WORK if rows[m].notna().any()]
-    measures += dict.fromkeys(s.quality for s in sections if s.goal.by_quality)
-    if rows.distance.notna().any() and "distance" not in measures:
-        measures.append("distance")
-    if len(goals) == 1 and not rows[success].all() or not measures:
-        measures.append(success)
-    texts = {str(value) for value in rows.swept.dropna() if type(value) not in (int, float)}
-    columns = 1 if sum(len(text) + 2 for text in texts) > 60 else 3 if len(measures) == 3 and not texts else 2
-    caption = " ".join([MEDIANS + words, *dict.fromkeys(section.goal.meaning for section in sections)])
+    measures = _measures_of_sweep(sections, rows)
     panels = [functools.partial(_against, rows, parameter, measure, styles) for measure in measures]
-    return FigureSpec(panels, columns, caption, entries)
+    meanings = dict.fromkeys(section.goal.meaning for section in sections)
+    caption = " ".join([MEDIANS + remarks, *meanings])
+    return FigureSpec(panels, _columns_of_sweep(rows.swept, len(panels)), caption=caption, legend=entries)
+
+
+def _measures_of_sweep(sections: list[Section], rows: pd.DataFrame) -> list[str]:
+    """The work, the quality and the share of successes, each only where it can tell the values apart."""
+    goals = {section.goal for section in sections}
+    measures = []
+    if not all(goal.budget for goal in goals):
+        measures += [measure for measure in WORK if rows[measure].notna().any()]
+    measures += [section.quality for section in sections if section.goal.by_quality]
+    if rows.distance.notna().any():
+        measures.append("distance")
+    success = sections[0].goal.success
+    share_varies = len(goals) == 1 and not rows[success].all()
+    if share_varies or not measures:
+        measures.append(success)
+    return list(dict.fromkeys(measures))
+
+
+def _columns_of_sweep(values: pd.Series, panels: int) -> int:
+    """How many panels stand side by side. Values that are text need wider panels than numbers do."""
+    texts = {str(value) for value in values.dropna() if type(value) not in (int, float)}
+    if sum(len(text) + 2 for text in texts) > 60:
+        return 1
+    if panels == 3 and not texts:
+        return 3
+    return 2
 
 
 def _against(rows: pd.DataFrame, parameter: str, measure: str, styles: Styles, ax: Axes) -> None:
