@@ -23,10 +23,19 @@ from .usercode import functions
 
 
 def load(folder: str | os.PathLike[str], *, curves: bool = False) -> pd.DataFrame:
-    """The rows of all grids in a results folder: the stored columns, `grid`, `solved`, and one for each parameter.
+    """The rows of all grids in a results folder, as a DataFrame with a line for each trial.
 
-    A parameter whose name is taken gets the prefix `method_` or `problem_`. With `curves`, there is a line for each
-    stored point of a row's curve, with the point's `iteration`, `projections`, `time_s`, `violation` and `distance`.
+    It has the stored columns, `grid`, `solved`, and a column for each parameter. A parameter whose name is taken gets
+    the prefix `method_` or `problem_`. `off_cpu_s` is the part of `time_s` that was spent off the CPU. `config_order`
+    and `method_parameters` give the method's place in its config, and its parameters as JSON.
+
+    Args:
+        folder: The results folder, as given to `cycdr run --out`.
+        curves: If true, there is a line for each stored point of each trial's curve instead. `iteration`,
+            `projections`, `time_s`, `violation` and `distance` are then the point's.
+
+    Raises:
+        ValueError: If the folder holds no results that can be read.
     """
     try:
         grids = load_results(Path(folder).expanduser())
@@ -47,10 +56,19 @@ def instance(
     file: str | os.PathLike[str] | None = None,
     **parameters: Any,
 ) -> Instance:
-    """The `sets`, `x0`, `truth` and `test` that the harness runs for this problem, cell, trial and seed.
+    """The `Instance` that the harness runs for this problem, cell, trial and seed.
 
-    `problem` is a built-in name or file.py:function, and receives `parameters`. One that reads files takes a `file`
-    in the place of n and N. For a problem with `split: lines`, add the line's number, as in puzzles.txt:7.
+    Args:
+        problem: A built-in name, or file.py:function.
+        n, N: The dimension and the number of sets. `load` calls them `dim` and `sets`.
+        trial: The trial's number, from 0.
+        seed: The config's seed.
+        file: In the place of n and N, the file of a problem that reads files. With `split: lines`, add the line's
+            number, as in puzzles.txt:7.
+        **parameters: The problem's further parameters, such as noise=1.
+
+    Raises:
+        ValueError: On bad input.
     """
     if (n is None, N is None) != (file is not None,) * 2:
         raise ValueError("give both n and N, or else a `file`")

@@ -1,7 +1,7 @@
 """Text that holds `!math` labels.
 
-On its way to a table or a plot, such a label stands between two characters that no config or note can contain. So it
-can be joined to other words like any string, and each format finds it again.
+On its way to a table or a plot, such a label is wrapped in two control characters that no config or note can
+contain. So it can be joined to other words like any string, and each format finds it again.
 """
 
 import re

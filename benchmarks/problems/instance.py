@@ -13,12 +13,16 @@ from cycdr.solvers.solve import checked_problem
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Find a point in all of `sets`, from `x0`.
+    """One feasibility problem: find a point in all of the sets. A user's problem returns it, and so does `instance`.
 
-    `truth` is the answer, if it is known. `test` takes a method's solution, and says whether it solves the problem.
+    Args:
+        sets: The library's sets, or any objects with a method project(x).
+        x0: The starting point.
+        truth: The answer, in the shape of x0, if it is known. Each row then stores its distance from it.
+        test: A function that takes a method's solution and returns True if it solves the problem, for `stop: test`.
     """
 
-    sets: Sequence[Any]  # the library's sets, or any objects with a method project(x)
+    sets: Sequence[Any]
     x0: Array
     truth: Array | None = None
     test: Callable[[Array], bool] | None = None

@@ -123,7 +123,7 @@ def _through_origin(*centres: Sequence[float]) -> list[Sphere]:
     return [Sphere(centre, float(np.linalg.norm(centre))) for centre in centres]
 
 
-# How to draw it, title, sets, x0, and the view.
+# Each figure has a function that draws it, a title, the sets, x0, and the view: a window, or in 3-D the two angles.
 FIGURES: list[tuple[Callable[..., Figure], str, Sequence[Shape], Sequence[float], Any]] = [
     (
         _against_projections,
@@ -166,6 +166,7 @@ FIGURES: list[tuple[Callable[..., Figure], str, Sequence[Shape], Sequence[float]
 
 
 def draw_all(folder: Path) -> None:
+    """Save each figure in `folder`, as PNG and PDF."""
     with drawing.style(changes={"legend.labelspacing": 0.35}):
         for number, (draw, title, *arguments) in enumerate(FIGURES, 1):
             caption = f"After Figure {number} of Borwein and Tam, with sets of our choice and exact projections."

@@ -18,6 +18,7 @@ _NAMES = {"time_s": "time (s)", "distance": "distance to the truth", "dim": "n",
 
 
 def chosen(ax: Axes | None) -> Axes:
+    """`ax`, or else the current Axes."""
     if ax is not None:
         return ax
     from matplotlib import pyplot  # only now, since it starts a back end
@@ -33,6 +34,7 @@ def words(label: str) -> str:
 
 
 def name(column: str) -> str:
+    """The label of an axis that shows this column."""
     return _NAMES.get(column, words(column))
 
 
@@ -44,12 +46,13 @@ def floor_for(values: ArrayLike) -> float:
 
 
 def set_logarithmic(ax: Axes, values: ArrayLike) -> None:
-    """Make the y axis logarithmic, with room for `values`. matplotlib gives none to values that are nearly equal."""
+    """Make the y axis logarithmic. If `values` are nearly equal, add the margin that matplotlib would not give."""
     ax.set_yscale("log")
     shown = np.asarray(values, float)
-    if len(shown := shown[np.isfinite(shown)]):
-        room = 1.1 if shown.max() < 1.2 * shown.min() else 1
-        ax.update_datalim([(1, shown.min() / room), (1, shown.max() * room)], updatex=False)
+    shown = shown[np.isfinite(shown)]
+    if len(shown):
+        margin = 1.1 if shown.max() < 1.2 * shown.min() else 1
+        ax.update_datalim([(1, shown.min() / margin), (1, shown.max() * margin)], updatex=False)
 
 
 def floored_name(column: str, floor: float | None) -> str:
@@ -88,7 +91,7 @@ def _power_tick(value: float, _position: int) -> str:
 
 
 def add_legend(ax: Axes, own: Iterable[object]) -> None:
-    """matplotlib would leave out those of our `own` lines whose label starts with an underscore."""
+    """Add a legend that has all of our `own` lines. matplotlib leaves out a label that starts with an underscore."""
     handles, _ = ax.get_legend_handles_labels()
     handles += [line for line in ax.lines if line in own and line not in handles]
     if handles:

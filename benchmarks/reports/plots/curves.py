@@ -29,13 +29,14 @@ def plot_curves(
 ) -> Axes:
     """Draw a line for each method: the median of its runs, in a band between the quartiles. Return the Axes.
 
-    points: a frame from load(folder, curves=True). All of its runs are pooled, so filter it first.
-    x: iteration, projections or time_s, on a linear axis.
-    y: violation or distance, on a logarithmic axis.
-    ax: the Axes to draw on. The default is the current one.
-    legend: whether to add a legend.
-    styles: matplotlib's line properties for some methods, as in {"DR": {"color": "red", "ls": ":"}}.
-    band: whether to draw the bands. They are transparent, which EPS cannot show.
+    Args:
+        points: A frame from load(folder, curves=True). All of its runs are pooled, so filter it first.
+        x: iteration, projections or time_s, on a linear axis.
+        y: violation or distance, on a logarithmic axis.
+        ax: The Axes to draw on. The default is the current one.
+        legend: Whether to add a legend.
+        styles: matplotlib's line properties for some methods, as in {"DR": {"color": "red", "ls": ":"}}.
+        band: Whether to draw the bands. They are transparent, which EPS cannot show.
     """
     if x not in _X_COLUMNS or y not in _Y_COLUMNS:
         raise ValueError(

@@ -68,7 +68,7 @@ def style(families: Sequence[str] = (fonts.FAMILY,), changes: dict[str, Any] | N
 
 
 def draw(figure_spec: FigureSpec) -> Figure:
-    """The figure grows downwards to make room for its legend and for upright tick labels."""
+    """Draw the figure. Its width is fixed, and its height grows to hold the legend and any turned tick labels."""
     columns = min(figure_spec.columns, len(figure_spec.panels))
     rows = math.ceil(len(figure_spec.panels) / columns)
     figure = Figure((WIDTH, 1), layout="constrained")
@@ -136,12 +136,16 @@ def save(
     families: Sequence[str] = (fonts.FAMILY,),
     formats: Sequence[str] = ("svg", "pdf"),
 ) -> None:
+    """Draw the figure in the reports' style, and save it as `save_figure` does."""
     with style(families):
         save_figure(draw(figure_spec), path, title, figure_spec.caption, formats)
 
 
 def save_figure(figure: Figure, path: Path, title: str, caption: str, formats: Sequence[str]) -> None:
-    """`path` has no suffix. A paper sets its own captions, so the words go beside the picture and in its metadata."""
+    """Save the figure in each of `formats`, under `path` plus that suffix.
+
+    A paper typesets its own captions, so the title and the caption go into a .txt file and into the metadata.
+    """
     title, caption = as_source(title), as_source(caption)
     path.parent.mkdir(parents=True, exist_ok=True)
     write_atomic(path.with_name(f"{path.name}.txt"), f"{title}. {caption}\n")

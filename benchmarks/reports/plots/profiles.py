@@ -28,11 +28,12 @@ def plot_profile(
     A profile is the share of the instances that a method solves within a factor of the best method's work. Only the
     instances on which all methods ran count.
 
-    rows: a frame from load(folder). All of its rows are pooled, so filter it first.
-    by: the measure of work, which is iterations, projections or time_s.
-    ax: the Axes to draw on. The default is the current one.
-    legend: whether to add a legend.
-    styles: matplotlib's line properties for some methods, as in {"DR": {"color": "red", "ls": ":"}}.
+    Args:
+        rows: A frame from load(folder). All of its rows are pooled, so filter it first.
+        by: The measure of work, which is iterations, projections or time_s.
+        ax: The Axes to draw on. The default is the current one.
+        legend: Whether to add a legend.
+        styles: matplotlib's line properties for some methods, as in {"DR": {"color": "red", "ls": ":"}}.
     """
     if by not in COUNTED:
         raise ValueError(f"by must be one of {', '.join(COUNTED)}, not {by!r}")

@@ -25,8 +25,9 @@ _CROSS: Style = {"color": "white", "marker": "X", "markeredgecolor": "black", "m
 
 
 def against(section: Section, size: str, styles: Styles) -> FigureSpec:
-    """Work against dim or sets. Each value of the other size gets a dash, or a row if there are over two methods."""
-    (methods, sample), other = shown_methods(section), "sets" if size == "dim" else "dim"
+    """Work against dim or sets. Each value of the other size gets a line style, or with over two methods a row."""
+    methods, sample = shown_methods(section)
+    other = "sets" if size == "dim" else "dim"
     rows = rows_of(section.data, methods)
     values = sorted(set(rows[other]))
     shown = {f"{axes.name(other)} = {value}": rows[rows[other] == value] for value in spread(values, len(DASHES))}
@@ -51,8 +52,8 @@ def _work(parts: dict[str, pd.DataFrame], size: str, measure: str, styles: Style
         changes = {"markersize": 3.5, "linewidth": 1} | ({"linestyle": dash} if len(parts) > 1 else {})
         plot_sweep(rows, size, measure, ax, legend=False, styles={m: style | changes for m, style in styles.items()})
     ticks = _apart(sorted({value for rows in parts.values() for value in rows[size]}))
-    room = max(1.1, (ticks[-1] / ticks[0]) ** 0.05)
-    ax.set_xlim(ticks[0] / room, ticks[-1] * room)
+    margin = max(1.1, (ticks[-1] / ticks[0]) ** 0.05)
+    ax.set_xlim(ticks[0] / margin, ticks[-1] * margin)
     ax.set_xscale("log")  # a power of the size is then a straight line
     ax.set_xticks(ticks, list(map(str, ticks)))
     if len(parts) == 1:
@@ -60,7 +61,7 @@ def _work(parts: dict[str, pd.DataFrame], size: str, measure: str, styles: Style
 
 
 def _apart(values: list[int]) -> list[int]:
-    """The first and the last value, and those between them that have room on a logarithmic axis."""
+    """The first and the last value, and those between them that are far enough apart on a logarithmic axis."""
     ticks, factor = values[:1], (values[-1] / values[0]) ** 0.25
     for value in values[1:-1]:
         if ticks[-1] * factor <= value <= values[-1] / factor:

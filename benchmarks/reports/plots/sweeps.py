@@ -34,7 +34,7 @@ _CROSS_MEANS = "includes unsolved runs"
 class _Point(NamedTuple):
     """The quartiles of the trials at one position on the x axis."""
 
-    position: float  # NaN for a level line
+    position: float  # NaN for a horizontal line
     low: float
     middle: float
     high: float
@@ -52,15 +52,16 @@ def plot_sweep(
 ) -> Axes:
     """Draw a line for each method: the median of `y` at each value of `x`, with its quartiles. Return the Axes.
 
-    Methods that differ only in `x` share a line, and a method without `x` is a level line. A cross marks a median of
-    work that unsolved runs make too small.
+    Methods that differ only in `x` share a line, and a method without `x` is a horizontal line. A cross marks a median
+    of work that unsolved runs make too small.
 
-    rows: a frame from load(folder). The rows at each value of `x` are pooled, so filter it first.
-    x: any column, such as dim, sets or a parameter. Text values are not joined by a line.
-    y: a measure such as iterations or time_s, on a logarithmic axis. With solved, the line is the share solved.
-    ax: the Axes to draw on. The default is the current one.
-    legend: whether to add a legend.
-    styles: matplotlib's properties for some lines, by their labels, as in {"DR": {"color": "red", "ls": ":"}}.
+    Args:
+        rows: A frame from load(folder). The rows at each value of `x` are pooled, so filter it first.
+        x: Any column, such as dim, sets or a parameter. Text values are not joined by a line.
+        y: A measure such as iterations or time_s, on a logarithmic axis. With solved, the line is the share solved.
+        ax: The Axes to draw on. The default is the current one.
+        legend: Whether to add a legend.
+        styles: matplotlib's properties for some lines, by their labels, as in {"DR": {"color": "red", "ls": ":"}}.
     """
     rows, notes = caveats.without_unmade(user_frames.checked_rows(rows, x, y))
     if not pd.api.types.is_numeric_dtype(rows[y]) or (rows[y] < 0).any():
@@ -91,7 +92,7 @@ def plot_sweep(
         style = lines.style_of(label, styles, ax, marked=True)
         shown = [_raised(point, floor or 0) for point in points if math.isfinite(point.middle)]
         if math.isnan(points[0].position):
-            drawn_lines.append(_level_line(ax, shown, style))
+            drawn_lines.append(_horizontal_line(ax, shown, style))
         else:
             drawn_lines.append(_line(ax, shown, style if is_numeric else style | {"linestyle": ""}))
     if is_numeric:
@@ -160,7 +161,7 @@ def _line(ax: Axes, points: list[_Point], style: Style) -> Line2D:
     return line
 
 
-def _level_line(ax: Axes, points: list[_Point], style: Style) -> Line2D:
+def _horizontal_line(ax: Axes, points: list[_Point], style: Style) -> Line2D:
     """Draw the one median in `points`, if it has one, from one side of the Axes to the other."""
     transform = ax.get_yaxis_transform()
     heights = [point.middle for point in points] * 9

@@ -24,7 +24,7 @@ def test_a_long_name_is_broken_between_its_words_but_never_inside_a_formula():
     assert narrowed(LABEL) == marked(f"{FORMULA}\n(my_rule=1)", FORMULA)
 
 
-def test_mathematics_is_set_in_latex_and_markdown_and_is_its_source_in_plain_text():
+def test_mathematics_is_typeset_in_latex_and_markdown_and_is_its_source_in_plain_text():
     assert tex(LABEL) == r"$T_\lambda + |x|$(my\_rule=1)"
     assert md(LABEL) == r"$T_\lambda + \vert x\vert$(my_rule=1)"
     assert f"{FORMULA}(my_rule=1)" in plain(table(LABEL))

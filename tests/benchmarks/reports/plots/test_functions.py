@@ -93,7 +93,7 @@ def test_only_zero_is_moved_and_the_axis_says_where_to(frame, ax):
     assert plot_sweep(rows, "omega", "violation", Figure().subplots()).get_ylabel() == "violation"
 
 
-def test_a_sweep_joins_the_methods_that_differ_in_x_alone_and_the_others_are_level(frame, ax):
+def test_a_sweep_joins_the_methods_that_differ_in_x_alone_and_the_others_are_horizontal(frame, ax):
     methods = "[DR, {name: cycP, omega: !sweep [1.5, 1], order: !sweep [shuffled, [1, 0]]}]"
     rows = frame(methods=methods, trials=4)
     rows["iterations"] = rows.omega.fillna(7) * (1 + rows.trial)
@@ -142,7 +142,7 @@ def test_a_profile_is_dolan_and_mores(frame, ax):
     assert ax.get_xlim()[0] == 1 and 1 in ax.get_xticks()
 
 
-def test_mathematics_is_set_and_other_labels_stay_text(frame, ax):
+def test_mathematics_is_typeset_and_other_labels_stay_text(frame, ax):
     methods = r"[{name: cycP, label: !math 'T_\lambda', omega: !sweep [1]}, {name: DR, label: _a $b$}]"
     rows = frame(methods=methods)
     assert set(rows.method) == {r"T_\lambda(omega=1)", "_a $b$"}
@@ -246,7 +246,7 @@ def test_the_first_points_of_quiet_runs_are_not_called_disturbed(frame, ax):
     assert len(plot_curves(points.query("iteration == 1"), "time_s", ax=ax).lines) == 2
 
 
-def test_a_plain_method_is_a_level_line_beside_its_own_sweep(frame, ax):
+def test_a_plain_method_is_a_horizontal_line_beside_its_own_sweep(frame, ax):
     rows = frame(methods="[cycP, {name: cycP, omega: !sweep [1.2, 1.5]}]")
     lines = drawn(plot_sweep(rows.assign(iterations=10 * rows.omega.fillna(3)), "omega", ax=ax))
     assert set(lines.pop("cycP")[1]) == {30} and lines == {"cycP, by omega": ([1.2, 1.5], [12, 15])}
