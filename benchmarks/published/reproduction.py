@@ -8,7 +8,7 @@ from ..reports.tables.table import Table
 from ..store.stored import GridResults
 from . import rules
 from .borwein_tam import CELL, CREDIT, MAX_ITER, ROUNDING, comparable, published
-from .claims import FASTER, HOLDS, claims_table, timing_margin_of
+from .claims import FASTER, HOLDS, Evidence, claims_table, timing_margin_of
 from .finding import Finding
 from .side_by_side import side_by_side
 
@@ -113,7 +113,7 @@ def _lead(runs: dict[str, pd.DataFrame], timing_margin: float) -> list[str]:
         lead.append(
             "We inferred that change from the printed numbers, without the authors' code. It affects no theorem."
         )
-    verdict, count = FASTER.judged(stated, timing_margin)
+    verdict, count = FASTER.verdict(Evidence(stated, timing_margin))
     if verdict == HOLDS:
         lead.append(
             f"The paper's main conclusion holds with exact projections: cycDR is faster than DR in {count} cells."

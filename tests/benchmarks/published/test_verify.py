@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from cycdr.benchmarks.published.borwein_tam import published
-from cycdr.benchmarks.published.claims import CLAIMS
+from cycdr.benchmarks.published.claims import CLAIMS, Evidence
 from cycdr.benchmarks.published.reproduction import judge
 
 
@@ -76,8 +76,9 @@ def test_the_rules_cover_the_figures_that_they_should():
     assert (cells.at_cap_judged.sum(), cells.worst_error_judged.sum()) == (50, 113)
 
 
-def verdicts(cells, timing_margin=1):
-    return [claim.judged(cells, timing_margin)[0] for claim in CLAIMS if claim.outcomes]
+def verdicts(cells):
+    evidence = Evidence(cells, 1)
+    return [claim.verdict(evidence).answer for claim in CLAIMS if "half a second" not in claim.words]
 
 
 def test_the_papers_own_tables_pass_every_test_and_each_test_can_fail():
@@ -98,17 +99,17 @@ def test_a_verdict_that_noise_could_flip_is_unclear(growth, verdict):
     cells.loc[last, "time_s_mean"] = 10
     cells.loc[last & (cells.dim == 100) & (cells.eps == 1e-3), "time_s_mean"] = growth
     [claim] = [claim for claim in CLAIMS if "lead grows" in claim.words]
-    assert claim.judged(cells, 1.3)[0] == verdict
+    assert claim.verdict(Evidence(cells, 1.3)).answer == verdict
 
 
 def test_it_is_said_when_a_method_did_better_than_claimed():
     [claim] = [claim for claim in CLAIMS if "never stops" in claim.words]
-    assert "DR did better" in claim.result(published().assign(iterations_mean=500), 1)
+    assert "DR did better" in claim.result(Evidence(published().assign(iterations_mean=500), 1))
 
 
 def test_a_result_shows_what_its_test_needs():
     [most, every] = [claim for claim in CLAIMS if "does better than DR" in claim.words or "easily" in claim.words]
     cells = published().assign(time_s_mean=np.where(published().method == "DR", 2.0, 1.0))
     cells.loc[cells.query("method == 'cycDR'").index[:5], ["time_s_mean", "iterations_max"]] = 3, 1000
-    assert most.result(cells, 1) == "171 of 176 (needs 90%): yes"
-    assert every.result(cells, 1) == "171 of 176 (needs all): no"
+    assert most.result(Evidence(cells, 1)) == "171 of 176 (needs 90%): yes"
+    assert every.result(Evidence(cells, 1)) == "171 of 176 (needs all): no"
