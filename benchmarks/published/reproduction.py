@@ -150,8 +150,11 @@ def _left_over(runs: dict[str, pd.DataFrame]) -> list[str]:
     inexact = runs["reconstructed"].query("problem == 'ball' and method == 'cycDR' and error_mean_paper > 0")
     if exact := int((inexact.error_max == 0).sum()):
         lines.append(
-            f"Unexplained: in {len(inexact)} cells of balls, the published error of cycDR is not 0. In "
-            f"{'all' if exact == len(inexact) else exact} of those cells, every reconstructed error is 0."
+            f"In {len(inexact)} cells of balls, the published error of cycDR is not 0. In "
+            f"{'all' if exact == len(inexact) else exact} of those cells, every reconstructed error is 0. Rounding "
+            "accounts for such errors: cycdr counts a point within a relative 1e-14 of a ball as inside. "
+            "scripts/standalone.py does not, and gives errors like these, with arithmetic that we chose after a "
+            "look at the results (docs/protocols.md)."
         )
     return lines
 
