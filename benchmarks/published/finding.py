@@ -13,12 +13,6 @@ class Finding:
     check: str  # what has passed or failed
     scope: list[str]  # how much of the publication was covered, and with what flaws
     remarks: list[str]  # what the counts do not show
-    agreement: Table | None = None
-    claims: Table | None = None
+    tables: list[Table] = field(default_factory=list)  # those that are short enough to stand beside the verdict
     notes: list[str] = field(default_factory=list)  # rules and sources
-    cells: list[Table] = field(default_factory=list)  # the figures, cell by cell
-
-    @property
-    def tables(self) -> list[Table]:
-        """The tables that are short enough to stand beside the verdict."""
-        return [table for table in (self.agreement, self.claims) if table]
+    cells: list[Table] = field(default_factory=list)  # the values, cell by cell

@@ -77,8 +77,8 @@ def finding(rows: pd.DataFrame, cells: pd.DataFrame, grids: list[GridResults]) -
         scope.append(f"{failed} trials failed, and their cells count as disagreeing.")
     notes = [f"{rules.MEAN_RULE} {OTHER_RULES}", RECONSTRUCTED, f"{rules.provenance(used)} {CREDIT}"]
     check = (
-        f"{_score(runs['reconstructed'])} mean iteration counts of the reconstructed run agree with Borwein and Tam's "
-        f"(needs {PASS_PERCENT}%)"
+        f"{'at least' if passed else 'fewer than'} {PASS_PERCENT}% of the reconstructed run's mean iteration counts "
+        "agree with Borwein and Tam's"
     )
     return Finding(
         "Borwein and Tam's tables",
@@ -87,8 +87,7 @@ def finding(rows: pd.DataFrame, cells: pd.DataFrame, grids: list[GridResults]) -
         check,
         scope=scope + outdated(*used),
         remarks=_left_over(runs),
-        agreement=_agreement_table(runs),
-        claims=claims_table(runs, timing_margin),
+        tables=[_agreement_table(runs), claims_table(runs, timing_margin)],
         notes=notes,
         cells=side_by_side(cells),
     )
@@ -123,9 +122,7 @@ def _lead(runs: dict[str, pd.DataFrame], timing_margin: float) -> list[str]:
 
 def _coverage(protocol: str, cells: pd.DataFrame) -> str:
     covered = len(cells.drop_duplicates(CELL[:-1]))
-    text = (
-        f"{protocol}: {_score(cells)} mean iteration counts agree; {covered} of {len(published()) // 2} cells covered"
-    )
+    text = f"{protocol}: {covered} of {len(published()) // 2} cells covered"
     if short := int((cells.trials < rules.TRIALS).sum()):
         text += f"; {short} of our means rest on fewer than {rules.TRIALS} trials"
     return f"{text}."

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..reports.analysis.frames import frame
 from ..reports.formats.markdown import markdown, md
-from ..reports.formats.plain import WIDTH, plain
+from ..reports.formats.plain import WIDTH
 from ..store.stored import GridResults
 from . import ellipsoids, reproduction
 from .borwein_tam import MAX_ITER, comparable
@@ -42,13 +42,11 @@ class Verification:
         return "\n".join(f"{'PASS' if finding.passed else 'FAIL'}: {finding.check}." for finding in self.checks)
 
     def summary(self) -> str:
-        """The verdicts for a terminal. The claims and the remarks are left to `markdown`."""
+        """The verdicts for a terminal. The tables and the remarks are left to `markdown`."""
         blocks = []
         for finding in self.findings:
-            lines = [finding.title.upper(), *finding.lead, *(f"- {line}" for line in finding.scope)]
+            lines = [finding.title.upper(), " ".join(finding.lead), *(f"- {line}" for line in finding.scope)]
             blocks.append("\n".join(textwrap.fill(line, WIDTH) for line in lines))
-            if finding.agreement:
-                blocks.append(plain(finding.agreement))
         return "\n\n".join([*blocks, self.outcome])
 
     def markdown(self) -> str:

@@ -11,10 +11,11 @@ def test_the_reconstructed_protocol_passes_and_the_stated_one_is_only_reported(p
     result = project.cycdr("verify", "out")
     assert result.status == 0
     assert "10 of 176 cells covered" in result.out and "fewer than" not in result.out
-    assert "Maxima of iterations" in result.out and len(result.out.splitlines()) < 25
+    assert result.out.count("20 of 20") == 1 and len(result.out.splitlines()) <= 12
     assert "not tested" not in result.out
     for name in ("verify.md", "index.html"):
-        assert "not tested" in (project.path / "out" / name).read_text(encoding="utf-8")
+        text = (project.path / "out" / name).read_text(encoding="utf-8")
+        assert "not tested" in text and "Maxima of iterations" in text
     for text in (result.out, (project.path / "out/index.html").read_text(encoding="utf-8")):
         assert text.index("as the paper states it does not give") < text.index("Our reconstruction") < text.index("95%")
     assert "16.8 (17)" in (project.path / "out/verify.md").read_text(encoding="utf-8")
@@ -32,7 +33,8 @@ def test_95_percent_must_agree(project, spoiled, status):
     project.edit(change)
     result = project.cycdr("verify", "out")
     assert result.status == status
-    assert f"reconstructed: {20 - len(spoiled)} of 20" in result.out
+    assert f"them: {20 - len(spoiled)} of 20 agree" in " ".join(result.out.split())
+    assert ("FAIL: fewer than 95%" if status else "PASS: at least 95%") in result.out
 
 
 @pytest.mark.parametrize(
