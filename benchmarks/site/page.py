@@ -15,50 +15,55 @@ from ..store.layout import AGREEMENT, PLOTS
 from .grid_report import GridReport
 
 
-def page(folder: Path, grid_reports: list[GridReport], verification: Verification) -> str:
+def page(folder: Path, reports: list[GridReport], verification: Verification) -> str:
+    warnings = [warning for report in reports for warning in report.warnings]
+    warnings += outdated(*(report.stored for report in reports))
     return html.fill(
         Path(__file__).with_name("page.html.jinja"),
-        warnings=[warning for grid_report in grid_reports for warning in grid_report.warnings]
-        + outdated(*(grid_report.stored for grid_report in grid_reports)),
+        warnings=warnings,
         findings=verification.checks,  # a study that merely shares a cell with the paper is not about it
-        agreement=_pictures(folder, {AGREEMENT: agreement.TITLE}),
-        grids=[_grid(folder, grid_report) for grid_report in grid_reports],
-        protocols=any(section.names_protocol for grid_report in grid_reports for section in grid_report.sections),
+        agreement=_pictures(folder, {AGREEMENT: agreement.TITLE}) if verification.checks else [],
+        grids=[_grid(folder, report) for report in reports],
     )
 
 
-def _grid(folder: Path, grid_report: GridReport) -> dict[str, Any]:
+def _grid(folder: Path, report: GridReport) -> dict[str, Any]:
+    """What the template shows of one grid."""
+
     def pictures(plots: Iterable[selection.Plot]) -> list[dict[str, str]]:
-        titles = {
-            f"{grid_report.name}/{plot.name}": plot.title.removeprefix(f"{plot.section.title}. ") for plot in plots
-        }
+        titles = {f"{report.name}/{plot.name}": plot.title.removeprefix(f"{plot.section.title}. ") for plot in plots}
         return _pictures(folder, titles)
 
     sweeps = [
-        {"table": grid_report.tables[sweep.name], "pictures": pictures([selection.of_sweep(sweep)])}
-        for sweep in grid_report.sweeps
+        {"table": report.tables[sweep.name], "pictures": pictures([selection.of_sweep(sweep)])}
+        for sweep in report.sweeps
     ]
     parts = [
         {
-            "section": report.section,
-            "words": in_words(report.ranking),
-            "tables": report.tables,
-            "pictures": pictures(selection.of_section(report.section)),
+            "section": part.section,
+            "words": in_words(part.ranking),
+            "summary": part.tables.get("summary"),
+            "cells": None if report.is_papers_experiment else part.tables.get("cells"),
+            "pictures": pictures(selection.of_section(part.section)),
         }
-        for report in grid_report.reports
+        for part in report.reports
     ]
-    return {"name": grid_report.name, "sweeps": sweeps, "parts": parts, "top": grid_report.overview_count}
+    return {
+        "title": report.title,
+        "first_tables": [part.tables["cells"] for part in report.reports_with_cells_first],
+        "sweeps": sweeps,
+        "parts": parts,
+        "overview": [] if report.is_papers_experiment else parts[: report.overview_count],
+    }
 
 
 def _pictures(folder: Path, titles: dict[str, str]) -> list[dict[str, str]]:
-    """The plots that exist among these, which are given by their names."""
-    return [
-        {
-            "title": title,
-            "svg": base64.b64encode(path.read_bytes()).decode(),
-            "caption": path.with_suffix(".txt").read_text(encoding="utf-8"),
-            "pdf": f"{PLOTS}/{name}.pdf",
-        }
-        for name, title in titles.items()
-        if (path := folder / PLOTS / f"{name}.svg").exists()
-    ]
+    """The plots that have been drawn. `titles` has the title of each plot under its name."""
+    pictures = []
+    for name, title in titles.items():
+        path = folder / PLOTS / f"{name}.svg"
+        if path.exists():
+            svg = base64.b64encode(path.read_bytes()).decode()
+            caption = path.with_suffix(".txt").read_text(encoding="utf-8")
+            pictures.append({"title": title, "svg": svg, "caption": caption, "pdf": f"{PLOTS}/{name}.pdf"})
+    return pictures

@@ -1,8 +1,10 @@
 import dataclasses
 import html
 import re
+import shutil
 import subprocess
 import unicodedata
+from pathlib import Path
 
 import pytest
 import yaml
@@ -16,6 +18,15 @@ from cycdr.benchmarks.store.stored import load_results
 from cycdr.solvers.methods import DECLARED
 
 ODD = "a_b & <i>|50%"
+REFERENCE = Path(__file__).parents[2] / "results/reference"
+
+
+@pytest.fixture
+def browser(tool):
+    flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    with sync_playwright() as playwright:
+        path = tool("chromium", "chromium-browser", "google-chrome")
+        yield playwright.chromium.launch(executable_path=path, args=flags)
 
 
 def rendered(path):
@@ -106,7 +117,7 @@ def test_long_and_wide_tables_fit_their_pages(project, compile_latex):
 
 
 @pytest.mark.plots
-def test_chosen_names_stay_plain_text_and_the_page_works_offline(project, tool, compile_latex):
+def test_chosen_names_stay_plain_text_and_the_page_works_offline(project, browser, compile_latex):
     labels = [ODD, "=1+1", r"$x^{2}\ *é* 東"]
     methods = ["cycDR", *({"name": "cycP", "label": label} for label in labels)]
     project.run("--machine", "=" + ODD, name=ODD, methods=methods, n=100, N=[10, 20, 50])
@@ -122,21 +133,16 @@ def test_chosen_names_stay_plain_text_and_the_page_works_offline(project, tool, 
     assert len(list(out.glob("plots/**/*.pdf"))) == 4
 
     alone = (out / "index.html").rename(project.path / "alone.html")
-    with sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-        browser = playwright.chromium.launch(
-            executable_path=tool("chromium", "chromium-browser", "google-chrome"), args=flags
-        )
-        tab, requests = browser.new_page(offline=True, viewport={"width": 390, "height": 800}), []
-        tab.on("request", lambda request: requests.append(request.url))
-        tab.goto(alone.as_uri())
-        assert [url for url in requests if not url.startswith("data:")] == [alone.as_uri()]
-        assert tab.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
-        assert tab.evaluate("document.documentElement.scrollWidth") <= 390
-        assert tab.locator("td b").count() > 0
-        assert tab.locator("i, script").count() == 0
-        assert set(labels) < set(tab.locator("td").all_text_contents())
-        assert f"Partial: {ODD} has 12 of its 24 trials" in tab.inner_text("body")
+    tab, requests = browser.new_page(offline=True, viewport={"width": 390, "height": 800}), []
+    tab.on("request", lambda request: requests.append(request.url))
+    tab.goto(alone.as_uri())
+    assert [url for url in requests if not url.startswith("data:")] == [alone.as_uri()]
+    assert tab.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
+    assert tab.evaluate("document.documentElement.scrollWidth") <= 390
+    assert tab.locator("td b").count() > 0
+    assert tab.locator("i, script").count() == 0
+    assert set(labels) < set(tab.locator("td").all_text_contents())
+    assert f"Partial: {ODD} has 12 of its 24 trials" in tab.inner_text("body")
 
 
 @pytest.mark.plots
@@ -315,3 +321,19 @@ def test_an_instance_that_cannot_be_made_fails_the_command_but_no_method(project
     said = project.run(problem=problem, stop="distance", eps=2, trials=1, methods="cycP", engine="numpy", status=1)
     assert re.search(r"^cycP +2/2 +0 +2 ", said.out, re.MULTILINE) and "(a.txt:2, trial 0)" in said.out
     assert "1 trial failed" in said.err
+
+
+@pytest.mark.plots
+def test_the_first_screen_has_the_finding_and_its_plot_and_table_1_follows_without_a_click(project, browser):
+    (project.path / "out").mkdir()
+    for name in ("table1.csv", "table1.manifest.json", "sudoku.csv", "sudoku.manifest.json"):
+        shutil.copy(REFERENCE / name, project.path / "out")
+    assert project.cycdr("report", "out").status == 0
+    tab = browser.new_page(offline=True, viewport={"width": 1280, "height": 720})
+    tab.goto((project.path / "out/index.html").as_uri())
+    for part in (tab.get_by_text("does not give the paper's tables"), tab.get_by_alt_text("Published against")):
+        box = part.bounding_box()
+        assert box["y"] + box["height"] < 720
+    headings = tab.locator("h3:visible").all_inner_texts()
+    assert headings[:2] == [f"Table 1: balls, ε = 10⁻³, {name} protocol" for name in ("stated", "reconstructed")]
+    assert tab.locator("table:visible").first.locator("tbody tr").count() == 44
