@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ..reports.analysis.frames import INSTANCE, frame
 from ..store.stored import GridResults
 
 TRIALS = 10  # behind each published mean
@@ -11,6 +12,15 @@ MEAN_RULE = (
     "published mean, and 3 s sqrt(1/trials + 1/10), where s is our sample standard deviation. A cell in which a trial "
     "failed or timed out never agrees."
 )
+
+
+def built_in_rows(stored: GridResults) -> pd.DataFrame:
+    """The rows of built-in methods on built-in problems, under the built-in names. A label says nothing of what ran."""
+    data = frame(stored)
+    data["problem"] = data.problem.map({entry.label: entry.built_in_name for entry in stored.grid.problem})
+    data["method"] = data.method.map({entry.label: entry.built_in_name for entry in stored.grid.methods})
+    data = data[(data.problem != "") & (data.method != "")]
+    return data.drop_duplicates(["protocol", "method", "eps", *INSTANCE])  # one method may have several labels
 
 
 def complete(cells: pd.DataFrame) -> pd.Series:

@@ -4,27 +4,32 @@ import textwrap
 
 import pandas as pd
 
-from ..reports.analysis.frames import frame
 from ..reports.formats.markdown import markdown, md
 from ..reports.formats.plain import WIDTH
 from ..store.stored import GridResults
 from . import ellipsoids, reproduction
-from .borwein_tam import MAX_ITER, comparable
+from .borwein_tam import CELL, MAX_ITER, comparable
+from .finding import Finding
+from .rules import built_in_rows, without_overlap
 
 _PUBLISHED_RULES = ("step", MAX_ITER), ("gap", ellipsoids.MAX_ITER)  # (stop, max_iter)
 
 
 class Verification:
     def __init__(self, grids: list[GridResults]) -> None:
-        self.cells, self.findings = pd.DataFrame(), []
-        self.grids_in_paper = set()  # those that share a cell with Borwein and Tam's tables
+        self.cells = pd.DataFrame()
+        self.findings: list[Finding] = []
+        self.grids_in_paper: set[str] = set()  # those that share a cell with Borwein and Tam's tables
         # Most studies can be told from a published experiment without a look at their rows.
-        if grids := [stored for stored in grids if (stored.grid.stop, stored.grid.max_iter) in _PUBLISHED_RULES]:
-            data = pd.concat([frame(stored) for stored in grids])
-            rows = reproduction.own_rows(data)
-            self.cells, self.grids_in_paper = reproduction.judge(rows), set(comparable(data).grid)
-            found = reproduction.finding(rows, self.cells, grids), ellipsoids.finding(data, grids)
-            self.findings = [finding for finding in found if finding]
+        grids = [stored for stored in grids if (stored.grid.stop, stored.grid.max_iter) in _PUBLISHED_RULES]
+        if grids:
+            data = pd.concat([built_in_rows(stored) for stored in grids])
+            papers_rows = comparable(data)
+            self.grids_in_paper = set(papers_rows.grid)
+            rows = without_overlap(papers_rows, ["protocol", *CELL])
+            self.cells = reproduction.judge(rows)
+            findings = [reproduction.finding(rows, self.cells, grids), ellipsoids.finding(data, grids)]
+            self.findings = [finding for finding in findings if finding]
         self.checks = [finding for finding in self.findings if finding.passed is not None]
 
     @property

@@ -5,6 +5,7 @@ import pytest
 from cycdr.benchmarks.published.borwein_tam import published
 from cycdr.benchmarks.published.claims import CLAIMS, Evidence
 from cycdr.benchmarks.published.reproduction import judge
+from cycdr.benchmarks.published.verify import Verification
 
 
 def cell(iterations, error=1.0, method="cycDR", sets=10):
@@ -26,7 +27,7 @@ def cell(iterations, error=1.0, method="cycDR", sets=10):
         ],
         1,
     )
-    same["timed_out"] = False
+    same |= {"timed_out": False, "off_cpu_s": 0.0}
     return judge(pd.DataFrame({"iterations": iterations, "error": error, "failed": np.isnan(iterations), **same})).iloc[
         0
     ]
@@ -69,7 +70,7 @@ def test_the_rules_cover_the_figures_that_they_should():
     rows[
         ["projections", "violation", "gap", "distance", "capped", "converged", "solved", "stalled", "machine", "status"]
     ] = 1
-    rows[["failed", "timed_out"]] = False
+    rows[["failed", "timed_out", "off_cpu_s"]] = False, False, 0.0
     for factor, agree in ((9, 27), (11, 0)):
         cells = judge(rows.assign(error=rows.error * factor))
         assert (cells.ball_error_judged.sum(), cells.ball_error_agree.sum()) == (27, agree)
@@ -113,3 +114,21 @@ def test_a_result_shows_what_its_test_needs():
     cells.loc[cells.query("method == 'cycDR'").index[:5], ["time_s_mean", "iterations_max"]] = 3, 1000
     assert most.result(Evidence(cells, 1)) == "171 of 176 (needs 90%): yes"
     assert every.result(Evidence(cells, 1)) == "171 of 176 (needs all): no"
+
+
+@pytest.mark.parametrize(
+    ("keys", "judged"),
+    [
+        pytest.param({"methods": "{name: DR, label: classical}"}, ["DR"], id="a relabelled built-in"),
+        pytest.param({"methods": "{name: DR, label: cycDR}"}, ["DR"], id="under the other's name"),
+        pytest.param({"methods": "[DR, {name: DR, label: again}]"}, ["DR"], id="under two labels"),
+        pytest.param({"methods": "{name: cycP, label: DR}"}, [], id="another built-in"),
+        pytest.param({"methods": "{name: cycDR, relaxation: 0.5, label: cycDR}"}, [], id="with a parameter"),
+        pytest.param({"methods": "{name: mine.py:f, label: DR}"}, [], id="a user's method"),
+        pytest.param({"problem": "{name: slab, label: sphere}"}, [], id="another problem"),
+    ],
+)
+def test_a_row_is_held_against_the_paper_by_what_was_run_and_not_by_its_label(store, tmp_path, keys, judged):
+    (tmp_path / "mine.py").write_text("def f(sets, x0): ...")
+    cells = Verification([store(n=100, N=10, **keys)]).cells
+    assert list(zip(cells.method, cells.trials, strict=True)) == [(method, 10) for method in judged]
