@@ -6,11 +6,12 @@ Every test is one that the paper's tables pass. It uses only what they print: th
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from ..reports.analysis.frames import setups_behind
+from ..reports.analysis.frames import DISTURBED_CAUSES, setups_behind
 from ..reports.analysis.ranking import MARGINS
-from ..reports.tables.table import Table
+from ..reports.tables.table import DISTURBED, Table
 from ..store.stored import GridResults, software_differences
 from .borwein_tam import CELL, MAX_ITER, ROUNDING, published
 
@@ -49,15 +50,21 @@ class Evidence:
         self.cyc = self.cells[methods == "cycDR"].droplevel("method")
         self.dr = self.cells[methods == "DR"].droplevel("method")
         self._timing_margin = timing_margin
+        self._disturbed = self.cells.get("disturbed", pd.Series(False, self.cells.index))  # the paper's never are
 
     def dr_over_cyc(self, column: str, where: str = _ALL) -> pd.Series:
         """DR's value over cycDR's, in each cell that the query `where` selects and that has both."""
         return (self.dr.query(where)[column] / self.cyc[column]).dropna()
 
+    def disturbed(self, where: str) -> pd.Series:
+        """For each cell of `dr_over_cyc`, whether the time of either method is disturbed."""
+        cells = self.dr_over_cyc("time_s_mean", where).index
+        return self._disturbed.groupby(CELL[:-1]).any().reindex(cells)
+
     def times(self, where: str) -> list[Times]:
         """The ratios of times in these cells: as measured, in the best case for a claim, and in the worst."""
         ratios = self.dr_over_cyc("time_s_mean", where)
-        margins = pd.Series(self._timing_margin, ratios.index, float)
+        margins = np.where(self.disturbed(where), _UNKNOWN, self._timing_margin)
         larger = ratios * margins
         smaller = ratios / margins
         return [Times(ratios, ratios), Times(larger, smaller), Times(smaller, larger)]
@@ -116,6 +123,8 @@ class Claim(NamedTuple):
         if measured.empty:
             return Verdict()
         score = f"{measured.sum()} of {len(measured)}"
+        if self.timed_outcomes and evidence.disturbed(self.timed_cells).any():
+            score += DISTURBED
         holds = [outcomes.mean() >= self.needed for outcomes in cases]
         if all(holds):
             return Verdict(HOLDS, score)
@@ -244,6 +253,10 @@ def claims_table(runs: dict[str, pd.DataFrame], timing_margin: float) -> Table:
     ]
     if timing_margin == _UNKNOWN:
         notes.append("Our times mix machines, engines or software versions, or use threads, so they decide nothing.")
+    if any(cells.disturbed.any() for cells in runs.values()):
+        notes.append(
+            f"{DISTURBED} Some of these cases have a disturbed time, which decides nothing. {DISTURBED_CAUSES}"
+        )
     caption = (
         "The claims are paraphrased, not quoted, and the tests are ours. Each result says how many cases pass the "
         "test, how many must, and whether the claim holds. A cell is one problem, ε, n and N."

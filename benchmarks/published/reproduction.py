@@ -2,13 +2,14 @@
 
 import pandas as pd
 
+from ..core.numbers import count
 from ..core.records import PROTOCOLS
 from ..reports.analysis.frames import RECONSTRUCTED, outdated, summarise
-from ..reports.tables.table import Table
+from ..reports.tables.table import DISTURBED, Table
 from ..store.stored import GridResults
 from . import rules
-from .borwein_tam import CELL, CREDIT, MAX_ITER, ROUNDING, comparable, published
-from .claims import FASTER, HOLDS, Evidence, claims_table, timing_margin_of
+from .borwein_tam import CELL, CREDIT, MAX_ITER, ROUNDING, published
+from .claims import FASTER, HOLDS, UNCLEAR, Evidence, claims_table, timing_margin_of
 from .finding import Finding
 from .side_by_side import side_by_side
 
@@ -26,10 +27,6 @@ OTHER_RULES = (
     "An error on spheres agrees within a factor of 3. An error on balls agrees within a factor of 10, as a few of the "
     "ten trials decide it. An error is judged only where its published mean is above 1e-20."
 )
-
-
-def own_rows(data: pd.DataFrame) -> pd.DataFrame:
-    return rules.without_overlap(comparable(data), ["protocol", *CELL])
 
 
 def judge(rows: pd.DataFrame) -> pd.DataFrame:
@@ -63,7 +60,7 @@ def _enough(cells: pd.DataFrame) -> bool:
 
 
 def finding(rows: pd.DataFrame, cells: pd.DataFrame, grids: list[GridResults]) -> Finding | None:
-    """The verdict on the rows from `own_rows`, whose cells are from `judge`. None if there are no cells."""
+    """The verdict on our rows of published cells, or None if there are none. `cells` is judge(rows)."""
     if cells.empty:
         return None
     runs = {protocol: cells[cells.protocol == protocol] for protocol in reversed(PROTOCOLS)}
@@ -112,12 +109,21 @@ def _lead(runs: dict[str, pd.DataFrame], timing_margin: float) -> list[str]:
         lead.append(
             "We inferred that change from the printed numbers, without the authors' code. It affects no theorem."
         )
-    verdict, count = FASTER.verdict(Evidence(stated, timing_margin))
-    if verdict == HOLDS:
-        lead.append(
-            f"The paper's main conclusion holds with exact projections: cycDR is faster than DR in {count} cells."
-        )
-    return lead
+    return lead + _main_conclusion(Evidence(stated, timing_margin))
+
+
+def _main_conclusion(stated: Evidence) -> list[str]:
+    """Say that cycDR is faster than DR with exact projections, or that disturbed times leave this open."""
+    verdict = FASTER.verdict(stated)
+    disturbed = int(stated.disturbed(FASTER.timed_cells).sum())
+    caution = f"{count(disturbed, 'cell')} had a disturbed time, which cycdr run --retime measures again."
+    if verdict.answer == UNCLEAR and disturbed:
+        return [f"Whether cycDR is faster than DR is unclear: {caution}"]
+    if verdict.answer != HOLDS:
+        return []
+    score = verdict.score.removesuffix(DISTURBED)
+    holds = f"The paper's main conclusion holds with exact projections: cycDR is faster than DR in {score} cells."
+    return [holds, caution] if disturbed else [holds]
 
 
 def _coverage(protocol: str, cells: pd.DataFrame) -> str:

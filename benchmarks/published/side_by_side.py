@@ -7,8 +7,9 @@ import pandas as pd
 
 from ..core.numbers import power_of_ten
 from ..core.records import PROTOCOLS
+from ..reports.analysis.frames import DISTURBED_NOTE
 from ..reports.tables.cells import entry, heading
-from ..reports.tables.table import CAPPED, MIXED, Table
+from ..reports.tables.table import CAPPED, DISTURBED, MIXED, Table
 from .borwein_tam import CELL, MAX_ITER, published
 from .rules import TRIALS
 
@@ -31,7 +32,9 @@ def side_by_side(cells: pd.DataFrame) -> list[Table]:
         f"{CAPPED} Some trials hit the cap. Times are not judged.",
     ]
     if (cells.machines > 1).any():
-        notes.append(f"{MIXED} This mean mixes the times of unlike machines.")
+        notes.append(f"{MIXED} This mean mixes the times of different machines.")
+    if cells.disturbed.any():
+        notes.append(f"{DISTURBED} {DISTURBED_NOTE}")
     tables = []
     for (number, problem, eps), paper in published().groupby(["table", "problem", "eps"]):
         rows = []
@@ -49,7 +52,7 @@ def side_by_side(cells: pd.DataFrame) -> list[Table]:
 
 def as_printed(cell: dict[str, Any], measure: str) -> str:
     """A published mean and maximum as the paper prints them. Its times are whole milliseconds."""
-    marks = {"trials": TRIALS, "capped": cell["iterations_max"] == MAX_ITER, "machines": 1}
+    marks = {"trials": TRIALS, "capped": cell["iterations_max"] == MAX_ITER, "machines": 1, "disturbed": False}
     return entry(cell | marks, measure, TRIALS, times=lambda seconds: f"{1000 * seconds:.0f}")
 
 

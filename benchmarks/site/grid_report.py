@@ -81,9 +81,17 @@ class GridReport:
 
     @property
     def warnings(self) -> list[str]:
-        rows, size, warnings = self.stored.rows, self.stored.grid.size, []
-        if len(rows) < size:
-            warnings.append(f"Partial: {self.name} has {len(rows)} of its {size} trials.")
-        if failed := sum(row.status in FAILED for row in rows):
+        """What the top of the page says of this grid."""
+        rows = self.stored.rows
+        warnings = []
+        if len(rows) < self.stored.grid.size:
+            warnings.append(f"Partial: {self.name} has {len(rows)} of its {self.stored.grid.size} trials.")
+        failed = sum(row.status in FAILED for row in rows)
+        if failed:
             warnings.append(f"{count(failed, 'trial')} of {self.name} failed.")
         return warnings
+
+    @property
+    def disturbed_means(self) -> int:
+        """How many of the mean times in the tables of cells are disturbed."""
+        return sum(int(section.cells.disturbed.sum()) for section in self.sections)

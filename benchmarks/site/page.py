@@ -7,9 +7,10 @@ from typing import Any
 
 from ..published import agreement
 from ..published.verify import Verification
-from ..reports.analysis.frames import outdated
+from ..reports.analysis.frames import DISTURBED_CAUSES, outdated
 from ..reports.formats import html
 from ..reports.plots import selection
+from ..reports.tables.table import DISTURBED
 from ..reports.tables.verdicts import in_words
 from ..store.layout import AGREEMENT, PLOTS
 from .grid_report import GridReport
@@ -17,6 +18,7 @@ from .grid_report import GridReport
 
 def page(folder: Path, reports: list[GridReport], verification: Verification) -> str:
     warnings = [warning for report in reports for warning in report.warnings]
+    warnings += _disturbed_times(reports)
     warnings += outdated(*(report.stored for report in reports))
     return html.fill(
         Path(__file__).with_name("page.html.jinja"),
@@ -25,6 +27,14 @@ def page(folder: Path, reports: list[GridReport], verification: Verification) ->
         agreement=_pictures(folder, {AGREEMENT: agreement.TITLE}) if verification.checks else [],
         grids=[_grid(folder, report) for report in reports],
     )
+
+
+def _disturbed_times(reports: list[GridReport]) -> list[str]:
+    """One warning for all grids that have disturbed times, if any do."""
+    counts = [f"{report.disturbed_means} in {report.name}" for report in reports if report.disturbed_means]
+    if not counts:
+        return []
+    return [f"Some mean times are disturbed, and marked {DISTURBED}: {', '.join(counts)}. {DISTURBED_CAUSES}"]
 
 
 def _grid(folder: Path, report: GridReport) -> dict[str, Any]:

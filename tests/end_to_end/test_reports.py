@@ -50,7 +50,7 @@ def test_a_cell_is_the_mean_and_max_of_its_good_trials_with_its_marks(project):
         {"iterations": 7, "time_s": 9.0, "error": "", "status": "non_finite"},
         None,
     ]
-    project.edit(lambda row: trials[int(row["trial"])])
+    project.edit(lambda row: (edit := trials[int(row["trial"])]) and edit | {"cpu_s": ""})
     assert project.cycdr("report", "out").status == 0
     (stated, *_), page = rendered(project.path / "out/grid.md")
     assert stated[0][2:4] == ["Iterations cycDR", "Iterations DR"]
@@ -62,7 +62,7 @@ def test_a_cell_is_the_mean_and_max_of_its_good_trials_with_its_marks(project):
         project.rows()[0]["machine"],
         "Partial: 6 of 8",
         "Error: project the last iterate",
-        "unlike machines",
+        "different machines",
     ):
         assert words in page
 

@@ -1,9 +1,9 @@
 """The words that go with every table and plot of a section: where its numbers came from, and what to beware of."""
 
-from ...core.numbers import count
+from ...core.numbers import count, listed
 from ...core.records import COMPILED, UNMADE
 from ...store.stored import software_differences
-from .frames import INSTANCE, RECONSTRUCTED, outdated, uncounted
+from .frames import DISTURBED_CAUSES, INSTANCE, RECONSTRUCTED, outdated, uncounted
 from .sections import Section
 
 QUOTED = 3  # the most notes of rows that stand under a table
@@ -98,6 +98,7 @@ def warnings(section: Section) -> list[str]:
             "A time is compared only with times from the same engine as the baseline's. "
             "To compare all methods, use the projections, or set engine: numpy."
         )
+    notes += disturbed_times(section)
     notes += _fallbacks(section)
     if names := ", ".join(uncounted(section.data)):
         notes.append(f"The projections of {names} cannot be counted, as no set's project() was called.")
@@ -106,10 +107,21 @@ def warnings(section: Section) -> list[str]:
     if section.data.shared_s.notna().any():
         notes.append("These runs passed a larger ε on their way, so the times for that ε are the first part of these.")
     if len(section.machines) > 1:
-        notes.append(f"Times come from {len(section.machines)} unlike machines, and cannot be compared.")
+        notes.append(f"Times come from {len(section.machines)} different machines, and cannot be compared.")
     if versions := software_differences(section.setups):
         notes.append(f"Times come from different versions of the software ({versions}), and may not be comparable.")
     return notes
+
+
+def disturbed_times(section: Section) -> list[str]:
+    """A note on the methods whose mean time in some cell is disturbed, if there are any."""
+    cells = section.cells[section.cells.disturbed]
+    if cells.empty:
+        return []
+    disturbed = set(cells.index.get_level_values("method"))
+    methods = listed([method for method in section.methods if method in disturbed], "method")
+    places = len(cells.index.droplevel("method").unique())
+    return [f"The times of {methods} are disturbed in {count(places, 'cell')}. {DISTURBED_CAUSES}"]
 
 
 def _fallbacks(section: Section) -> list[str]:

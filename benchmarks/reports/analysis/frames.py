@@ -26,10 +26,11 @@ RECONSTRUCTED = (
     "that map from the printed numbers of arXiv:1303.1859, and have seen neither the authors' code nor the journal's "
     "tables. It affects none of the paper's theorems."
 )
-DISTURBED_NOTE = (
-    "Disturbed time: over a fifth of it was spent off the CPU. Either the machine was busy, or the method sleeps or "
-    "waits for other processes. If the machine was busy, cycdr run --retime times those trials again."
+DISTURBED_CAUSES = (
+    "Over a fifth of such a time was spent off the CPU: the machine was busy, or the method sleeps or waits for other "
+    "processes. If the machine was busy, cycdr run --retime times those trials again."
 )
+DISTURBED_NOTE = f"Disturbed time. {DISTURBED_CAUSES}"
 
 
 def with_outcomes(stored: GridResults) -> pd.DataFrame:
@@ -162,14 +163,17 @@ def is_disturbed(rows: pd.DataFrame) -> bool:
 
 
 def summarise(data: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    groups = data.groupby(by)
+    """For each group of rows: its counts of OUTCOMES, the mean and maximum of MEASURES, and whether it is disturbed."""
+    groups = data.assign(off_cpu_s=data.off_cpu_s.where(data.time_s.notna())).groupby(by)
+    sums = groups[["time_s", "off_cpu_s"]].sum()
     parts = [
         groups.agg(trials=("status", "size"), machines=("machine", "nunique"), iterations_std=("iterations", "std")),
         groups[OUTCOMES].sum(),
         groups[MEASURES].mean().add_suffix("_mean"),
         groups[MEASURES].max().add_suffix("_max"),
     ]
-    return pd.concat(parts, axis=1)
+    disturbed = np.array(list(map(disturbance.is_disturbed, sums.time_s, sums.off_cpu_s)), bool)
+    return pd.concat(parts, axis=1).assign(disturbed=disturbed)
 
 
 def uncounted(data: pd.DataFrame) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any
 from ...core.numbers import milliseconds, notation, scientific
 from ..analysis import captions
 from ..analysis.sections import Place, Section
-from .table import CAPPED, MIXED, Table
+from .table import CAPPED, DISTURBED, MIXED, Table
 
 Format = Callable[[float], str]
 Statistics = dict[str, Any]  # of one method in one cell: a line of `frames.summarise`
@@ -154,7 +154,8 @@ def _mean_and_max(cell: Statistics, measure: str, trials: int, times: Format) ->
 
 def time_marks(cell: Statistics) -> str:
     """The marks that follow a mean time."""
-    return MIXED if cell["machines"] > 1 else ""
+    marks = MIXED if cell["machines"] > 1 else ""
+    return marks + DISTURBED if cell["disturbed"] else marks
 
 
 def _unfinished_trials(cell: Statistics, trials: int) -> str:
@@ -193,5 +194,7 @@ def _notes(section: Section) -> list[str]:
     if data.timed_out.any() or data.failed.any():
         notes.append("Trials that failed or timed out count as unsolved, and no mean or maximum includes them.")
     if (section.cells.machines > 1).any():
-        notes.append(f"{MIXED} This mean mixes the times of unlike machines.")
+        notes.append(f"{MIXED} This mean mixes the times of different machines.")
+    if section.cells.disturbed.any():
+        notes.append(f"{DISTURBED} Disturbed time.")
     return notes + captions.failures(section) + captions.warnings(section)
