@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...core.disturbance import is_disturbed
 from .frames import WORK, reached, uncounted
 from .sections import Section
 from .statistics import Ratio, clearly_more, geometric_mean, median, root_mean_square
@@ -24,6 +25,7 @@ class Paired(NamedTuple):
 
     ratio: Ratio
     instances: int
+    disturbed: bool  # whether it is a ratio of times, and the sum of either method's times is disturbed
 
 
 class Ranking:
@@ -32,6 +34,7 @@ class Ranking:
     def __init__(self, section: Section) -> None:
         self.section, self.baseline = section, section.methods[0]
         self._samples = _samples(section)
+        self._off_cpu = section.by_instance(section.data.off_cpu_s)
         self._costs = {measure: costs(section, measure) for measure in _measures(section)}
         self.ratios = {
             measure: {method: self.paired(measure, method, self.baseline) for method in section.methods}
@@ -53,7 +56,12 @@ class Ranking:
             return None
         sums = np.bincount(self._samples[both], np.log(ours[both] / theirs[both]))
         sizes = np.bincount(self._samples[both])
-        return Paired(geometric_mean(sums[sizes > 0] / sizes[sizes > 0]), int(both.sum()))
+        disturbed = measure == "time_s" and (self._is_disturbed(method, both) or self._is_disturbed(other, both))
+        return Paired(geometric_mean(sums[sizes > 0] / sizes[sizes > 0]), int(both.sum()), disturbed)
+
+    def _is_disturbed(self, method: str, instances: np.ndarray) -> bool:
+        wall = self._costs["time_s"][method][instances]
+        return is_disturbed(wall.sum(), self._off_cpu[method][instances].sum())
 
     def solves_clearly_more(self, method: str, other: str) -> bool:
         solved = self.section.by_instance(self.section.data[self.section.goal.success])
@@ -62,7 +70,7 @@ class Ranking:
 
     def costs_clearly_less(self, method: str, other: str) -> bool:
         excess, own = self.paired(self.measure, other, method), self._costs[self.measure]
-        if excess is None or not excess.ratio.low > MARGINS[self.measure]:
+        if excess is None or excess.disturbed or not excess.ratio.low > MARGINS[self.measure]:
             return False
         # A geometric mean forgives a few large errors, which the root mean square that we show does not.
         return self.measure != "distance" or root_mean_square(own[method]) < root_mean_square(own[other])

@@ -1,14 +1,14 @@
-"""The cells that the summary and the table of a sweep share: a figure for each method, with the best in bold."""
+"""One statistic for each method, with its marks and the best in bold. The summary, sweeps and make_table share it."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 
 import pandas as pd
 
 from ...core.numbers import notation
-from ..analysis.frames import COUNTED, Goal
+from ..analysis.frames import COUNTED, DISTURBED_NOTE, Goal, is_disturbed
 from ..analysis.statistics import is_lower_bound, median, root_mean_square
-from .table import CAPPED, NUMPY, Bold
+from .table import CAPPED, DISTURBED, MIXED, NUMPY, Bold
 
 SHORT = {"iterations": "iter.", "projections": "proj.", "At cap": "Cap", "Converged": "Conv.", "distance": "dist."}
 
@@ -23,8 +23,8 @@ def heading(measure: str) -> str:
 def values(rows: Rows, measure: str) -> dict[str, float]:
     """The root mean square of a distance, and the median of any other measure, for the methods that have one."""
     statistic = root_mean_square if measure == "distance" else median
-    found = {method: statistic(own[measure]) for method, own in rows.items()}
-    return {method: value for method, value in found.items() if math.isfinite(value)}
+    by_method = {method: statistic(method_rows[measure]) for method, method_rows in rows.items()}
+    return {method: value for method, value in by_method.items() if math.isfinite(value)}
 
 
 def number_format(measure: str, values: Iterable[float]) -> Callable[[float], str]:
@@ -34,51 +34,83 @@ def number_format(measure: str, values: Iterable[float]) -> Callable[[float], st
 
 
 def cells(
-    rows: Rows, measure: str, goal: Goal, slow: Iterable[str], text: Callable[[float], str] | None = None
+    rows: Rows, measure: str, goal: Goal, *, slow: Collection[str], text: Callable[[float], str] | None = None
 ) -> Cells:
-    """Each method's figure with its marks. The `slow` methods ran on NumPy, and `text` formats a figure."""
-    found = values(rows, measure)
-    text, marked = text or number_format(measure, found.values()), set(slow if measure == "time_s" else ())
-    shown = {
-        method: text(value) + CAPPED * _rests_on_the_cap(rows[method], measure) + NUMPY * (method in marked)
-        for method, value in found.items()
-    }
-    as_printed = {method: float(text(value)) for method, value in found.items()}
+    """Each method's value with its marks. The `slow` methods ran on NumPy, and `text` formats a value."""
+    by_method = values(rows, measure)
+    text = text or number_format(measure, by_method.values())
+    shown = dict.fromkeys(rows, "–")
+    for method, value in by_method.items():
+        shown[method] = text(value)
+        if _rests_on_the_cap(rows[method], measure):
+            shown[method] += CAPPED
+        if measure == "time_s":
+            shown[method] += _time_marks(rows[method], is_slow=method in slow)
+
     rivals = contenders(rows, goal, measure)
-    return dict.fromkeys(rows, "–") | with_bold(shown, as_printed, rivals)
+    if measure == "time_s" and not _can_compare_times(rows, rivals):
+        return shown
+    as_printed = {method: float(text(value)) for method, value in by_method.items()}
+    return with_bold(shown, best(as_printed, rivals))
 
 
 def successes(rows: Rows, goal: Goal) -> Cells:
-    shown = {method: f"{own[goal.success].sum()}/{len(own)}" for method, own in rows.items()}
-    return with_bold(shown, {method: -share for method, share in goal.shares(rows).items()}, rows)
+    """Each method's count of successes, such as 7/10."""
+    shown = {method: f"{own[goal.success].sum()}/{len(own)}" if len(own) else "–" for method, own in rows.items()}
+    failures = {method: 1 - share for method, share in goal.shares(rows).items() if len(rows[method])}
+    return with_bold(shown, best(failures, rows))
 
 
 def contenders(rows: Rows, goal: Goal, measure: str) -> list[str]:
     """The methods that may be bold: those that solve the most. Work that solved nothing wins nothing."""
     shares = goal.shares(rows)
     most = max(shares.values())
-    wasted = most == 0 and measure in COUNTED and not goal.budget
-    return [method for method, share in shares.items() if share == most and not wasted]
+    if most == 0 and measure in COUNTED and not goal.budget:
+        return []
+    return [method for method, share in shares.items() if share == most]
 
 
-def with_bold(shown: Cells, figures: Mapping[str, float], rivals: Iterable[str]) -> Cells:
-    """The least of the rivals' figures is bold, unless all figures are equal or it rests on runs at the cap."""
-    own = {method: figures[method] for method in rivals if method in figures}
-    least = min(own.values(), default=None)
-    best = [method for method, figure in own.items() if figure == least]
-    if len(best) == len(shown):
-        return shown
-    return shown | {method: Bold(shown[method]) for method in best if CAPPED not in shown[method]}
+def best(values: Mapping[str, float], rivals: Iterable[str]) -> list[str]:
+    """The rivals with the least value. There are none if all methods share it."""
+    candidates = {method: values[method] for method in rivals if method in values}
+    least = min(candidates.values(), default=None)
+    winners = [method for method, value in candidates.items() if value == least]
+    return winners if len(winners) < len(values) else []
+
+
+def with_bold(shown: Cells, winners: Iterable[str]) -> Cells:
+    """The cells, with those of the winners in bold. A value that rests on runs at the cap is never bold."""
+    return shown | {method: Bold(shown[method]) for method in winners if CAPPED not in shown[method]}
 
 
 def _rests_on_the_cap(rows: pd.DataFrame, measure: str) -> bool:
+    """Whether the value might be another if max_iter were larger."""
     if measure in COUNTED:
         return is_lower_bound(rows[measure], rows.capped)
     return bool(2 * rows.capped.sum() >= len(rows))
 
 
-def legend(rows: list[list[str]], max_iter: int) -> list[str]:
-    """A note for each mark that the figures of a table have."""
-    marks = "".join(cell for row in rows for cell in row[1:])
-    meanings = {CAPPED: f"Includes runs stopped at max_iter = {max_iter}.", NUMPY: "Timed on NumPy."}
-    return [f"{mark} {meaning}" for mark, meaning in meanings.items() if mark in marks]
+def _time_marks(rows: pd.DataFrame, is_slow: bool) -> str:
+    marks = {MIXED: rows.machine.nunique() > 1, NUMPY: is_slow, DISTURBED: is_disturbed(rows)}
+    return "".join(mark for mark, applies in marks.items() if applies)
+
+
+def _can_compare_times(rows: Rows, rivals: list[str]) -> bool:
+    """Whether all times are from one engine on one machine, and none that could be the best is disturbed."""
+    conditions = set()
+    for method_rows in rows.values():
+        timed = method_rows.time_s.notna().to_numpy()
+        conditions.update(zip(method_rows.engine.to_numpy()[timed], method_rows.machine.to_numpy()[timed], strict=True))
+    return len(conditions) <= 1 and not any(is_disturbed(rows[method]) for method in rivals)
+
+
+def legend(rows: list[list[str]], max_iter: object, *, keys: int = 1) -> list[str]:
+    """A note for each mark that a table has, to the right of its `keys` columns."""
+    printed = "".join(cell for row in rows for cell in row[keys:])
+    meanings = {
+        CAPPED: f"Includes runs stopped at max_iter = {max_iter}.",
+        MIXED: "Mixes the times of different machines.",
+        NUMPY: "Timed on NumPy.",
+        DISTURBED: DISTURBED_NOTE,
+    }
+    return [f"{mark} {meaning}" for mark, meaning in meanings.items() if mark in printed]

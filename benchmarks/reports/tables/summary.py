@@ -8,7 +8,7 @@ from ..analysis.frames import WORK, uncounted
 from ..analysis.ranking import Ranking, floor
 from ..analysis.sections import Section
 from . import medians, verdicts
-from .table import Bold, Table
+from .table import DISTURBED, Bold, Table
 
 BOLD = "Bold marks"
 
@@ -21,9 +21,9 @@ class _Column(NamedTuple):
 
 def summary_table(ranking: Ranking) -> Table:
     section = ranking.section
-    figures = [_figures(section, measure) for measure in _measures(section)]
+    values = [_medians(section, measure) for measure in _measures(section)]
     ratios = {measure: column for measure in ranking.ratios if (column := _ratios(ranking, measure))}
-    columns = [*_counts(section), *figures, *ratios.values()]
+    columns = [*_counts(section), *values, *ratios.values()]
     rows = [[method, *(column.cells[method] for column in columns)] for method in ranking.methods]
     return Table(
         f"{section.title} (summary)",
@@ -62,23 +62,31 @@ def _counts(section: Section) -> list[_Column]:
     return columns
 
 
-def _figures(section: Section, measure: str) -> _Column:
-    cells = medians.cells(section.of_method, measure, section.goal, section.slow_methods)
+def _medians(section: Section, measure: str) -> _Column:
+    cells = medians.cells(section.of_method, measure, section.goal, slow=section.slow_methods)
     return _Column("RMS" if measure == "distance" else "Median", medians.heading(measure), cells)
 
 
 def _ratios(ranking: Ranking, measure: str) -> _Column | None:
+    """Each method's cost over the baseline's. None if no other method has such a ratio."""
     section = ranking.section
-    found = {method: paired for method, paired in ranking.ratios[measure].items() if paired}
-    if not found.keys() - {ranking.baseline}:
+    ratios = {method: paired for method, paired in ranking.ratios[measure].items() if paired}
+    if not ratios.keys() - {ranking.baseline}:
         return None
-    shown = {}
-    for method, (ratio, instances) in found.items():
-        shown[method] = ratio.with_interval + (f", {instances} of {section.size}" if instances < section.size else "")
-    as_printed = {method: float(significant(paired.ratio.mean)) for method, paired in found.items()}
-    shown = medians.with_bold(shown, as_printed, medians.contenders(section.of_method, section.goal, measure))
+    shown = dict.fromkeys(section.methods, "–")
+    for method, paired in ratios.items():
+        shown[method] = paired.ratio.with_interval
+        if paired.disturbed:
+            shown[method] += DISTURBED
+        if paired.instances < section.size:
+            shown[method] += f", {paired.instances} of {section.size}"
+
+    rivals = [method for method in medians.contenders(section.of_method, section.goal, measure) if method in ratios]
+    if not any(ratios[method].disturbed for method in rivals):
+        as_printed = {method: float(significant(paired.ratio.mean)) for method, paired in ratios.items()}
+        shown = medians.with_bold(shown, medians.best(as_printed, rivals))
     shown[ranking.baseline] = "baseline"
-    return _Column("Ratio of", WORK.get(measure, measure), dict.fromkeys(section.methods, "–") | shown)
+    return _Column("Ratio of", WORK.get(measure, measure), shown)
 
 
 def _key(ranking: Ranking, with_ratios: list[str], has_bold: bool) -> list[str]:

@@ -18,7 +18,7 @@ def sweep_table(sweep: Sweep) -> Table:
     for measure in sweep.measures:
         text = medians.number_format(measure, [v for rows in lines for v in medians.values(rows, measure).values()])
         columns[medians.heading(measure)] = [
-            medians.cells(rows, measure, section.goal, pooled.slow_methods, text)
+            medians.cells(rows, measure, section.goal, slow=pooled.slow_methods, text=text)
             for rows, section in zip(lines, sweep.sections, strict=True)
         ]
     pairs = list(itertools.product(methods, columns))

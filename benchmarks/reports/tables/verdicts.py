@@ -53,6 +53,8 @@ def _lead_by_cost(ranking: Ranking, first: str, second: str) -> str:
     reason = f", which {'needs' if measure in WORK else 'ends with'} {paired.ratio.with_interval} times its {what}"
     if paired.instances < section.size:
         reason += f" on {paired.instances} of {section.size} instances"
+    if paired.disturbed:
+        return f"{first} comes first, but only by disturbed times, which cannot tell whether it is ahead of {second}."
     if 1 / margin <= paired.ratio.low and paired.ratio.high <= margin:
         return f"{first} comes first, but is level with {second}{reason}."
     return _sentence(first, second, ranking.costs_clearly_less(first, second), reason)

@@ -195,7 +195,7 @@ def test_repeating_the_runs_of_a_file_changes_no_interval_and_no_verdict(store, 
 def test_a_ratio_of_times_says_on_how_many_instances_the_engines_were_alike(ordered):
     fallback = {"engine": "numpy", "time_s": 50.0, "note": "its step changes a global"}
     made = ordered(lambda method, trial: fallback if method == "b" and trial < 6 else {})
-    assert column(made, "Median time (s)") == ["*1.00", "50.0§", "*1.00"]
+    assert column(made, "Median time (s)") == ["1.00", "50.0§", "1.00"]
     assert column(made, "Ratio of time")[1] == "1.00 (1.00–1.00), 4 of 10"
     assert "b, in 6 trials: its step changes a global" in notes(made)
 
@@ -239,3 +239,34 @@ def test_the_work_of_sorting_grows_in_proportion_to_the_methods(store, monkeypat
     omegas = [0.5 + k / 100 for k in range(50)]
     summary_table(Ranking(sections(store(methods=f"{{name: cycP, omega: !sweep {omegas}}}", trials=2))[0]))
     assert 2 * 50 <= len(made) <= 2 * 50 + 2
+
+
+@pytest.mark.parametrize(
+    ("other", "times"),
+    [
+        pytest.param({}, ["2.00", "*1.00", "3.00"], id="comparable"),
+        pytest.param({"engine": "numpy"}, ["2.00§", "1.00", "3.00"], id="another engine"),
+        pytest.param({"machine": "other"}, ["2.00", "1.00", "3.00"], id="another machine"),
+    ],
+)
+def test_no_time_is_bold_beside_one_that_it_cannot_be_compared_with(ordered, other, times):
+    rows = {"a": {"time_s": 2.0} | other, "b": {"time_s": 1.0}, "c": {"time_s": 3.0}}
+    assert column(ordered(lambda method, trial: rows[method]), "Median time (s)") == times
+
+
+@pytest.mark.parametrize(
+    ("busy", "times", "ratios"),
+    [
+        pytest.param("", ["2.00", "*1.00", "4.00"], ["*0.500 (0.500–0.500)", "2.00 (2.00–2.00)"], id="quiet"),
+        pytest.param("a", ["2.00¶", "1.00", "4.00"], ["0.500 (0.500–0.500)¶", "2.00 (2.00–2.00)¶"], id="the baseline"),
+        pytest.param("b", ["2.00", "1.00¶", "4.00"], ["0.500 (0.500–0.500)¶", "2.00 (2.00–2.00)"], id="the quickest"),
+    ],
+)
+def test_a_disturbed_time_is_marked_and_decides_neither_bold_nor_the_lead(ordered, busy, times, ratios):
+    def change(method, trial):  # without projections, time decides the order
+        seconds = {"a": 2.0, "b": 1.0, "c": 4.0}[method]
+        return {"projections": 0, "time_s": seconds, "cpu_s": seconds / 2 if method == busy else seconds}
+
+    made = ordered(change)
+    assert (column(made, "Median time (s)"), column(made, "Ratio of time")[1:]) == (times, ratios)
+    assert ("clearly ahead" in notes(made), "¶ Disturbed time" in notes(made)) == (not busy, bool(busy))
