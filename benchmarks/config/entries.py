@@ -94,13 +94,13 @@ def labelled(stem: str, parameters: Mapping[str, Any]) -> str:
     return f"{stem}({settings})" if settings else stem
 
 
-def distinct(listed: list[tuple[Spec, Node]], kind: str, built_in: Collection[str]) -> list[Spec]:
+def with_unique_labels(listed: list[tuple[Spec, Node]], kind: str, built_in: Collection[str]) -> list[Spec]:
     """The entries without repeats, each with its own label.
 
     A user's function is labelled with its name. If another entry has that label, or if it is one of `built_in` and the
     config did not ask for it, the function is labelled file.py:function.
     """
-    merged = _merged(listed)
+    merged = _without_repeats(listed)
     uses = Counter(spec.label for spec, _ in merged)
     built_in_labels = {name.lower() for name in built_in}
     specs: dict[str, Spec] = {}
@@ -115,7 +115,7 @@ def distinct(listed: list[tuple[Spec, Node]], kind: str, built_in: Collection[st
     return list(specs.values())
 
 
-def _merged(listed: list[tuple[Spec, Node]]) -> list[tuple[Spec, Node]]:
+def _without_repeats(listed: list[tuple[Spec, Node]]) -> list[tuple[Spec, Node]]:
     """An entry that is listed twice stays at its first place, and belongs to the sweeps of both."""
     found: dict[str, tuple[Spec, Node]] = {}
     for spec, node in listed:

@@ -24,7 +24,7 @@ _REQUIRED = ("problem", "n", "N", "eps", "trials")
 _DEFAULTS = {"protocol": "stated", "seed": "0", "max_iter": "1000", "engine": "auto"}
 _OPTIONAL = (*_DEFAULTS, "methods")
 # Keys that a config may have been using for an anchor of its own before they had a meaning.
-_LATER = {"stop": "step", "timeout": "none", "threads": "1", "curves": "false"}
+_NEWER_DEFAULTS = {"stop": "step", "timeout": "none", "threads": "1", "curves": "false"}
 _ALIASES = {"dim": "n", "sets": "N", "epsilon": "eps", "ε": "eps", "ϵ": "eps"}
 
 
@@ -67,10 +67,10 @@ def _canonical(key: str) -> str:
 
 
 def _settings(root: Node, aliased: set[Node], path: Path) -> dict[str, Node]:
-    known = (*_REQUIRED, *_OPTIONAL, *_LATER)
+    known = (*_REQUIRED, *_OPTIONAL, *_NEWER_DEFAULTS)
     settings = {}
     for name, (key, value) in nodes.mapping(root, _canonical).items():
-        if name in _LATER and value in aliased:
+        if name in _NEWER_DEFAULTS and value in aliased:
             notice(f"{path}: `{key.value}` holds an anchor that is used elsewhere, so it is not a setting")
         elif name in known:
             settings[name] = value
@@ -87,27 +87,29 @@ def _read(path: Path) -> Grid:
     def default(text: str) -> Node:
         return ScalarNode("str", text, root.start_mark, root.end_mark)
 
-    settings = {key: default(text) for key, text in (_DEFAULTS | _LATER).items()} | _settings(root, aliased, path)
+    settings = {key: default(text) for key, text in (_DEFAULTS | _NEWER_DEFAULTS).items()} | _settings(
+        root, aliased, path
+    )
 
-    def several(key: str, read: Callable[..., Any], *how: Any) -> set[Any]:
+    def read_set(key: str, read: Callable[..., Any], *how: Any) -> set[Any]:
         return {read(item, key, *how) for item in values.items(settings[key], key)} if key in settings else set()
 
     problems = read_problems(values.items(settings["problem"], "problem"), path.parent) if "problem" in settings else []
-    spared = ("n", "N") if problems and all(problem.files for problem in problems) else ()
+    optional_sizes = ("n", "N") if problems and all(problem.files for problem in problems) else ()
     stop = values.word(settings["stop"], "stop", STOPS)
     if stop == "test":
         if "eps" in settings:
             notice(f"{path}: `eps` is not used with `stop: test`")
         settings["eps"] = default("0")
-    if missing := [name for name in _REQUIRED if name not in (*settings, *spared)]:
+    if missing := [name for name in _REQUIRED if name not in (*settings, *optional_sizes)]:
         raise ConfigError(root, f"missing key: {', '.join(missing)}")
     grid = Grid(
         name=path.stem,
         problem=problems,
-        protocol=sorted(several("protocol", values.word, PROTOCOLS), key=PROTOCOLS.index),
-        n=sorted(several("n", values.integer)),
-        N=sorted(several("N", values.integer)),
-        eps=sorted(several("eps", values.tolerance), reverse=True),
+        protocol=sorted(read_set("protocol", values.word, PROTOCOLS), key=PROTOCOLS.index),
+        n=sorted(read_set("n", values.integer)),
+        N=sorted(read_set("N", values.integer)),
+        eps=sorted(read_set("eps", values.tolerance), reverse=True),
         trials=values.integer(settings["trials"], "trials"),
         seed=values.integer(settings["seed"], "seed", least=0),
         max_iter=values.integer(settings["max_iter"], "max_iter"),
@@ -132,11 +134,11 @@ def _read(path: Path) -> Grid:
         check_stop(problem, grid, settings["stop"])
     if lists_two_sets(grid):
         notice_two_set_forms(grid)
-    _warn_of_unseen_helpers(grid)
+    _warn_of_untracked_helpers(grid)
     return grid
 
 
-def _warn_of_unseen_helpers(grid: Grid) -> None:
+def _warn_of_untracked_helpers(grid: Grid) -> None:
     files = {entry.name.rpartition(":")[0]: entry.sources for entry in (*grid.problem, *grid.methods)}
     for file, sources in files.items():
         if names := unfollowed(sources):

@@ -76,7 +76,7 @@ def read_lines(paths: list[Path]) -> Inputs:
 def _read_all(paths: list[Path], read: Callable[[str, Path], None]) -> None:
     """Call read(name, path) for each file. One error lists all the files that it refused."""
     refusals = []
-    for name, path in _named(paths).items():
+    for name, path in _by_name(paths).items():
         try:
             read(name, path)
         except ValueError as error:
@@ -93,7 +93,7 @@ def _content(path: Path) -> bytes:
         raise ValueError(f"cannot read {path}: {error.strerror}") from None
 
 
-def matches(pattern: str, folder: Path) -> list[Path]:
+def matching_files(pattern: str, folder: Path) -> list[Path]:
     """The files that a path or a glob stands for."""
     pattern = os.path.expanduser(pattern)
     if (folder / pattern).is_file():
@@ -112,7 +112,7 @@ def matches(pattern: str, folder: Path) -> list[Path]:
     raise ValueError(f"no file matches {pattern!r}. A pattern is relative to the folder of the config")
 
 
-def _distinct(paths: list[Path]) -> list[Path]:
+def _one_path_per_file(paths: list[Path]) -> list[Path]:
     """One path for each file: the path with the fewest links in it. A new link then changes no name."""
     kept: dict[Path, Path] = {}
     for path in sorted(paths, key=lambda path: (sum(map(Path.is_symlink, (path, *path.parents))), path)):
@@ -123,10 +123,10 @@ def _distinct(paths: list[Path]) -> list[Path]:
     return list(kept.values())
 
 
-def _named(paths: list[Path]) -> dict[str, Path]:
+def _by_name(paths: list[Path]) -> dict[str, Path]:
     """The files by name. A file's name is the shortest ending of its path that tells it from the other files."""
     named: dict[str, Path] = {}
-    left = {path: Path(os.path.abspath(path)).parts for path in _distinct(paths)}
+    left = {path: Path(os.path.abspath(path)).parts for path in _one_path_per_file(paths)}
     for depth in range(1, max(map(len, left.values()), default=0) + 1):
         endings = {path: "/".join(parts[-depth:]) for path, parts in left.items()}
         uses = Counter(endings.values())

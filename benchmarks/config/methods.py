@@ -14,7 +14,7 @@ from ..core.errors import notice, warn
 from ..core.fingerprint import digest, library_code
 from ..core.records import PAPER_METHODS, Entry, Grid, MethodSpec
 from ..problems.declarations import family
-from .entries import distinct, fields_of, read_entries
+from .entries import fields_of, read_entries, with_unique_labels
 from .nodes import ConfigError
 
 # A user's function with one of these names is labelled file.py:function. Adding a name would change existing labels.
@@ -47,7 +47,7 @@ def read_methods(nodes: list[Node], grid: Grid, folder: Path) -> list[MethodSpec
         fields = fields_of(node, "a method as cycDR, file.py:function or {name: cycDR, relaxation: 0.25}")
         entries, method = read_entries(fields, "method", METHODS, folder)
         listed += [(_specify(entry, method, grid, node), node) for entry in entries]
-    return distinct(listed, "method", _FIRST_BUILT_INS)
+    return with_unique_labels(listed, "method", _FIRST_BUILT_INS)
 
 
 def _specify(entry: Entry, method: Method, grid: Grid, node: Node) -> MethodSpec:

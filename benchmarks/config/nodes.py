@@ -52,7 +52,7 @@ def read(path: Path) -> tuple[Node, set[Node]]:
         raise ConfigError(1, "lists or mappings are nested too deeply") from None
     if root is None:
         raise ConfigError(1, "the config is empty: it needs problem, n, N, eps and trials")
-    return root, _inspect(root)
+    return root, _check_tree(root)
 
 
 def _compose(source: str) -> Node | None:
@@ -72,7 +72,7 @@ def _syntax_error(error: yaml.MarkedYAMLError, source: str) -> ConfigError:
     return ConfigError(mark.line + 1, f"not valid YAML: {error.problem}{context}")
 
 
-def _inspect(root: Node) -> set[Node]:
+def _check_tree(root: Node) -> set[Node]:
     """Walk the tree with its aliases expanded, within limits."""
     visits: Counter[Node] = Counter()
     stack, count = [(root, 0)], 0

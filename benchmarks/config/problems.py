@@ -14,16 +14,16 @@ from ..core.errors import notice
 from ..core.records import Entry, Grid, ProblemSpec
 from ..problems.declarations import PROBLEMS, family, generate
 from . import values
-from .entries import distinct, fields_of, read_entries
-from .inputs import Inputs, matches, read_files, read_lines
+from .entries import fields_of, read_entries, with_unique_labels
+from .inputs import Inputs, matching_files, read_files, read_lines
 from .nodes import ConfigError
 
-_NEEDED = {"distance": "truth", "test": "test"}  # for a stop, the field of `Instance` that it needs
+_FIELD_FOR_STOP = {"distance": "truth", "test": "test"}  # for a stop, the field of `Instance` that it needs
 _SMALL = 10**6  # n x N, or bytes of a file: up to this, an instance is cheap enough to make just for a look at it
 
 
 def read_problems(nodes: list[Node], folder: Path) -> list[ProblemSpec]:
-    listed = distinct([(spec, node) for node in nodes for spec in _read(node, folder)], "problem", PROBLEMS)
+    listed = with_unique_labels([(spec, node) for node in nodes for spec in _read(node, folder)], "problem", PROBLEMS)
     return sorted(listed, key=lambda problem: problem.name)
 
 
@@ -31,17 +31,17 @@ def _read(node: Node, folder: Path) -> list[ProblemSpec]:
     fields = fields_of(node, "a problem as ball, file.py:function or {name: localisation, noise: 1}")
     patterns = values.items(fields.pop("files"), "files") if "files" in fields else []
     consistent = values.flag(fields.pop("consistent"), "consistent") if "consistent" in fields else None
-    split = _splits(fields, bool(patterns), folder)
+    split = _take_split(fields, bool(patterns), folder)
     entries, function = read_entries(fields, "problem", PROBLEMS, folder)
     try:
-        paths = [path for item in patterns for path in matches(values.text(item, "files"), folder)]
+        paths = [path for item in patterns for path in matching_files(values.text(item, "files"), folder)]
         inputs = read_lines(paths) if split else read_files(paths, family(entries[0]).survey)
         return [specify(entry, function, inputs, consistent) for entry in entries]
     except ValueError as error:
         raise ConfigError(node, f"{entries[0].name}: {error}{entries[0].hint}") from None
 
 
-def _splits(fields: dict[str, Node], has_files: bool, folder: Path) -> bool:
+def _take_split(fields: dict[str, Node], has_files: bool, folder: Path) -> bool:
     """Whether the key `split` is the harness's, which then leaves `fields`. A function that can take it receives it."""
     if "split" not in fields:
         return False
@@ -79,7 +79,7 @@ def specify(entry: Entry, function: Callable[..., Any], inputs: Inputs, consiste
 
 def check_stop(problem: ProblemSpec, grid: Grid, node: Node) -> None:
     """Refuse a stop that the problem is known not to offer, before it costs a run and displaces the stored rows."""
-    if (needed := _NEEDED.get(grid.stop)) is None:
+    if (needed := _FIELD_FOR_STOP.get(grid.stop)) is None:
         return
     if problem.sources and _lacks(problem, grid, needed):
         remedy = f"have its function return Instance(sets, x0, {needed}=...), or choose another stop"
