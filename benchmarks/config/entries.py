@@ -23,6 +23,7 @@ MAX_SWEEP = 1000
 
 
 def fields_of(node: Node, example: str) -> dict[str, Node]:
+    """The values of an entry by their keys. A bare name is short for {name: ...}."""
     fields = {k: value for k, (_, value) in mapping(node).items()} if isinstance(node, MappingNode) else {"name": node}
     if "name" not in fields:
         raise ConfigError(node, f"write {example}")
@@ -32,7 +33,7 @@ def fields_of(node: Node, example: str) -> dict[str, Node]:
 def read_entries(
     fields: dict[str, Node], kind: str, built_in: Mapping[str, Callable[..., Any]], folder: Path
 ) -> tuple[list[Entry], Callable[..., Any]]:
-    """An entry for each combination of swept values, and the function that all of these entries name."""
+    """Read one item of a list. Return an entry for each combination of its swept values, and their function."""
     node, typed = fields["name"], values.text(fields["name"], kind)
     given = {key: value for key, value in sorted(fields.items()) if key not in ("name", "label")}
     swept = [key for key, value in given.items() if tag(value) == SWEEP]
@@ -71,7 +72,7 @@ def _swept_values(node: Node, key: str) -> list[Any]:
 
 
 def resolve(typed: str, kind: str, built_in: Collection[str], folder: Path) -> Entry:
-    """The entry that a name stands for. It still needs `with_parameters`."""
+    """The entry for a built-in name or for file.py:function. Pass it to `with_parameters` before use."""
     file, _, function = typed.rpartition(":")
     name = values.choice(typed, built_in)
     if name is None and not file.endswith(".py"):
@@ -116,7 +117,7 @@ def with_unique_labels(listed: list[tuple[Spec, Node]], kind: str, built_in: Col
 
 
 def _without_repeats(listed: list[tuple[Spec, Node]]) -> list[tuple[Spec, Node]]:
-    """An entry that is listed twice stays at its first place, and belongs to the sweeps of both."""
+    """Merge entries that are listed twice. Each keeps its first place, and belongs to the sweeps of both."""
     found: dict[str, tuple[Spec, Node]] = {}
     for spec, node in listed:
         key = digest([getattr(spec, f.name) for f in dataclasses.fields(spec) if f.compare and f.name != "swept"])

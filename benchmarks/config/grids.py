@@ -23,7 +23,7 @@ from .problems import check_stop, read_problems
 _REQUIRED = ("problem", "n", "N", "eps", "trials")
 _DEFAULTS = {"protocol": "stated", "seed": "0", "max_iter": "1000", "engine": "auto"}
 _OPTIONAL = (*_DEFAULTS, "methods")
-# Keys that a config may have been using for an anchor of its own before they had a meaning.
+# These keys were added after the first release. An older config may use one of them only to hold an anchor.
 _NEWER_DEFAULTS = {"stop": "step", "timeout": "none", "threads": "1", "curves": "false"}
 _ALIASES = {"dim": "n", "sets": "N", "epsilon": "eps", "ε": "eps", "ϵ": "eps"}
 
@@ -74,7 +74,7 @@ def _settings(root: Node, aliased: set[Node], path: Path) -> dict[str, Node]:
             notice(f"{path}: `{key.value}` holds an anchor that is used elsewhere, so it is not a setting")
         elif name in known:
             settings[name] = value
-        # Any key may hold an anchor for use elsewhere, unless it looks like a slip for a real one.
+        # Any key may hold an anchor for use elsewhere, unless it looks like a misspelt setting.
         elif value not in aliased or values.suggestion(name, _OPTIONAL):
             hint = values.suggestion(name, (*known, *_ALIASES))
             raise ConfigError(key, f"unknown key {key.value!r}{hint}. The keys are {', '.join(known)}")

@@ -48,7 +48,7 @@ def read_files(paths: list[Path], survey: Callable[[bytes], Survey] | None) -> I
 
 
 def read_lines(paths: list[Path]) -> Inputs:
-    """A cell for each line that is not blank or a comment.
+    """Make a cell of each line that is not blank or a comment.
 
     A line's digest leaves its number out, so a line that moves keeps its instance and its rows. A repeated line is a
     further sample, with random numbers of its own.
@@ -94,7 +94,7 @@ def _content(path: Path) -> bytes:
 
 
 def matching_files(pattern: str, folder: Path) -> list[Path]:
-    """The files that a path or a glob stands for."""
+    """The files that match a path or a glob."""
     pattern = os.path.expanduser(pattern)
     if (folder / pattern).is_file():
         return [folder / pattern]
@@ -103,7 +103,7 @@ def matching_files(pattern: str, folder: Path) -> list[Path]:
         return [folder / name for name in glob.glob(str(part), root_dir=folder, recursive=True)]
 
     found = expanded(pattern)
-    # A dangling link may also stand for one of the folders on the way.
+    # A folder in the pattern may be a dangling link too.
     for path in sorted({*found, *(path for part in Path(pattern).parents for path in expanded(part))}):
         if path.is_symlink() and not os.path.exists(os.path.realpath(path)):
             notice(f"{path} is left out: it is a link to {path.readlink()}, which does not exist")
@@ -136,5 +136,5 @@ def _by_name(paths: list[Path]) -> dict[str, Path]:
         raise ValueError(f"{' and '.join(map(str, left))} would get one name: write their paths without `..`")
     for name in named:
         if not name.isprintable() or name != name.strip():
-            raise ValueError(f"the file name {name!r} cannot stand in a table: rename the file")
+            raise ValueError(f"the file name {name!r} has a control character, or a space at an end: rename the file")
     return {name: named[name] for name in sorted(named, key=reading_order)}

@@ -22,7 +22,7 @@ _TAGS = {SWEEP, MATH, "str", "int", "float", "bool", "null", "seq", "map", "merg
 
 
 class ConfigError(Exception):
-    """A fault at a node, or on a line."""
+    """An error in a config, with the number of its line."""
 
     def __init__(self, where: Node | int, message: str) -> None:
         super().__init__(message)
@@ -73,7 +73,7 @@ def _syntax_error(error: yaml.MarkedYAMLError, source: str) -> ConfigError:
 
 
 def _check_tree(root: Node) -> set[Node]:
-    """Walk the tree with its aliases expanded, within limits."""
+    """Check the tree's size, tags and text, with its aliases expanded. Return the nodes that an alias refers to."""
     visits: Counter[Node] = Counter()
     stack, count = [(root, 0)], 0
     while stack:

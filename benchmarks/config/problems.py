@@ -19,7 +19,7 @@ from .inputs import Inputs, matching_files, read_files, read_lines
 from .nodes import ConfigError
 
 _FIELD_FOR_STOP = {"distance": "truth", "test": "test"}  # for a stop, the field of `Instance` that it needs
-_SMALL = 10**6  # n x N, or bytes of a file: up to this, an instance is cheap enough to make just for a look at it
+_SMALL = 10**6  # n x N, or bytes of a file: up to this, an instance is cheap enough to make only to check it
 
 
 def read_problems(nodes: list[Node], folder: Path) -> list[ProblemSpec]:
@@ -42,7 +42,7 @@ def _read(node: Node, folder: Path) -> list[ProblemSpec]:
 
 
 def _take_split(fields: dict[str, Node], has_files: bool, folder: Path) -> bool:
-    """Whether the key `split` is the harness's, which then leaves `fields`. A function that can take it receives it."""
+    """Remove `split: lines` from `fields` and return True, unless the problem's function takes a parameter `split`."""
     if "split" not in fields:
         return False
     node = fields["split"]
@@ -60,7 +60,7 @@ def _take_split(fields: dict[str, Node], has_files: bool, folder: Path) -> bool:
 
 
 def specify(entry: Entry, function: Callable[..., Any], inputs: Inputs, consistent: bool | None) -> ProblemSpec:
-    """Check what can be checked before any trial."""
+    """Join an entry and its files into a problem, and check all that can be checked without a trial."""
     declared = family(entry)
     if inputs.files and not (declared.survey or entry.sources):
         raise ValueError("it takes no `files`")
@@ -78,7 +78,7 @@ def specify(entry: Entry, function: Callable[..., Any], inputs: Inputs, consiste
 
 
 def check_stop(problem: ProblemSpec, grid: Grid, node: Node) -> None:
-    """Refuse a stop that the problem is known not to offer, before it costs a run and displaces the stored rows."""
+    """Refuse a stop that the problem is known not to offer, before a run fails and archives the stored rows."""
     if (needed := _FIELD_FOR_STOP.get(grid.stop)) is None:
         return
     if problem.sources and _lacks(problem, grid, needed):
@@ -91,7 +91,7 @@ def check_stop(problem: ProblemSpec, grid: Grid, node: Node) -> None:
 
 
 def _lacks(problem: ProblemSpec, grid: Grid, needed: str) -> bool:
-    """Whether the smallest instance of a user's problem lacks this field. In doubt, the trials will say."""
+    """Whether a user's problem lacks this field in its smallest instance. False if that is costly to find out."""
 
     def size(cell: tuple[str, int, int]) -> int:
         file, n, N = cell

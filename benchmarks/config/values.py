@@ -115,7 +115,7 @@ def items(node: Node, key: str) -> list[Node]:
 
 
 def _refuse_split_numbers(node: SequenceNode, key: str) -> None:
-    """YAML reads [1,000] as two numbers. [100,200,500] is three, and must stay so."""
+    """Refuse [1,000], which YAML reads as two numbers. [100,200,500] is accepted as three."""
     pairs = list(itertools.pairwise(node.value))
     tight = [(a, b) for a, b in pairs if b.start_mark.index == a.end_mark.index + 1]
     for a, b in tight:
@@ -135,7 +135,7 @@ def _refuse_split_numbers(node: SequenceNode, key: str) -> None:
 
 
 def plain(node: Node, key: str) -> Any:
-    """A parameter, of any type that JSON has. Numbers are read as everywhere else."""
+    """Read a parameter, of any type that JSON has. Numbers are read as everywhere else."""
     _refuse_math(node, f"the parameter {key}")
     if tag(node) == SWEEP:
         raise ConfigError(node, f"{key}: {SWEEP} must stand before the whole value of a parameter, not inside it")

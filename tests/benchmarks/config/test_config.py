@@ -104,6 +104,9 @@ def test_other_spellings_give_the_same_grid(read, content):
         ("methods: [{name: cycDR, order: [0, 1]}]", "order must list every set from 0 to 6"),
         ("methods: [DR, {name: cycP, label: DR}]", "two methods are called 'DR'"),
         ("methods: [{name: cycP, label: a}, {name: DR, label: a}]", "two methods"),
+        ("methods: {Name: cycP}", "write a method as"),
+        ("methods: {name: cycP, Omega: 1.5}", "Omega"),
+        ("methods: {name: cycP, order: Shuffled}", "order"),
         ("methods: absent.py:f", "cannot read"),
     ],
 )
