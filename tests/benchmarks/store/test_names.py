@@ -1,10 +1,12 @@
 """A name that a paper uses stays with its experiment."""
 
 import json
+from pathlib import Path
 
 import pytest
 
 from cycdr.benchmarks.core.errors import UserError
+from cycdr.benchmarks.store.names import assign_slugs
 from cycdr.benchmarks.store.stored import load_results
 
 
@@ -27,6 +29,12 @@ def edit_manifest(tmp_path, **changes):
 def test_a_sweep_that_grows_keeps_its_names(names, out):
     before, after = names([-1, 1]), names([-2, -1, 1], out)
     assert before.items() < after.items() and len(set(after.values())) == 3 and after[-2] == "p-shift-2"
+
+
+def test_a_new_folder_gets_the_suffixes_that_earlier_releases_gave():
+    [released] = load_results(Path(__file__).parents[1] / "fixtures/format4")
+    assert assign_slugs(released.grid, {}) == released.names
+    assert released.names["problems"]["pair(shift=1)"] == "pair-shift-1_0975519a"
 
 
 def test_a_name_is_not_given_again_after_its_problem_has_left(names):
