@@ -43,10 +43,10 @@ def _execute(args: argparse.Namespace) -> int:
     except OSError as error:
         status = _fail(_explained(error))
     except KeyboardInterrupt:
-        resume = (
-            " Finished rows are saved. To resume, run the same command without --fresh." if args.action is _run else ""
-        )
-        print(f"\ncycdr: interrupted.{resume}", file=sys.stderr)
+        message = "cycdr: interrupted."
+        if args.action is _run:
+            message += " Finished rows are saved. To resume, run the same command without --fresh."
+        print(f"\n{message}", file=sys.stderr)
         return 130
     for number, handler in handlers.items():
         signal.signal(number, handler)
@@ -90,7 +90,8 @@ def _parser(program: Sequence[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="cycdr" if len(program) == 1 else "python -m cycdr.benchmarks",
         description="Reproduce and extend Borwein and Tam's cyclic Douglas-Rachford experiments.",
-        epilog="Exit status: 0 done, 1 a trial or a verification failed, 2 bad input, 130 interrupted.",
+        epilog="To start, try `%(prog)s run quick`. `%(prog)s COMMAND --help` lists the options of a command. "
+        "Exit status: 0 done, 1 a trial or a verification failed, 2 bad input, 130 interrupted.",
         allow_abbrev=False,
     )
     parser.set_defaults(program=program)
@@ -102,9 +103,9 @@ def _parser(program: Sequence[str]) -> argparse.ArgumentParser:
         sub.set_defaults(action=action)
         return sub
 
-    init = command("init", _init, "write a study of your own, which runs as it is")
+    init = command("init", _init, "write an example study, with a method and a problem to edit")
     init.add_argument("folder", type=_path, metavar="DIR", help="where to write it")
-    run = command("run", _run, "run the missing trials of each grid, then write the reports")
+    run = command("run", _run, "run each config's missing trials, then write the reports")
     run.add_argument(
         "configs",
         nargs="+",
@@ -114,12 +115,18 @@ def _parser(program: Sequence[str]) -> argparse.ArgumentParser:
     )
     run.add_argument("--out", type=_path, metavar="DIR", help=f"the results folder ({_DEFAULT})")
     run.add_argument(
-        "--jobs", type=_positive, metavar="K", help="worker processes (default: as many as there are cores)"
+        "--jobs", type=_positive, metavar="K", help="worker processes (default: one for each physical core)"
     )
-    run.add_argument("--fresh", action="store_true", help="archive the stored rows for good, and time everything again")
-    run.add_argument("--retime", action="store_true", help="archive the disturbed rows, and time those trials again")
+    run.add_argument("--fresh", action="store_true", help="archive all stored rows, and run every trial again")
+    run.add_argument(
+        "--retime",
+        action="store_true",
+        help="run again just the trials that spent over a fifth of their time off the CPU, and archive their rows",
+    )
     run.add_argument("--no-plots", action="store_true", help="write the rows, the tables and the page, but no plots")
-    run.add_argument("--dry-run", action="store_true", help="only say what would be run, and the memory needed")
+    run.add_argument(
+        "--dry-run", action="store_true", help="print what would be run and the memory needed, and change nothing"
+    )
     run.add_argument("--machine", metavar="NAME", help="this machine's name (default: $CYCDR_MACHINE, or its CPU)")
     run.add_argument("--scheduler", metavar="ADDRESS", help="run on the workers of this Dask scheduler")
     for sub in (
@@ -127,13 +134,13 @@ def _parser(program: Sequence[str]) -> argparse.ArgumentParser:
         command("verify", _verify, "check the results against the published tables"),
     ):
         sub.add_argument("folder", type=_path, nargs="?", metavar="DIR", help=f"a results folder ({_DEFAULT})")
-    compare = command("compare", _compare, "compare timings with those of the first folder")
+    compare = command("compare", _compare, "compare the timings of folders, with the first as the reference")
     compare.add_argument(
         "folders",
         nargs="+",
         type=os.path.expanduser,
         metavar="DIR",
-        help="a results folder, or `paper`. A single folder is compared with results/<machine>",
+        help="a results folder, or `paper` for the published times. A single folder is compared with results/<machine>",
     )
     figures = command("figures", _figures, "draw counterparts of the paper's Figures 1-7")
     for sub, default in ((compare, "results/compare"), (figures, "results/figures")):
@@ -144,7 +151,7 @@ def _parser(program: Sequence[str]) -> argparse.ArgumentParser:
 
 
 def _path(text: str) -> Path:
-    """A shell leaves the tilde alone in --out=~/results, and so does make."""
+    """The path with its tilde expanded, which neither a shell nor make does in --out=~/results."""
     return Path(os.path.expanduser(text))
 
 
@@ -207,7 +214,7 @@ def _verify(args: argparse.Namespace) -> int:
     if verification.findings:
         try:
             write_atomic(folder / VERIFICATION, verification.markdown())
-            print(f"\nThe details, and every published figure beside ours: {folder / VERIFICATION}")
+            print(f"\nThe details, and every published value beside ours: {folder / VERIFICATION}")
         except OSError as error:  # the verdict stands, also on a folder that is read-only
             warn(f"cannot write {error.filename}: {error.strerror}")
     return 0 if verification.passed else 1

@@ -8,10 +8,10 @@ class UserError(Exception):
 
 
 def notice(text: str) -> None:
-    """Say that input was read in a way that its author may not expect."""
+    """Print a notice to stderr: the run goes on, but perhaps not as the user expects."""
     print(f"cycdr: notice: {text}", file=sys.stderr)
 
 
 def warn(text: str) -> None:
-    """Say that something went less well than it may seem."""
+    """Print a warning to stderr."""
     print(f"cycdr: warning: {text}", file=sys.stderr)

@@ -1,4 +1,4 @@
-"""Writing a file whole or not at all."""
+"""Writing files safely, also while another program holds them open."""
 
 import contextlib
 import itertools
@@ -12,7 +12,7 @@ from .errors import warn
 
 @contextlib.contextmanager
 def writing(path: Path) -> Iterator[None]:
-    """Give an OSError the file's name, which a failed write or close lacks."""
+    """Add the file's name to any OSError in the block. The error of a failed write or close has none."""
     try:
         yield
     except OSError as error:

@@ -17,7 +17,7 @@ from .files import write_atomic
 
 CODE_PATTERN = r"c[0-9a-f]{12}"
 
-# The parts of the harness that stand between a config's values and a row. A test compares them with a worker's imports.
+# The parts of the harness whose code can change a row. A test compares them with a worker's imports.
 _DECIDING = (
     *("usercode", "problems", "trial", "core/records", "core/text", "core/fingerprint"),
     *("run/planning/tasks", "run/workers/worker", "run/workers/guard"),
@@ -60,7 +60,7 @@ def source_code(text: str) -> str:
     """A digest of what a Python file does. Its comments, docstrings and layout do not count."""
     try:
         tree = ast.parse(text)
-        # Code that reads a docstring may do anything with it.
+        # If the code reads a docstring, then docstrings can change its results, and the whole text counts.
         reads_them = any(getattr(node, key, None) == "__doc__" for node in ast.walk(tree) for key in ("id", "attr"))
         return digest(text if reads_them else _outline(tree))
     except (SyntaxError, ValueError, RecursionError):

@@ -39,7 +39,7 @@ class Machine:
 
     @property
     def folder(self) -> Path:
-        """The default results folder. It is never a folder with another use, such as results/reference."""
+        """The default results folder. It avoids the names in RESERVED, such as results/reference."""
         slug = _slug(self.name)
         return Path("results", f"{slug}-machine" if slug in RESERVED else slug or self.tag)
 

@@ -1,4 +1,4 @@
-"""What passes from config to runner to store to reports."""
+"""The records that the config, the runner, the store and the reports share."""
 
 import itertools
 from collections.abc import Iterator
@@ -68,7 +68,7 @@ class Point(NamedTuple):
 
 
 class Row(NamedTuple):
-    """A trial and how it went. Each field is a stored column, which docs/results.md explains."""
+    """A trial and how it went. Each field is a stored column, which docs/formats.md explains."""
 
     identity: Trial
     engine: Annotated[str, OneOf(("numpy", "numba"))]
@@ -91,11 +91,11 @@ class Row(NamedTuple):
 
     @property
     def key(self) -> Trial:
-        """The trial as its grid lists it."""
+        """The trial as its grid lists it, which has 0 for the n and N of a file."""
         return self.identity._replace(dim=0, sets=0) if self.identity.instance else self.identity
 
     def flat(self) -> tuple[Any, ...]:
-        """A value for each of FIELDS."""
+        """The row's values, in the order of FIELDS."""
         _identity, *outcome, _curve = self
         return *self.identity, *outcome
 
@@ -105,7 +105,7 @@ FIELDS = (*Trial._fields, *(name for name in Row._fields if name not in ("identi
 
 @dataclass(frozen=True, kw_only=True)
 class Entry:
-    """A method or a problem, as a grid uses it. The fields that do not compare travel to workers and are not stored."""
+    """A method or a problem, as a grid uses it. Fields with compare=False go to workers, but are not stored."""
 
     label: str
     math: str = ""  # the start of the label, if that was given as !math
@@ -124,7 +124,7 @@ class Entry:
 
     @property
     def hint(self) -> str:
-        """Advice to end an error with, if a list may have been meant as a sweep. A built-in `order` never was."""
+        """Advice to append to an error, if a list may have been meant as a sweep. A built-in's `order` takes a list."""
         for key, value in self.parameters.items():
             if isinstance(value, list) and key not in self.swept and (key != "order" or self.sources):
                 return f". To run each value of the list, write `{key}: !sweep [...]`"
@@ -133,8 +133,8 @@ class Entry:
 
 @dataclass(frozen=True, kw_only=True)
 class MethodSpec(Entry):
-    engine: str  # where the sets allow it
-    threads: int = 1  # likewise
+    engine: str  # the engine that runs it, if the problem's sets allow that
+    threads: int = 1  # the threads that it uses, if the sets allow that
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,7 +147,7 @@ class ProblemSpec(Entry):
     entries: int = field(default=0, compare=False)  # the most non-zeros among its files, if its rows are sparse
 
     def origin(self, instance: str) -> str:
-        """What the random numbers of a file or a line depend on. Other files and lines do not change it."""
+        """The text that seeds the random numbers of a file or a line. Other files and lines do not change it."""
         return self.files[instance] if self.split else instance.rpartition("/")[2]
 
     def file_of(self, instance: str) -> str:
@@ -155,7 +155,7 @@ class ProblemSpec(Entry):
         return instance.rpartition(":")[0] if self.split else instance
 
     def case(self, trial: Trial) -> tuple[Any, ...]:
-        """What seeds a method's own random numbers in this trial. No label enters it."""
+        """The values that seed a method's own random numbers in this trial. They include no label."""
         cell = (self.origin(trial.instance),) if trial.instance else (trial.dim, trial.sets)
         return trial.seed, self.name.rpartition(":")[2], *cell, trial.trial
 

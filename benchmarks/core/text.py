@@ -1,4 +1,4 @@
-"""Text as people save it and read it."""
+"""Decoding text files, sorting names, and turning labels into file names."""
 
 import codecs
 import re
@@ -16,19 +16,19 @@ _BOMS = [
 
 
 def decode(data: bytes, errors: str = "replace") -> str:
-    """Read UTF-8, -16 or -32 with any line ends. A code page is never guessed: its bytes go to `errors`."""
+    """Read UTF-8, -16 or -32 with any line ends. Other encodings are not guessed: `errors` handles their bytes."""
     unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(data[:2].find(0), "utf-8")
     encoding = next((name for mark, name in _BOMS if data.startswith(mark)), unmarked)
     return data.decode(encoding, errors).lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def reading_order(name: str) -> tuple[bool, str]:
-    """A key that puts the paper's tables first, and numbers as people count: run2 before run10."""
+    """A key that puts the paper's tables first, and sorts numbers by value: run2 before run10."""
     return not name.startswith("table"), re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
 
 
 def slug(name: str) -> str:
-    """`name` in letters that any file system and TeX can take. It may be empty, or equal to that of another name."""
+    """`name` in characters that any file system and TeX accept. It may be empty, or equal to that of another name."""
     return re.sub(r"[^a-z0-9.]+", "-", name.lower()).strip("-.")[:60]
 
 

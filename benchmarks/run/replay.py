@@ -1,4 +1,4 @@
-"""From a stored row back to its solution, which is not stored."""
+"""Running a stored row's trial again, to get its solution."""
 
 import dataclasses
 import os
@@ -23,10 +23,25 @@ from ..usercode import functions
 
 
 def replay(config: str | os.PathLike[str], row: Any) -> Result:
-    """Run one trial again in this process, with the instance and the random numbers that it had.
+    """Run the trial of a stored row again, in this process, to get its solution.
 
-    `config` is the path or the shipped name that was run, and `row` is one row of `load`. A trial that timed out runs
-    for the iterations that it had reached. ValueError says why, if the config no longer gives the row.
+    The trial gets the instance and the random numbers that it had. If it timed out, it runs for the iterations that
+    it had reached. Nothing is timed or stored.
+
+    Args:
+        config: The config that was run: the path of its YAML file, or a shipped name such as "table1".
+        row: One row of `load(folder)` with all its columns, such as `rows.iloc[0]`. A dict or a tuple from
+            `rows.itertuples()` works too.
+
+    Returns:
+        The `Result`, as `cycdr.solvers.solve` returns it.
+
+    Raises:
+        ValueError: If the config no longer gives this row, as after an edit to the method, or if the trial was killed
+            before it had a solution. The message says which.
+
+    Warns:
+        UserWarning: If the replay takes another number of iterations than the row has.
     """
     try:
         [grid] = load_grids([os.path.expanduser(config)])

@@ -15,7 +15,7 @@ from .stored import GridResults, load_stored, read_manifest
 
 
 def put(folder: Path, stored: GridResults) -> Path:
-    """Keep the files byte for byte, as a results folder of their own."""
+    """Copy the grid's files, byte for byte, into a new folder of the archive. Return that folder."""
     name = stored.grid.name
     stem = f"{name}-{datetime.now(UTC):%Y%m%dT%H%M%SZ}"
     candidates = itertools.chain([stem], (f"{stem}-{count}" for count in itertools.count(2)))
@@ -33,6 +33,6 @@ def search(folder: Path, name: str, promising: Callable[[GridResults], bool]) ->
     """The earlier states of grid `name`, newest first. Rows are read only if the manifest alone looks `promising`."""
     targets = [path for path in (folder / ARCHIVE).glob("*") if path.name.startswith(f"{name}-")]
     for target in sorted(targets, key=lambda path: reading_order(path.name), reverse=True):
-        with contextlib.suppress(UserError, OSError):  # what cannot be read for certain is computed again
+        with contextlib.suppress(UserError, OSError):  # the rows of a damaged archive are computed again
             if promising(read_manifest(target, name)):
                 yield load_stored(target, name)

@@ -25,7 +25,7 @@ def _columns(record: type, without: tuple[str, ...] = ()) -> list[Column]:
     return [_column(name, annotation) for name, annotation in record.__annotations__.items() if name not in without]
 
 
-# Scripts may count on the places that the first format gave its columns.
+# The columns of format 1 keep their positions, as users' scripts may rely on them.
 _FIRST_ORDER = (
     *("problem", "protocol", "method", "engine", "dim", "sets", "eps", "max_iter", "seed", "trial"),
     *("iterations", "projections", "status", "time_s", "error", "violation", "machine", "note"),
@@ -33,7 +33,7 @@ _FIRST_ORDER = (
 
 
 def _place(column: Column) -> tuple[bool, int, int]:
-    """A key to sort by. Newer columns come later. `code` is last, so that a torn line cannot pass for whole."""
+    """A key to sort by. Newer columns come later. `code` is last, so a line that was cut short lacks it."""
     first = _FIRST_ORDER.index(column.name) if column.name in _FIRST_ORDER else 0
     return column.name == "code", column.added.format, first
 

@@ -1,4 +1,4 @@
-"""The rows' curves as the lines of a CSV. docs/results.md describes them."""
+"""The rows' curves as the lines of a CSV. docs/formats.md describes them."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -24,17 +24,20 @@ def encode(rows: Iterable[Row]) -> bytes:
 
 
 def attach(rows: list[Row], data: bytes, name: str, problems: Iterable[str]) -> list[Row]:
-    """The rows, each with its curve if that reaches its last iteration. A curve without a row is left by a kill."""
+    """Return the rows with their curves from `data`, the contents of the file `name`.
+
+    A run that was killed can leave an incomplete curve, or a curve without a row. Both are ignored.
+    """
     points: dict[tuple[Any, ...], dict[int, Point]] = defaultdict(dict)
     parsed = rawcsv.parse(data, name, OF_CURVES, _point, problems)
     for trial, point in parsed.values():
         points[trial][point.iteration] = point
 
     def with_curve(row: Row) -> Row:
-        own = points[row.identity]
-        return (
-            row._replace(curve=tuple(map(own.__getitem__, sorted(own)))) if max(own or [0]) == row.iterations else row
-        )
+        by_iteration = points[row.identity]
+        if max(by_iteration, default=0) != row.iterations:
+            return row
+        return row._replace(curve=tuple(by_iteration[iteration] for iteration in sorted(by_iteration)))
 
     return list(map(with_curve, rows))
 

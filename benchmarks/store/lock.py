@@ -1,4 +1,4 @@
-"""Holding a results folder against other runs."""
+"""Locking a results folder against other runs."""
 
 import contextlib
 import hashlib
@@ -21,7 +21,7 @@ _RENEW_SECONDS, _LAPSE_SECONDS = 10, 120
 
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Hold the folder with the system's lock, which ends with the process, or else with a claim that lapses."""
+    """Lock the folder. Where the file system has no locks, use a claim file that expires if the process dies."""
     if folder.exists() and not folder.is_dir():
         raise UserError(f"{folder} is a file, not a folder: choose another --out")
     folder.mkdir(parents=True, exist_ok=True)
@@ -50,7 +50,7 @@ def _can_lock(folder: Path) -> bool:
 
 @contextlib.contextmanager
 def _claim(folder: Path, busy: str) -> Iterator[None]:
-    """A file that names this process and is renewed while it lives."""
+    """Hold a claim file, which names this process, and renew it until the block ends."""
     path, host = folder / CLAIM, hashlib.sha256(platform.node().encode()).hexdigest()[:12]
     with contextlib.suppress(FileNotFoundError):
         their_host, _, pid = path.read_text().partition(" ")

@@ -1,6 +1,6 @@
-"""The words that stand for a grid's problems, files and parameters in file names and LaTeX labels.
+"""The slugs that stand for a grid's problems, files and parameters in file names and LaTeX labels.
 
-A paper refers to those names, so each is given once and then kept in the manifest.
+A paper refers to those names, so each slug is assigned once and then kept in the manifest.
 """
 
 import re
@@ -10,30 +10,34 @@ from collections import Counter
 from ..core.records import Grid
 from ..core.text import slug, slugs
 
-Names = dict[str, dict[str, str]]  # for each kind of thing, the word for each thing of that kind
+Names = dict[str, dict[str, str]]  # the slug of each label, by kind, as in names["problems"][label]
 
 
 def assign_slugs(grid: Grid, earlier: Names) -> Names:
-    """`earlier`, with a word for everything in `grid` that has none yet. No word ever passes to another thing."""
+    """Return `earlier`, with a slug added for each new label in `grid`. A slug is never changed or reused."""
     names = {kind: dict(words) for kind, words in earlier.items()}
     for kind, labels in _labels_by_kind(grid).items():
-        words = names.setdefault(kind, {})
-        if invalid := [word for word in words.values() if not re.fullmatch(r"[a-z0-9._-]+", word)]:
-            raise ValueError(f"{invalid[0]!r} cannot be part of a file's name")
-        new = {label: slug(label) for label in labels if label not in words}
-        uses = Counter([*words.values(), *new.values()])
-        for label, word in new.items():  # shift=-1 and shift=1 have the same slug
-            words[label] = word if word and uses[word] == 1 else f"{word}_{zlib.crc32(label.encode()):08x}"
+        assigned = names.setdefault(kind, {})
+        for word in assigned.values():
+            if not re.fullmatch(r"[a-z0-9._-]+", word):
+                raise ValueError(f"{word!r} cannot be part of a file's name")
+        proposed = {label: slug(label) for label in labels if label not in assigned}
+        uses = Counter([*assigned.values(), *proposed.values()])
+        for label, word in proposed.items():
+            if word and uses[word] == 1:
+                assigned[label] = word
+            else:  # shift=-1 and shift=1 have the same slug, so each gets a checksum of its label
+                assigned[label] = f"{word}_{zlib.crc32(label.encode()):08x}"
     return names
 
 
 def before_format_4(grid: Grid) -> Names:
-    """The words that older releases used. They numbered equal slugs by their places in the config."""
+    """The slugs that older releases used. They numbered equal slugs by their places in the config."""
     return {kind: slugs(labels) for kind, labels in _labels_by_kind(grid).items()}
 
 
 def sweep(series: str, parameter: str) -> str:
-    """What the sweep of a problem is listed as."""
+    """The label under which the sweep of a problem is listed."""
     return f"{series} by {parameter}"
 
 

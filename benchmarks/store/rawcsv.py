@@ -1,4 +1,4 @@
-"""A stored CSV: written one way, and read also as a spreadsheet saves it."""
+"""Writing a stored CSV, and reading it back, also after a spreadsheet has saved it."""
 
 import codecs
 import csv
@@ -26,7 +26,7 @@ codecs.register_error("cycdr.mark", lambda error: (_UNREADABLE, error.end))
 
 
 def lines(rows: Iterable[Sequence[Any]]) -> str:
-    """CSV lines in which floats round-trip and text stays text."""
+    """CSV lines whose floats read back exactly, and whose text no spreadsheet takes for a formula."""
     out = io.StringIO()
     csv.writer(out, lineterminator="\n").writerows(
         ["'" + cell if isinstance(cell, str) and cell.startswith(_GUARDED) else cell for cell in row] for row in rows

@@ -1,4 +1,4 @@
-"""Rows as the lines of a raw CSV, in each format. docs/results.md describes them."""
+"""Rows as the lines of a raw CSV, in each format. docs/formats.md describes them."""
 
 import itertools
 import math
@@ -17,7 +17,7 @@ _RESULTS = ("iterations", "projections", "time_s", "error", "violation")
 
 
 def storable(row: Row) -> Row:
-    """The row in a form that reads back. A file with one line that does not would block its folder."""
+    """Return the row in a form that `parse` accepts. One line that it refuses would make the folder unreadable."""
     note = "".join(letter if letter.isprintable() else " " for letter in row.note).strip()
     if _fault(row) or not _sound(row.flat()):
         note = "its time came out as 0, or one of its measures as negative or not finite"
@@ -39,7 +39,7 @@ def encode(rows: Iterable[Row]) -> bytes:
 
 
 def parse(data: bytes, name: str, version: int, problems: Iterable[str]) -> dict[int, Row]:
-    """The rows by line number, without a torn last one."""
+    """The rows by line number, without a last line that a crash cut short."""
     present = [column for column in OF_ROWS if column.added.format <= version]
     absent = {column.name: column.added.before for column in OF_ROWS if column not in present}
     names = [column.name for column in present]

@@ -1,4 +1,4 @@
-"""A grid's stored results: its manifest and its rows. docs/results.md gives the format."""
+"""A grid's stored results: its manifest and its rows. docs/formats.md gives the format."""
 
 import dataclasses
 import functools
@@ -103,7 +103,7 @@ class GridResults:
 
 
 def load_folder(folder: Path, redoing: frozenset[str] = frozenset()) -> dict[str, GridResults]:
-    """Every grid in `folder`, by name. The grids in `redoing` may hold rows that are not their own."""
+    """Every grid in `folder`, by name. The grids in `redoing` may hold rows that their manifests do not list."""
     names = [path.name.removesuffix(MANIFEST) for path in folder.glob(f"[!.]*{MANIFEST}")]
     return {name: load_stored(folder, name, name in redoing) for name in sorted(names, key=reading_order)}
 
@@ -125,7 +125,7 @@ def load_results(folder: Path) -> list[GridResults]:
 
 
 def load_stored(folder: Path, name: str, lenient: bool = False) -> GridResults:
-    """Read one grid with its rows. If `lenient`, the grid may hold rows that are not its own."""
+    """Read one grid with its rows. If `lenient`, it may hold rows that its manifest does not list."""
     stored = read_manifest(folder, name)
     path = folder / f"{name}.csv"
     stored.raw = path.read_bytes() if path.exists() else b""
@@ -137,7 +137,7 @@ def load_stored(folder: Path, name: str, lenient: bool = False) -> GridResults:
         key = row.key
         if key not in own and not lenient:
             raise UserError(
-                f"{path}:{number}: the row is stale, or was edited: its {_stranger(key, own)} does not match "
+                f"{path}:{number}: the row is stale, or was edited: its {_mismatched_column(key, own)} does not match "
                 f"{name}{MANIFEST}. Run the grid again, or delete that line"
             )
         if rows[first := lines.setdefault(key, number)] != row:
@@ -151,8 +151,9 @@ def load_stored(folder: Path, name: str, lenient: bool = False) -> GridResults:
     return stored
 
 
-def _stranger(key: Trial, own: set[Trial]) -> str:
-    unknown = (name for i, name in enumerate(Trial._fields) if all(trial[i] != key[i] for trial in own))
+def _mismatched_column(key: Trial, trials: set[Trial]) -> str:
+    """The first column in which `key` has a value that none of `trials` has."""
+    unknown = (name for i, name in enumerate(Trial._fields) if all(trial[i] != key[i] for trial in trials))
     return next(unknown, "code")
 
 

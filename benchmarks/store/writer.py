@@ -1,4 +1,4 @@
-"""Changing a grid's stored results, so that a stop between any two steps loses nothing."""
+"""Changing a grid's stored results, so that an interruption between any two steps loses nothing."""
 
 import contextlib
 from pathlib import Path

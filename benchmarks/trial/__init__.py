@@ -1,1 +1,1 @@
-"""What decides the numbers of one row. An edit to this code makes stored rows stale."""
+"""Measuring one trial. An edit to this code makes stored rows stale."""

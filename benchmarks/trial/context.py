@@ -29,7 +29,7 @@ class TrialContext:
     spec: MethodSpec
     method: Method
     instance: Instance
-    case: tuple[Any, ...]  # what seeds the method's own draws
+    case: tuple[Any, ...]  # the seed of the method's own random numbers
 
     @functools.cached_property
     def sets(self) -> Sequence[Set]:
@@ -68,5 +68,5 @@ class TrialContext:
         return generators.seeded(self.case)
 
     def _keeping_generators(self, look: Callable[P, T]) -> Callable[P, T]:
-        """Make `look` leave the generators as they were, so that a look at the run changes none of its draws."""
+        """Make `look` leave the generators as they were, so that it does not change the run's random numbers."""
         return generators.restored()(look) if self.spec.sources else look

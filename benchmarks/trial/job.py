@@ -10,11 +10,11 @@ class Job(NamedTuple):
 
     trials: list[Trial]
     method: MethodSpec
-    engine: str  # what the config asks for
+    engine: str  # the engine that the config asks for
     expected: str  # the engine that will run, as far as is known without the instance
     timeout: float | None
     curves: bool = False
-    case: tuple[Any, ...] = ()  # what seeds the method's own draws: see `ProblemSpec.case`
+    case: tuple[Any, ...] = ()  # the seed of the method's own random numbers: see `ProblemSpec.case`
 
     @property
     def work(self) -> int:
@@ -26,5 +26,6 @@ class Job(NamedTuple):
         return [self._replace(trials=[trial]) for trial in self.trials]
 
     def without_result(self, trial: Trial, status: str, machine: str, note: str, **more: Any) -> Row:
+        """The row of a trial that failed or was killed. `more` are further fields of the row."""
         threads = self.method.threads if self.expected == "numba" else 1
         return Row(trial, self.expected, threads, status, machine, note=note[:400], **more)

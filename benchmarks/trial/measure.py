@@ -28,10 +28,10 @@ ENOUGH_SECONDS = 1e-3
 PATIENCE_SECONDS = 0.05
 MOST_RUNS = 7
 
-# The solve calls this again and again with the seconds that it has used of its limit, so a hang shows as silence.
+# A solve calls heartbeat(seconds used of its time limit) between steps. If the calls stop, the solve is killed.
 Heartbeat = Callable[[float], None]
 
-_warm: set[tuple[Any, ...]] = set()
+_warm: set[tuple[Any, ...]] = set()  # the variants of code that this process has warmed up
 
 
 class _Timing(NamedTuple):
@@ -52,7 +52,8 @@ class _Ending:
     undisturbed: bool = False
     runs: int = 0
 
-    def note(self, run: Timed) -> None:
+    def record(self, run: Timed) -> None:
+        """Record the time of a run that has just reached this stop."""
         self.runs += 1
         self.spent += 0 if run.compiled else run.seconds
         self.undisturbed |= run.undisturbed
@@ -60,6 +61,7 @@ class _Ending:
             self.times.append(_Timing(run.compiled, run.seconds, run.cpu_seconds))
 
     def wants_another(self, interrupted: bool) -> bool:
+        """Whether to time the run again. `interrupted` says that the first run's time includes checks."""
         if self.row.status not in ENDED:
             return False
         # A second run compiles nothing, unless the method makes a new numba function in every call.
@@ -71,14 +73,14 @@ class _Ending:
 
 
 class Measurement:
+    """Runs a job on its instance, times it, and makes its rows."""
+
     def __init__(self, job: Job, method: Method, instance: Instance, machine: str, heartbeat: Heartbeat) -> None:
-        self._job, self._method, self._instance, self._machine, self._heartbeat = (
-            job,
-            method,
-            instance,
-            machine,
-            heartbeat,
-        )
+        self._job = job
+        self._method = method
+        self._instance = instance
+        self._machine = machine
+        self._heartbeat = heartbeat
         self._trial = job.trials[0]
         self._context = TrialContext(self._trial, job.method, method, instance, job.case)
 
@@ -156,7 +158,7 @@ class Measurement:
             found = {} if status == "non_finite" else scores(driver.iterations)
             row = self._row(trial, status, driver.iterations, run.projections, found)
             ending = _Ending(row._replace(curve=recorder.curve(row)) if recorder else row)
-            ending.note(run)
+            ending.record(run)
             yield ending
 
     def _timed(self, run: Run) -> Timed:
@@ -183,4 +185,4 @@ class Measurement:
             while driver.iterations < count and driver.status(0.0) is None:
                 self._heartbeat(0.0)
                 driver.advance(0.0, count - driver.iterations)
-            ending.note(run)
+            ending.record(run)

@@ -17,7 +17,7 @@ from .reconstructed import apply_protocol
 
 
 class Miscompiled(UserError):
-    """Nothing that this worker computes can be trusted, so it ends the command."""
+    """The compiled code gave wrong results. This ends the command, as no row from this worker can be trusted."""
 
 
 def check(method: Method, label: str, protocol: str, kinds: Collection[type[Kind]], threads: int) -> None:

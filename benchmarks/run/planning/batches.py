@@ -1,4 +1,4 @@
-"""Handing out tasks in batches, so that a tiny trial does not pay for a trip to a worker of its own."""
+"""Handing out tasks in batches, since sending a tiny trial to a worker takes longer than solving it."""
 
 import math
 from collections import deque
@@ -12,7 +12,7 @@ _WORK_PER_TASK = 2e10  # a few seconds at worst, which is all that an interrupti
 
 
 class Queue:
-    """The tasks that wait. A task goes alone, until a task of its kind has shown how long it takes."""
+    """The tasks that wait. A task is sent alone until the time of a similar task is known."""
 
     def __init__(self, tasks: list[Task]) -> None:
         self._waiting = deque(tasks)
@@ -42,6 +42,7 @@ class Queue:
         self._waiting.extendleft(reversed(tasks))
 
     def learn(self, task: Task, seconds: float) -> None:
+        """Note how long a task took, to predict the time of similar tasks."""
         for job in task.jobs:
             self._seconds[_kind(task, job)] = seconds / len(task.jobs)
 

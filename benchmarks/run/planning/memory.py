@@ -49,23 +49,23 @@ def total(need: int, workers: int) -> int:
 def peak(grid: Grid, limit: int, local: bool) -> int:
     """The most that a worker needs for `grid`. The grid is refused if a single worker is sure to pass `limit`."""
     pairs = list(itertools.product(grid.problem, grid.methods))
-    room = limit - (total(0, 1) if local else 0)
+    available = limit - (total(0, 1) if local else 0)
     problem, method = max(pairs, key=lambda pair: _needed(grid, pair[0], pair[1], at_least=True))
-    if (least := _needed(grid, problem, method, at_least=True)) > room:
+    if (least := _needed(grid, problem, method, at_least=True)) > available:
         n, N = _largest(grid, problem)
         remedy = "make n or N smaller" if least > 2.1 * _PROCESS else "free some memory, or ask for more"
         if (problem.entries or problem.sources) and method.name in DECLARED and DECLARED[method.name].arrays:
             remedy = "its iterate has N blocks of n numbers, however sparse the sets are, so choose another method"
         raise UserError(
-            f"{grid.name}: n = {n:,} with N = {N:,} would need {size(least + limit - room)} of memory for "
+            f"{grid.name}: n = {n:,} with N = {N:,} would need {size(least + limit - available)} of memory for "
             f"{method.label} on {problem.label}, but {size(limit)} is available: {remedy}"
         )
-    if (need := max(_needed(grid, *pair) for pair in pairs)) > room:
+    if (need := max(_needed(grid, *pair) for pair in pairs)) > available:
         notice(
             f"{grid.name} fits in memory only if the sets of your problem are sparse, and the iterate of your method "
             f"is one point. Otherwise it needs up to {size(need)}, and {size(limit)} is available"
         )
-    return min(need, room)
+    return min(need, available)
 
 
 def size(count: float) -> str:

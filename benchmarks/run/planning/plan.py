@@ -1,4 +1,4 @@
-"""Which rows stay, and which trials are to do."""
+"""Deciding which stored rows stay, and which trials are to do."""
 
 import contextlib
 import dataclasses
@@ -19,7 +19,7 @@ from ...store.layout import MANIFEST
 from ...store.stored import GridResults
 from .reasons import invalid_reason
 
-_Run = tuple[Any, ...]  # all that decides the row of a trial, without the labels and names under which it is listed
+_Run = tuple[Any, ...]  # everything that determines a trial's row, without its labels and file names
 
 
 @dataclass

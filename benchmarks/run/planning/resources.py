@@ -12,7 +12,7 @@ ROOT = Path("/")
 
 
 def free_memory() -> int:
-    """The bytes that are free. Under a control group's ceiling, all that the group holds counts but its file cache."""
+    """The bytes that are free. Under a control group's limit, the group's file cache counts as free."""
     free = psutil.virtual_memory().available
     for group in _groups("memory"):
         for ceiling, usage, prefix in (("max", "current", ""), ("limit_in_bytes", "usage_in_bytes", "total_")):

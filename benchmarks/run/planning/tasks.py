@@ -1,4 +1,4 @@
-"""Cutting the trials that are to do into tasks for workers."""
+"""Grouping the trials that are to do into tasks for workers."""
 
 import zlib
 from collections.abc import Iterable
@@ -58,12 +58,12 @@ def expected_engine(problem: ProblemSpec, method: MethodSpec) -> str:
 
 
 def run_constraints(source: Grid | Job) -> tuple[float | None, bool]:
-    """What may change a row but is no part of its trial: the time limit, and whether NumPy is ruled out."""
+    """The settings that can change a row but are not in its trial: the time limit, and whether NumPy is ruled out."""
     return source.timeout, source.engine == "numba"
 
 
 def _jobs(todo: Iterable[tuple[Grid, list[Trial]]]) -> list[tuple[ProblemSpec, Job]]:
-    """Trials that differ in eps alone share a run, in one grid or in several that have the same demands."""
+    """Trials that differ in eps alone share a run, in one grid or in several with equal `run_constraints`."""
     found: dict[tuple[Trial, Any], tuple[ProblemSpec, Job]] = {}
     for grid, trials in todo:
         problems, methods = ({entry.label: entry for entry in grid.problem}, {m.label: m for m in grid.methods})

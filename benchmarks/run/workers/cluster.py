@@ -27,7 +27,7 @@ _RESUME = "Finished rows are saved: run the same command to resume"
 
 
 class _Backend(DaskDistributedBackend):
-    """joblib hears only of tasks that succeed, and would wait for ever on a task that Dask gave up."""
+    """joblib's Dask back end, extended to report failures. joblib's own waits for ever on a task that Dask gave up."""
 
     def start_call(self) -> None:
         super().start_call()
@@ -40,15 +40,15 @@ class _Backend(DaskDistributedBackend):
         super().stop_call()
 
     def _watch(self) -> None:
-        """Fail the open tasks once nobody is left to do them. Dask itself would keep them waiting."""
-        staffed = time.monotonic()  # when the scheduler last had a worker
+        """Fail the open tasks once the scheduler or all its workers are gone. Dask itself would keep them waiting."""
+        last_seen = time.monotonic()  # when the scheduler last had a worker
         while not self._over.wait(0.5):
             with contextlib.suppress(Exception):  # a lost scheduler shows in the client's status
                 if self.client.nthreads(callback_timeout=_CONNECT_SECONDS):
-                    staffed = time.monotonic()
+                    last_seen = time.monotonic()
             if self.client.status != "running":
                 self._fail(CancelledError())
-            elif time.monotonic() - staffed > _WORKER_SECONDS:
+            elif time.monotonic() - last_seen > _WORKER_SECONDS:
                 self._fail(UserError(f"{_no_workers(self.client)}. {_RESUME}"))
 
     def _fail(self, error: BaseException) -> None:
@@ -110,7 +110,7 @@ class ClusterPool:
                     )
 
     def map(self, calls: Iterable[Any], alone: bool = False) -> Generator[Any, None, None]:
-        # The scheduler queues what no worker has room for, so workers that join later find work.
+        # The scheduler queues what no worker can take yet, so workers that join later find work.
         ahead = 1 if alone else self._jobs or max(256, 4 * self.size)
         backend = _Backend(client=self._client)
         # A cluster of one thread must not look like n_jobs=1, which joblib would run in this process.

@@ -1,4 +1,4 @@
-"""Calls in a child process, which is killed if it falls silent. Nothing gentler ends a call that hangs in C code.
+"""Calls in a child process, which is killed if its heartbeats stop. Nothing gentler ends a call that hangs in C code.
 
 A worker keeps a single child. Killing the worker itself would break its pool, and cost the other workers' trials.
 """

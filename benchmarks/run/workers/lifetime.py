@@ -13,7 +13,7 @@ from ...core.streams import tolerate_closed_pipes
 
 
 def serve(parent: int) -> None:
-    """Start a local worker. It leaves Ctrl-C to its parent, and ends when the parent ends, in whatever way."""
+    """Set this process up as a worker: it ignores Ctrl-C, and exits when the process `parent` ends or is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     multiprocessing.set_start_method(None, force=True)  # a user's pool starts as it would in a script
     tolerate_closed_pipes()  # a method that prints must not fail under `| head`

@@ -1,4 +1,4 @@
-"""What a pool of workers offers, and the pool of processes on this machine."""
+"""The interface of a pool of workers, and the pool of processes on this machine."""
 
 import contextlib
 import importlib

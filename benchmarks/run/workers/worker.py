@@ -1,4 +1,4 @@
-"""What runs in a worker process, here or on a cluster."""
+"""The code that a worker process runs, locally or on a cluster."""
 
 import functools
 import math
@@ -49,6 +49,7 @@ def identify(machine: str | None = None, compiles: bool = False) -> Worker:
 
 
 def check_code(worker: Worker) -> None:
+    """Refuse a worker whose library differs from this process's."""
     if worker.code != library_code():
         raise UserError(
             f"a worker on {worker.machine.name} has other solver code or random streams ({worker.code}) than this "
