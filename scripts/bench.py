@@ -15,11 +15,11 @@ import contenders as of
 import numpy as np
 from cases import Case, built_in
 from contenders import Contender, ours
-from numba.core.registry import cpu_target
 from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 
 from cycdr.benchmarks.core.machine import this_machine
+from cycdr.benchmarks.run.workers.instructions import vector_instructions
 from cycdr.configs.my_method import overshoot
 from cycdr.solvers.arrays import Array
 from cycdr.solvers.engines.compiled.pack import Pack
@@ -125,13 +125,6 @@ def run(race: Race, pack: Pack, x0: Array, rounds: int) -> list[list[str]]:
     return lines
 
 
-def instruction_set() -> str:
-    """The widest vector instructions that our kernels were compiled for."""
-    _, cpu, features = cpu_target.target_context.codegen().magic_tuple()
-    names = {"+avx512f": "AVX-512", "+avx2": "AVX2", "+neon": "NEON"}
-    return next((name for feature, name in names.items() if feature in features.split(",")), f"numba's CPU {cpu}")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=9)
@@ -141,7 +134,8 @@ def main() -> None:
         if args.only in method:
             found = [line for case in race.cases for line in run(race, *case(), args.rounds)]
             lines += [[method, *line] for line in sorted(found, key=lambda line: line[0])]
-    print(f"One iteration on {this_machine()}, with {instruction_set()}. Iterates of one method agree to 1e-9.\n")
+    instructions = vector_instructions() or "unknown vector instructions"
+    print(f"One iteration on {this_machine()}, with {instructions}. Iterates of one method agree to 1e-9.\n")
     headers = ["method", "against", "n", "N", "ours (us)", "theirs (us)", "ours is", f"range of {args.rounds} rounds"]
     print(tabulate(lines, headers, "github", disable_numparse=True))
 
