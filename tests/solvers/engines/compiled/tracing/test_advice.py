@@ -31,7 +31,7 @@ MENDED = {
     "max": (lambda x, k: x / max(2, k), "np.maximum for min or max", lambda x, k: x / np.maximum(2, k)),
     "math.sqrt": (lambda x, k: x / math.sqrt(k + 1), "np.sqrt for math.sqrt", lambda x, k: x / np.sqrt(k + 1)),
     "int": (lambda x, k: x / int(k / 2 + 1), "Round with np.floor", lambda x, k: x / np.floor(k / 2 + 1)),
-    "np.log1p": (lambda x, k: x / np.log1p(k + 2), "made of .* np.log ", lambda x, k: x / np.log(k + 3)),
+    "np.log1p": (lambda x, k: x / np.log1p(k + 2), "only arithmetic.* np.log ", lambda x, k: x / np.log(k + 3)),
     "asarray": (lambda x, k: np.asarray(x, float) / 2, "Leave out the dtype", lambda x, k: np.asarray(x) / 2),
     "except": (guarded, "in range with np.maximum", lambda x, k: x / (2 + np.where(k > 0, 1 / np.maximum(k, 1), 0))),
     "+": (
