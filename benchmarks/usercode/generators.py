@@ -58,7 +58,7 @@ _trial: ContextVar[object] = ContextVar("trial", default=None)  # the seed of th
 @contextlib.contextmanager
 def restored() -> Iterator[None]:
     """Put every generator back afterwards."""
-    restorers = [
+    restorers: list[Callable[[], object]] = [
         functools.partial(random.setstate, random.getstate()),
         functools.partial(np.random.set_state, np.random.get_state(legacy=False)),
         *(functools.partial(generator.set_state, generator.get_state()) for generator in numba_generators()),

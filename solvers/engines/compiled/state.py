@@ -133,7 +133,8 @@ class State:
                 self._class(item)
         elif isinstance(item, np.random.BitGenerator | np.random.RandomState | random.Random):
             if not isinstance(item, random.SystemRandom):  # it has no state. Tracing notices its draws
-                self._generator(name, item.__getstate__, item.__setstate__)
+                generator: Any = item  # the type stubs omit __setstate__
+                self._generator(name, generator.__getstate__, generator.__setstate__)
         elif isinstance(item, np.random.Generator):
             self._waiting.append((name, item.bit_generator, own))
         elif isinstance(item, np.random.SeedSequence):  # it counts the seeds that it has spawned
