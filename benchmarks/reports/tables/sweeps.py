@@ -1,48 +1,68 @@
 """The table of a swept problem: a line for each value of its parameter, and columns for each method."""
 
 import itertools
+from typing import NamedTuple
 
 from ..analysis import captions
+from ..analysis.frames import Goal
 from ..analysis.sections import by_method
 from ..analysis.sweeps import Sweep
 from . import medians
 from .table import Table
 
 
+class _Line(NamedTuple):
+    """The rows for one value. Each has its own goal, since a parameter may make the problem inconsistent."""
+
+    rows: medians.Rows
+    goal: Goal
+
+
 def sweep_table(sweep: Sweep) -> Table:
-    pooled, goal, methods = sweep.pooled, sweep.sections[-1].goal, sweep.sections[-1].methods
-    lines = [by_method(section.at(sweep.cell.place), methods) for section in sweep.sections]
-    columns: dict[str, list[medians.Cells]] = {}  # under each heading, the methods' cells in each line
-    if goal.has_success and not pooled.data[goal.success].all():
-        columns[goal.success] = [medians.successes(rows, goal) for rows in lines]
+    pooled = sweep.pooled
+    lines = [_Line(by_method(section.at(sweep.cell.place), pooled.methods), section.goal) for section in sweep.sections]
+    columns = _success_columns(lines)
     for measure in sweep.measures:
-        text = medians.number_format(measure, [v for rows in lines for v in medians.values(rows, measure).values()])
-        columns[medians.heading(measure)] = [
-            medians.cells(rows, measure, section.goal, slow=pooled.slow_methods, text=text)
-            for rows, section in zip(lines, sweep.sections, strict=True)
-        ]
-    pairs = list(itertools.product(methods, columns))
-    rows = [
-        [str(value), *(columns[heading][line][method] for method, heading in pairs)]
-        for line, value in enumerate(sweep.values)
-    ]
-    key = [*dict.fromkeys(section.goal.meaning for section in sweep.sections), "Each figure is a median over all runs."]
+        columns[medians.heading(measure)] = _median_cells(lines, measure, pooled.slow_methods)
+
+    pairs = list(itertools.product(pooled.methods, columns))
+    rows = []
+    for line, value in enumerate(sweep.values):
+        rows.append([str(value), *(columns[heading][line][method] for method, heading in pairs)])
+
+    key = [*dict.fromkeys(line.goal.meaning for line in lines), "Each value is a median over all runs."]
     if "distance" in columns:
         key.append("The distance to the truth is a root mean square.")
-    if len(methods) > 1:
-        key.append("Bold marks the best figure of its kind in a line, among the methods that succeed most often.")
+    if len(pooled.methods) > 1:
+        key.append("Bold marks the best value of its kind in a line, among the methods that succeed most often.")
+    notes = [" ".join(key), *medians.legend(rows, pooled.grid.max_iter)]
     return Table(
-        sweep.title,
-        captions.origin(pooled),
-        [("", sweep.parameter), *pairs],
-        rows,
-        [
-            " ".join(key),
-            *medians.legend(rows, pooled.grid.max_iter),
-            *captions.failures(pooled),
-            *captions.warnings(pooled),
-        ],
+        title=sweep.title,
+        caption=captions.origin(pooled),
+        columns=[("", sweep.parameter), *pairs],
+        rows=rows,
+        notes=notes + captions.failures(pooled) + captions.warnings(pooled),
         left=(0,),
         label=f"{pooled.grid.name}-{sweep.name}",
         short=medians.SHORT,
     )
+
+
+def _success_columns(lines: list[_Line]) -> dict[str, list[medians.Cells]]:
+    """The counts of solved trials, and of converged runs where the problem is inconsistent, unless all succeeded."""
+    counted = [line for line in lines if line.goal.has_success]
+    if all(rows[line.goal.success].all() for line in counted for rows in line.rows.values()):
+        return {}
+    heading = " or ".join(sorted({line.goal.success for line in counted}, reverse=True))
+    cells = [
+        medians.successes(line.rows, line.goal) if line.goal.has_success else dict.fromkeys(line.rows, "–")
+        for line in lines
+    ]
+    return {heading: cells}
+
+
+def _median_cells(lines: list[_Line], measure: str, slow: list[str]) -> list[medians.Cells]:
+    """Each line's cells for one measure, all in one notation."""
+    values = [value for line in lines for value in medians.values(line.rows, measure).values()]
+    text = medians.number_format(measure, values)
+    return [medians.cells(line.rows, measure, line.goal, slow=slow, text=text) for line in lines]

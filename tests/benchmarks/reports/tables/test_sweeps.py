@@ -1,3 +1,5 @@
+import pytest
+
 from cycdr.benchmarks.reports.analysis.sections import sections
 from cycdr.benchmarks.reports.analysis.sweeps import sweeps
 from cycdr.benchmarks.reports.tables.sweeps import sweep_table
@@ -41,3 +43,19 @@ def test_a_fixed_budget_shows_the_violation_and_each_cell_has_its_table(store, t
     found = tables(store, tmp_path, lambda trial: {"status": "max_iter", "violation": 1e-30}, eps=0, N=[2, 3])
     assert list(found) == [f"stated-lines-by-angle-0-n6-N{N}-sweep" for N in (2, 3)]
     assert [starred(table, "DR violation") for table in found.values()] == [["1.00e-30"] * 2] * 2
+
+
+@pytest.mark.parametrize("noises", [[1, 0], [0, 1]], ids=["consistent last", "consistent first"])
+@pytest.mark.parametrize(
+    ("eps", "heading", "counts"),
+    [("1e-6", "solved or converged", {0: "2/3", 1: "0/3"}), (0, "solved", {0: "2/3", 1: "–"})],
+    ids=["a tolerance", "a fixed budget"],
+)
+def test_each_line_counts_successes_by_its_own_goal(store, tmp_path, noises, eps, heading, counts):
+    def change(trial):
+        succeeds = "noise=0" in trial.problem and trial.trial > 0
+        return {"violation": 1e-9} if succeeds else {"status": "max_iter", "violation": 1.0}
+
+    problem = f"{{name: localisation, noise: !sweep {noises}}}"
+    [table] = tables(store, tmp_path, change, problem=problem, stop="violation", eps=eps).values()
+    assert starred(table, f"DR {heading}") == [counts[noise] for noise in noises]
