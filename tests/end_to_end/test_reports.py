@@ -249,7 +249,11 @@ def test_the_lines_of_a_file_give_one_summary_and_a_test_is_no_fixed_budget(proj
 
 def test_the_lines_of_several_files_get_a_row_for_each_file(project):
     (summary, cells), page = run_lines(project, {"a.txt": [1, 3], "b.txt": [10]}, stop="distance", eps=2)
-    assert [row[:2] for row in cells] == [["File", "Iterations cycP"], ["a.txt", "2.0 (3)"], ["b.txt", "10.0 (10)"]]
+    assert [[row[0], row[1], row[3]] for row in cells] == [
+        ["File", "Solved cycP", "Iterations cycP"],
+        ["a.txt", "4/4", "2.0 (3)"],
+        ["b.txt", "2/2", "10.0 (10)"],
+    ]
     assert {row[0]: row[summary[0].index("RMS distance")] for row in summary}["cycP"] == "1.50"
     assert "3 lines of 2 files" in page and "distance to the truth fell below ε" in page
 
@@ -257,7 +261,7 @@ def test_the_lines_of_several_files_get_a_row_for_each_file(project):
 def test_one_trial_has_no_maximum(project):
     project.run(trials=1)
     (_, cells), page = rendered(project.path / "out/grid.md")
-    assert sorted(row[2] for row in cells[1:]) == sorted(
+    assert sorted(row[cells[0].index("Iterations cycDR")] for row in cells[1:]) == sorted(
         r["iterations"] for r in project.rows() if r["method"] == "cycDR"
     )
     assert "(max)" not in page and not [cell for row in cells[1:] for cell in row if "(" in cell]

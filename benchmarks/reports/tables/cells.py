@@ -35,14 +35,17 @@ def _methods_as_columns(section: Section) -> Table:
     """The paper's layout: a line for each cell, and under each measure a column for each method."""
     counts = ["iterations"] if section.has_papers_methods else ["iterations", "projections"]
     measures = _measures(section, counts)
+    successes = [] if section.is_papers_experiment else _successes(section)
     statistics = section.cells.to_dict("index")
 
     key_columns = _key_columns(section)
-    columns = key_columns + [(heading(measure), method) for measure in measures for method in section.methods]
+    columns = key_columns + [(heading(name), method) for name in successes + measures for method in section.methods]
     rows = []
     for place, trials in section.trials.items():
         row = _keys(section, place)
         cells = [statistics.get((*place, method)) for method in section.methods]
+        for success in successes:
+            row += [_share(cell, success) for cell in cells]
         for measure in measures:
             row += [entry(cell, measure, trials) for cell in cells]
         rows.append(row)
@@ -54,7 +57,7 @@ def _methods_as_columns(section: Section) -> Table:
         caption=_caption(section),
         columns=columns,
         rows=rows,
-        notes=_notes(section),
+        notes=[section.goal.meaning, *_notes(section)] if successes else _notes(section),
         left=(0,) if section.problem.files else (),
         breaks=_block_starts(len(rows), rows_for_each_n),
         label=f"{section.grid.name}-{section.slug}",
@@ -65,7 +68,7 @@ def _methods_as_columns(section: Section) -> Table:
 def _methods_as_rows(section: Section) -> Table:
     """A line for each cell and method, and a column for each measure."""
     measures = _measures(section, ["iterations", "projections"])
-    successes = [section.goal.success] if section.goal.has_success else []
+    successes = _successes(section)
     statistics = section.cells.to_dict("index")
     seconds = notation([*section.cells.time_s_mean, *section.cells.time_s_max])
 
@@ -120,6 +123,11 @@ def _block_starts(rows: int, block: int) -> list[int]:
 
 def heading(measure: str, time_unit: str = "ms") -> str:
     return f"Time ({time_unit})" if measure == "time_s" else measure.capitalize()
+
+
+def _successes(section: Section) -> list[str]:
+    """The outcome that counts as a success, if the section's runs can have one."""
+    return [section.goal.success] if section.goal.has_success else []
 
 
 def _share(cell: Statistics | None, outcome: str) -> str:

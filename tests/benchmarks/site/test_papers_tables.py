@@ -72,3 +72,13 @@ def test_a_grid_with_one_protocol_names_the_command_for_the_other_and_a_study_na
     [table, _] = GridReport(store(n=100, N=10), in_paper=True).tables.values()
     assert "cycdr run table1" in table.introduction
     assert [table.introduction for table in GridReport(store(out="study")).tables.values()] == ["", ""]
+
+
+def test_only_the_papers_experiment_leaves_out_the_count_of_solved_trials(store):
+    def change(trial):
+        return {"status": "max_iter"} if trial.method == "DR" and trial.trial < 3 else {}
+
+    study = GridReport(store(change)).tables["stated-sphere-1e-6-cells"]
+    assert (study.headings[2:4], study.rows[0][2:4]) == (["Solved cycDR", "Solved DR"], ["10/10", "7/10"])
+    papers = GridReport(store(change, protocol=BOTH)).tables["stated-sphere-1e-6-cells"]
+    assert [group for group, _ in papers.groups] == ["", "Iterations", "Time (ms)", "Error"]
