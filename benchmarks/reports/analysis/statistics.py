@@ -9,6 +9,8 @@ from scipy import special
 
 from ...core.numbers import significant
 
+LEVEL = 0.05  # of all tests and intervals
+
 
 class Ratio(NamedTuple):
     """A geometric mean with its 95% interval, which is NaN for a single sample."""
@@ -30,15 +32,21 @@ class Ratio(NamedTuple):
 def geometric_mean(logarithms: ArrayLike) -> Ratio:
     """The geometric mean of the numbers with these logarithms, with Student's interval on the logarithms."""
     logs = np.asarray(logarithms, float)
-    half = (
-        special.stdtrit(len(logs) - 1, 0.975) * logs.std(ddof=1) / math.sqrt(len(logs)) if len(logs) > 1 else math.nan
-    )
-    return Ratio(*np.exp(logs.mean() + np.array([0, -half, half])))
+    half_width = math.nan
+    if len(logs) > 1:
+        standard_error = logs.std(ddof=1) / math.sqrt(len(logs))
+        half_width = special.stdtrit(len(logs) - 1, 1 - LEVEL / 2) * standard_error
+    return Ratio(*np.exp(logs.mean() + np.array([0, -half_width, half_width])))
 
 
 def clearly_more(wins: int, losses: int) -> bool:
-    """Whether the wins pass the one-sided sign test at 5%."""
-    return wins > losses and bool(special.bdtr(losses, wins + losses, 0.5) < 0.05)
+    """Whether the wins pass a two-sided sign test, as either method could have come first.
+
+    Where wins and losses are equal, costs decide, also at the level of 5%. The two tests share that level.
+    """
+    games = wins + losses
+    chance_of_a_draw = 0.0 if games % 2 else math.comb(games, games // 2) / 2**games
+    return wins > losses and bool(2 * special.bdtr(losses, games, 0.5) <= LEVEL * (1 - chance_of_a_draw))
 
 
 def quartiles(values: ArrayLike) -> np.ndarray:
