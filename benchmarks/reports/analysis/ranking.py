@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -12,16 +13,17 @@ from .frames import WORK, reached, uncounted
 from .sections import Section
 from .statistics import Ratio, clearly_more, geometric_mean, median, root_mean_square
 
-# The factor by which a method must beat another. Two spellings of one method differ in time by up to about 1.2,
-# and where a run's last step lands is a matter of a factor of 2 in its violation.
+# The factor by which a method must beat another. Two ways of writing one method differ in time by up to about 1.2,
+# and where a run's last step happens to land changes its violation by a factor of about 2.
 MARGINS = {"projections": 1.05, "time_s": 1.3, "violation": 2.0, "gap": 1.05, "distance": 1.05}
 ROUNDING = 1e-12
+FEWEST_SAMPLES = 3  # for an interval
 
-Costs = dict[str, np.ndarray]  # by method, a value for each instance. NaN is missing, or cannot be compared
+Costs = dict[str, np.ndarray]  # by method, a value for each instance. NaN is missing, or cannot be counted
 
 
 class Paired(NamedTuple):
-    """One method's cost over another's, on the instances where both have a cost."""
+    """One method's cost over another's, on instances where both have a cost."""
 
     ratio: Ratio
     instances: int
@@ -29,61 +31,113 @@ class Paired(NamedTuple):
 
 
 class Ranking:
-    """A section's methods, sorted by their share solved and then by their ratio to the baseline."""
+    """A section's methods, sorted by their share solved.
+
+    Methods with equal shares are sorted by their cost on the instances that all of them solved. The baseline serves
+    only for the `ratios`, and plays no part in the order.
+    """
 
     def __init__(self, section: Section) -> None:
-        self.section, self.baseline = section, section.methods[0]
+        self.section = section
+        self.baseline = section.methods[0]
         self._samples = _samples(section)
-        self._off_cpu = section.by_instance(section.data.off_cpu_s)
         self._costs = {measure: costs(section, measure) for measure in _measures(section)}
+        self._off_cpu = section.by_instance(section.data.off_cpu_s)
+
+        self.measure = self._deciding_measure()
+        self._common = self._common_instances()
+        self.methods = sorted(section.methods, key=self._sort_key)
         self.ratios = {
-            measure: {method: self.paired(measure, method, self.baseline) for method in section.methods}
+            measure: {method: self._paired(measure, method, self.baseline) for method in section.methods}
             for measure in self._costs
         }
-        comparable = (m for m, own in self._costs.items() if sum(not np.isnan(row).all() for row in own.values()) > 1)
-        self.measure = next(comparable, next(iter(self._costs)))  # projections cannot always be counted
-        self.methods = sorted(section.methods, key=self._key)
 
-    def _key(self, method: str) -> tuple[float, float, float]:
-        """The median decides between equal ratios, and where the baseline gives no ratios."""
-        paired, rows = self.ratios[self.measure][method], self.section.of_method[method]
-        return -self.section.shares[method], paired.ratio.mean if paired else math.inf, median(rows[self.measure])
+    def _deciding_measure(self) -> str:
+        """The first measure that at least two methods have. Projections cannot always be counted."""
+        for measure, by_method in self._costs.items():
+            if sum(not np.isnan(cost).all() for cost in by_method.values()) > 1:
+                return measure
+        return next(iter(self._costs))
 
-    def paired(self, measure: str, method: str, other: str) -> Paired | None:
-        ours, theirs = self._costs[measure][method], self._costs[measure][other]
-        both = np.isfinite(ours) & np.isfinite(theirs)
-        if not both.any():
+    def _common_instances(self) -> dict[str, np.ndarray]:
+        """For each method that has any cost, the instances on which all such methods with its share have one."""
+        by_share = defaultdict(list)
+        for method, cost in self._costs[self.measure].items():
+            if np.isfinite(cost).any():
+                by_share[self.section.shares[method]].append(method)
+        common = {}
+        for methods in by_share.values():
+            common |= dict.fromkeys(methods, self._comparable(self.measure, methods))
+        return common
+
+    def _comparable(self, measure: str, methods: list[str]) -> np.ndarray:
+        """For each instance, whether all of these methods have a cost. Times must share their engine and machine."""
+        comparable = np.isfinite([self._costs[measure][method] for method in methods]).all(axis=0)
+        if measure == "time_s":
+            conditions = np.array([self.section.timing_conditions[method] for method in methods])
+            comparable &= (conditions == conditions[0]).all(axis=0)
+        return comparable
+
+    def _sort_key(self, method: str) -> tuple[float, float, float, str]:
+        """The median decides between equal costs, and where no instance is common. The label decides last."""
+        log_cost = math.inf
+        if method in self._common and self._common[method].any():
+            common = self._common[method]
+            log_cost = self._sample_means(np.log(self._costs[self.measure][method][common]), common).mean()
+        rows = self.section.of_method[method]
+        return -self.section.shares[method], round(log_cost, 12), median(rows[self.measure]), method
+
+    def _sample_means(self, values: np.ndarray, instances: np.ndarray) -> np.ndarray:
+        """The mean of each independent sample. `values` has a value for each of the chosen `instances`."""
+        sums = np.bincount(self._samples[instances], values)
+        sizes = np.bincount(self._samples[instances])
+        return sums[sizes > 0] / sizes[sizes > 0]
+
+    def _paired(self, measure: str, method: str, other: str, instances: np.ndarray | None = None) -> Paired | None:
+        """The method's cost over the other's on these instances, or else on all where both have a cost."""
+        if instances is None:
+            instances = self._comparable(measure, [method, other])
+        if not instances.any():
             return None
-        sums = np.bincount(self._samples[both], np.log(ours[both] / theirs[both]))
-        sizes = np.bincount(self._samples[both])
-        disturbed = measure == "time_s" and (self._is_disturbed(method, both) or self._is_disturbed(other, both))
-        return Paired(geometric_mean(sums[sizes > 0] / sizes[sizes > 0]), int(both.sum()), disturbed)
+        quotients = self._costs[measure][method][instances] / self._costs[measure][other][instances]
+        samples = self._sample_means(np.log(quotients), instances)
+        ratio = geometric_mean(samples)
+        if len(samples) < FEWEST_SAMPLES:
+            ratio = Ratio(ratio.mean, math.nan, math.nan)
+        disturbed = measure == "time_s" and any(self._is_disturbed(each, instances) for each in (method, other))
+        return Paired(ratio, int(instances.sum()), disturbed)
 
     def _is_disturbed(self, method: str, instances: np.ndarray) -> bool:
         wall = self._costs["time_s"][method][instances]
         return is_disturbed(wall.sum(), self._off_cpu[method][instances].sum())
+
+    def excess_cost(self, later: str, earlier: str) -> Paired | None:
+        """One method's cost over that of another with an equal share, on the instances that decided their order."""
+        if later not in self._common or earlier not in self._common:
+            return None
+        return self._paired(self.measure, later, earlier, instances=self._common[later])
 
     def solves_clearly_more(self, method: str, other: str) -> bool:
         solved = self.section.by_instance(self.section.data[self.section.goal.success])
         lead = np.bincount(self._samples, np.nan_to_num(solved[method] - solved[other]))
         return clearly_more(int((lead > 0).sum()), int((lead < 0).sum()))
 
-    def costs_clearly_less(self, method: str, other: str) -> bool:
-        excess, own = self.paired(self.measure, other, method), self._costs[self.measure]
-        if excess is None or excess.disturbed or not excess.ratio.low > MARGINS[self.measure]:
-            return False
-        # A geometric mean forgives a few large errors, which the root mean square that we show does not.
-        return self.measure != "distance" or root_mean_square(own[method]) < root_mean_square(own[other])
+    def has_larger_rms_distance(self, method: str, other: str) -> bool:
+        """Whether distance decides, and the method's RMS is no smaller. A geometric mean forgives rare large errors."""
+        cost = self._costs[self.measure]
+        return self.measure == "distance" and root_mean_square(cost[method]) >= root_mean_square(cost[other])
 
     def could_pass(self, method: str, other: str) -> bool:
         """Whether a larger max_iter could put `method` before `other`. At best, each capped run would end at once."""
-        section, rows = self.section, self.section.of_method[method]
+        section = self.section
+        rows = section.of_method[method]
         if not rows.capped.any() or self.measure not in WORK:
             return bool(rows.capped.any())
-        share = (rows[section.goal.success] | rows.capped).mean()
-        if share != section.shares[other]:
-            return share > section.shares[other]
-        ours, theirs = self._spent[method], self._costs[self.measure][other]
+        best_share = (rows[section.goal.success] | rows.capped).mean()
+        if best_share != section.shares[other]:
+            return best_share > section.shares[other]
+        ours = self._spent[method]
+        theirs = self._costs[self.measure][other]
         both = np.isfinite(ours) & np.isfinite(theirs)
         return not both.any() or np.log(ours[both] / theirs[both]).sum() < 0
 
@@ -93,10 +147,9 @@ class Ranking:
         return self.section.by_instance(self.section.data[self.measure])
 
     @property
-    def baseline_is_of_no_use(self) -> bool:
+    def baseline_has_no_cost(self) -> bool:
         """Whether the baseline has no result to compare with, although another method has."""
-        useful = [method for method, own in self._costs[self.measure].items() if np.isfinite(own).any()]
-        return bool(useful) and self.baseline not in useful
+        return bool(self._common) and self.baseline not in self._common
 
 
 def _measures(section: Section) -> list[str]:
@@ -112,17 +165,18 @@ def costs(section: Section, measure: str) -> Costs:
     cost = data[measure].fillna(np.inf)
     if measure in WORK and not section.goal.budget:
         cost = cost.where(reached(data), np.inf)
-    if measure == "time_s":
-        cost = cost.where(section.timed_like_the_baseline)
-    elif measure == "projections":
+    if measure == "projections":
         cost = cost.where(~data.method.isin(uncounted(data)))
-    else:
+    if measure not in WORK:
         cost = cost.clip(lower=floor(section, measure))
     return section.by_instance(cost)
 
 
 def floor(section: Section, measure: str) -> float:
-    """The value below which a ratio takes all as equal: they may be rounding, or no method was asked for them."""
+    """The least value that enters a ratio. Smaller values are raised to it.
+
+    Below 1e-12 they may be mere rounding, and no run was asked to go below its tolerance.
+    """
     return max(section.eps, ROUNDING) if measure == section.goal.stop else ROUNDING
 
 

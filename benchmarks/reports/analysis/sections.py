@@ -204,10 +204,18 @@ class Section:
         return [method for method, engines in self.engines.items() if compiled and "numpy" in engines]
 
     @functools.cached_property
+    def timing_conditions(self) -> dict[str, np.ndarray]:
+        """For each method and instance, a number that stands for the engine and the machine that timed it."""
+        return self.by_instance(self._conditions_of_rows)
+
+    @functools.cached_property
     def timed_like_the_baseline(self) -> np.ndarray:
         """Whether each row has the engine and the machine of the baseline's row on its instance."""
-        conditions = self.data.groupby(["engine", "machine"]).ngroup()
-        return conditions.to_numpy() == self.by_instance(conditions)[self.methods[0]][self.instances]
+        return self._conditions_of_rows.to_numpy() == self.timing_conditions[self.methods[0]][self.instances]
+
+    @functools.cached_property
+    def _conditions_of_rows(self) -> pd.Series:
+        return self.data.groupby(["engine", "machine"]).ngroup()
 
 
 def by_method(data: pd.DataFrame, methods: list[str]) -> dict[str, pd.DataFrame]:

@@ -1,11 +1,15 @@
 """The order of a section's methods, in words."""
 
 import itertools
+import math
 
-from ...core.numbers import count, listed, tolerance
+from ...core.numbers import count, listed, significant, tolerance
 from ..analysis.frames import WORK
 from ..analysis.ranking import MARGINS, Ranking, floor
 from ..analysis.sections import Section
+
+_CLEARLY_AHEAD = "and is clearly ahead of"
+_CANNOT_TELL = "but this sample cannot tell whether it is ahead of"
 
 
 def in_words(ranking: Ranking) -> str:
@@ -35,35 +39,45 @@ def _lead(ranking: Ranking, first: str, second: str) -> str:
         return "No method is ahead, as none solved an instance."
     if section.shares[first] == section.shares[second]:
         return _lead_by_cost(ranking, first, second)
-    own, other = (section.of_method[method][goal.success] for method in (first, second))
+    ours = section.of_method[first][goal.success]
+    theirs = section.of_method[second][goal.success]
     verb = "solves" if goal.success == "solved" else "converges on"
-    reason = f": it {verb} {own.sum()} of {count(len(own), 'instance')}, against {other.sum()}"
-    return _sentence(first, second, ranking.solves_clearly_more(first, second), reason)
+    relation = _CLEARLY_AHEAD if ranking.solves_clearly_more(first, second) else _CANNOT_TELL
+    reason = f"it {verb} {ours.sum()} of {count(len(ours), 'instance')}, against {theirs.sum()}"
+    return f"{first} comes first, {relation} {second}: {reason}."
 
 
 def _lead_by_cost(ranking: Ranking, first: str, second: str) -> str:
-    section, measure = ranking.section, ranking.measure
-    what, margin, paired = WORK.get(measure, measure), MARGINS[measure], ranking.paired(measure, second, first)
-    if paired is None:
-        return f"{first} comes first, but no instance compares its {what} with that of {second}."
-    both, least = section.data[section.data.method.isin([first, second])], floor(section, measure)
-    if measure not in WORK and (both[measure] < least).all():
-        below = f"both end with a {what} below {tolerance(least)}"
-        return f"{first} comes first, but is not clearly ahead of {second}: {below}."
-    reason = f", which {'needs' if measure in WORK else 'ends with'} {paired.ratio.with_interval} times its {what}"
-    if paired.instances < section.size:
-        reason += f" on {paired.instances} of {section.size} instances"
-    if paired.disturbed:
+    """The sentence on two methods with equal shares. Its words must agree with the interval that it quotes."""
+    section = ranking.section
+    measure = ranking.measure
+    what = WORK.get(measure, measure)
+    excess = ranking.excess_cost(second, first)
+    if excess is None:
+        return f"{first} comes first, but no instance compares the {what} of all methods that succeed as often."
+    if excess.disturbed:
         return f"{first} comes first, but only by disturbed times, which cannot tell whether it is ahead of {second}."
-    if 1 / margin <= paired.ratio.low and paired.ratio.high <= margin:
-        return f"{first} comes first, but is level with {second}{reason}."
-    return _sentence(first, second, ranking.costs_clearly_less(first, second), reason)
+    least = floor(section, measure)
+    if measure not in WORK and all((section.of_method[method][measure] < least).all() for method in (first, second)):
+        reason = f"both end with a {what} below {tolerance(least)}"
+        return f"{first} comes first, but is not clearly ahead of {second}: {reason}."
 
+    verb = "needs" if measure in WORK else "ends with"
+    rival = f"{second}, which {verb} {excess.ratio.with_interval} times its {what}"
+    if excess.instances < section.size:
+        rival += f" on {excess.instances} of {section.size} instances"
 
-def _sentence(first: str, second: str, clear: bool, reason: str) -> str:
-    if clear:
-        return f"{first} comes first, and is clearly ahead of {second}{reason}."
-    return f"{first} comes first, but this sample cannot tell whether it is ahead of {second}{reason}."
+    margin = MARGINS[measure]
+    _, low, high = excess.ratio
+    if 1 / margin <= low and high <= margin:
+        return f"{first} comes first, but is tied to within a factor of {margin:g} with {rival}."
+    if math.isnan(low) or float(significant(low)) <= 1:  # as it is printed
+        return f"{first} comes first, {_CANNOT_TELL} {rival}."
+    if ranking.has_larger_rms_distance(first, second):
+        return f"{first} comes first, and is ahead of {rival}. But a few large errors give it the larger RMS distance."
+    if low <= margin:
+        return f"{first} comes first, and is ahead of {rival}. But its lead may be less than a factor of {margin:g}."
+    return f"{first} comes first, {_CLEARLY_AHEAD} {rival}."
 
 
 def _successes(section: Section) -> list[str]:
