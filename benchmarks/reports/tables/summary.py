@@ -84,7 +84,8 @@ def _ratios(ranking: Ranking, measure: str) -> _Column | None:
     rivals = [method for method in medians.contenders(section.of_method, section.goal, measure) if method in ratios]
     if not any(ratios[method].disturbed for method in rivals):
         as_printed = {method: float(significant(paired.ratio.mean)) for method, paired in ratios.items()}
-        shown = medians.with_bold(shown, medians.best(as_printed, rivals))
+        winners = medians.best(as_printed, rivals)
+        shown = medians.with_bold(shown, [method for method in winners if ratios[method].instances == section.size])
     shown[ranking.baseline] = "baseline"
     return _Column("Ratio of", WORK.get(measure, measure), shown)
 
@@ -126,6 +127,6 @@ def _cautions(ranking: Ranking, with_ratios: list[str]) -> list[str]:
             notes.append(f"In the ratios, a {measure} below {tolerance(least)} counts as {tolerance(least)}.")
     if "distance" in section.qualities and (section.data.failed | section.data.timed_out).any():
         notes.append("The RMS distance leaves out the runs that failed or timed out.")
-    if ranking.baseline_is_of_no_use and ranking.baseline not in uncounted(section.data):
+    if ranking.baseline_has_no_cost and ranking.baseline not in uncounted(section.data):
         notes.append(f"There are no ratios, as {ranking.baseline} solved nothing: list another method first.")
     return notes

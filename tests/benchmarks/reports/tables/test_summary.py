@@ -1,7 +1,10 @@
+import itertools
+import re
+
 import pytest
 
 from cycdr.benchmarks.core.records import UNMADE
-from cycdr.benchmarks.reports.analysis import ranking as order_module
+from cycdr.benchmarks.reports.analysis import ranking as ranking_module
 from cycdr.benchmarks.reports.analysis.ranking import Ranking
 from cycdr.benchmarks.reports.analysis.sections import sections
 from cycdr.benchmarks.reports.tables.cells import cell_table
@@ -37,7 +40,7 @@ def notes(ranking):
     return " ".join(summary_table(ranking).notes)
 
 
-def test_ratios_are_paired_so_that_unlike_instances_add_no_noise(ordered):
+def test_ratios_are_paired_so_that_different_instances_add_no_noise(ordered):
     made = ordered(lambda method, trial: {"projections": 10**trial * {"a": 4, "b": 2, "c": 12}[method]})
     assert column(made, "Ratio of projections") == ["baseline", "*0.500 (0.500–0.500)", "3.00 (3.00–3.00)"]
     assert [row[0] for row in summary_table(made).rows] == ["b", "a", "c"]
@@ -52,9 +55,9 @@ def test_three_instances_cannot_tell_even_a_large_ratio_and_only_the_least_figur
     assert "this sample cannot tell whether it is ahead of b" in notes(made)
 
 
-def test_a_sure_difference_within_the_margin_is_level(ordered):
+def test_a_sure_difference_within_the_margin_is_a_tie(ordered):
     made = ordered(lambda method, trial: {"projections": {"a": 100, "b": 102, "c": 900}[method]})
-    assert "a comes first, but is level with b, which needs 1.02" in notes(made)
+    assert "a comes first, but is tied to within a factor of 1.05 with b, which needs 1.02" in notes(made)
 
 
 def test_equal_figures_are_bold_alike_and_a_column_of_equal_figures_has_no_bold(ordered):
@@ -83,7 +86,7 @@ def test_solving_more_comes_before_being_quick(ordered, solved, words):
 def test_a_method_that_solves_more_comes_first_though_its_ratio_is_above_1(ordered):
     made = ordered(lambda method, trial: {"projections": 200} if method == "b" else CAPPED if trial < 5 else {})
     assert made.methods[0] == "b" and column(made, "Median projections")[1] == "*200"
-    assert column(made, "Ratio of projections")[1].startswith("*2.00")
+    assert column(made, "Ratio of projections")[1] == "2.00 (2.00–2.00), 5 of 10"  # not bold, as it rests on half
     assert "among the methods that solve most often" in notes(made)
 
 
@@ -124,7 +127,7 @@ def test_the_summary_has_the_medians_of_all_runs(ordered):
     assert column(made, "Median projections") == ["1950", "*550", "561"]
     assert column(made, "Median time (s)") == ["0.0650", "*0.0550", "*0.0550"]
     assert column(made, "Median violation")[1] == "*5.50e-12"
-    assert column(made, "Ratio of projections")[1] == "*0.333 (0.333–0.333), 9 of 10"
+    assert column(made, "Ratio of projections")[1] == "0.333 (0.333–0.333), 9 of 10"
     assert table.notes[-1] == "a: 1 trial failed. The first failure: error"
 
 
@@ -234,7 +237,7 @@ def test_an_instance_that_could_not_be_made_counts_against_no_method(ordered, hi
 def test_the_work_of_sorting_grows_in_proportion_to_the_methods(store, monkeypatch):
     made = []
     monkeypatch.setattr(
-        order_module, "Paired", lambda *fields, real=order_module.Paired: made.append(1) or real(*fields)
+        ranking_module, "Paired", lambda *fields, real=ranking_module.Paired: made.append(1) or real(*fields)
     )
     omegas = [0.5 + k / 100 for k in range(50)]
     summary_table(Ranking(sections(store(methods=f"{{name: cycP, omega: !sweep {omegas}}}", trials=2))[0]))
@@ -270,3 +273,58 @@ def test_a_disturbed_time_is_marked_and_decides_neither_bold_nor_the_lead(ordere
     made = ordered(change)
     assert (column(made, "Median time (s)"), column(made, "Ratio of time")[1:]) == (times, ratios)
     assert ("clearly ahead" in notes(made), "¶ Disturbed time" in notes(made)) == (not busy, bool(busy))
+
+
+def test_a_median_that_rests_on_the_cap_is_not_bold_even_if_it_is_the_least(ordered):
+    def change(method, trial):  # each method solves 4 instances, but only b's other runs were cut short
+        unsolved = CAPPED | {"projections": 50} if method == "b" else {"violation": 1.0}
+        return {} if trial < 4 else unsolved
+
+    assert column(ordered(change), "Median projections") == ["100", "50†", "100"]
+
+
+@pytest.mark.parametrize(("factor", "clear"), [(1.9, False), (2.1, True)])
+def test_a_violation_is_clearly_smaller_only_beyond_a_factor_of_2(ordered, factor, clear):
+    violations = {"a": 1e-3, "b": factor * 1e-3, "c": 1.0}
+    made = ordered(lambda method, trial: CAPPED | {"violation": violations[method]}, eps=0, max_iter=5)
+    assert ("is clearly ahead of b" in notes(made)) == clear
+
+
+@pytest.mark.parametrize("listed", list(itertools.permutations(NAMES)), ids="".join)
+def test_a_weak_baseline_does_not_change_the_order(ordered, listed):
+    def change(method, trial):  # a solves only the two instances on which b is the cheaper
+        if method == "a":
+            return {} if trial < 2 else CAPPED
+        return {"projections": 100 if method == "c" else 90 if trial < 2 else 400}
+
+    made = ordered(change, methods=[{"name": "cycP", "label": name} for name in listed])
+    assert made.methods == ["c", "b", "a"]
+    assert f"c comes first, and is clearly ahead of b, which needs {0.9**0.2 * 4**0.8:.2f} (" in notes(made)
+
+
+def test_a_ratio_from_two_samples_has_no_interval_and_no_bold(ordered):
+    costs = {"a": {}, "b": {"projections": 50}, "c": {"projections": 20}}
+    made = ordered(lambda method, trial: CAPPED if method == "a" and trial > 1 else costs[method])
+    assert column(made, "Ratio of projections") == ["baseline", "0.500, 2 of 10", "0.200, 2 of 10"]
+
+
+def test_the_sentence_agrees_with_its_interval_and_no_baseline_changes_the_order(ordered, rng):
+    seen = set()
+    for _ in range(30):
+        means = rng.permutation([7, 7 + rng.choice([0, 0.06, 0.3]), 7.4])[:, None]
+        costs = rng.lognormal(means, rng.choice([0.02, 0.04, 0.4]), (3, 10)).round()
+        capped = rng.integers(10, size=3)
+
+        def change(method, trial, costs=costs, capped=capped):
+            place = NAMES.index(method)
+            return CAPPED if trial == capped[place] else {"projections": int(costs[place, trial])}
+
+        made = ordered(change)
+        assert ordered(change, methods=[{"name": "cycP", "label": name} for name in "cba"]).methods == made.methods
+        sentence = notes(made).split(" A trial")[0]
+        ratio, low, high = map(float, re.search(r"needs (\S+) \((\S+)–(\S+)\)", sentence).groups())
+        kind = re.search("tied|cannot tell|clearly ahead|may be less", sentence)[0]
+        holds = {"tied": high <= 1.05, "cannot tell": low <= 1, "clearly ahead": low >= 1.05, "may be less": low > 1}
+        assert ratio >= 1 and holds[kind], sentence
+        seen.add(kind)
+    assert len(seen) == 4
