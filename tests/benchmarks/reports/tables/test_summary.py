@@ -135,7 +135,7 @@ def test_a_known_truth_gives_the_root_mean_square_distance_which_one_large_error
     errors = {"a": [1.0, 7.0] * 5, "b": [1e-4] * 9 + [100.0], "c": [20.0] * 10}
     made = ordered(lambda method, trial: {"distance": errors[method][trial]}, **NOISY)
     assert column(made, "RMS distance") == ["*5.00", "31.6", "20.0"]
-    assert "b comes first, but this sample cannot tell" in notes(made)
+    assert "b comes first, and is ahead of a" in notes(made) and "the larger RMS distance" in notes(made)
 
 
 def test_an_inconsistent_problem_counts_the_runs_that_converged_and_the_cap_wins_nothing(ordered):
