@@ -17,6 +17,7 @@ def test_the_reconstructed_protocol_passes_and_the_stated_one_is_only_reported(p
         text = (project.path / "out" / name).read_text(encoding="utf-8")
         assert "not tested" in text and "Maxima of iterations" in text
     for text in (result.out, (project.path / "out/index.html").read_text(encoding="utf-8")):
+        text = " ".join(text.split())
         assert text.index("as the paper states it does not give") < text.index("Our reconstruction") < text.index("95%")
     assert "16.8 (17)" in (project.path / "out/verify.md").read_text(encoding="utf-8")
 
