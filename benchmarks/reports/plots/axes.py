@@ -82,11 +82,11 @@ def set_round_ticks(axis: Axis, most: int = 7) -> None:
     axis.set_major_formatter(_plain_tick if plain else _power_tick)  # no lambda, or the figure could not be pickled
 
 
-def _plain_tick(value: float, _position: int) -> str:
+def _plain_tick(value: float, _position: float) -> str:
     return f"{value:.6g}"
 
 
-def _power_tick(value: float, _position: int) -> str:
+def _power_tick(value: float, _position: float) -> str:
     return power(value)
 
 
