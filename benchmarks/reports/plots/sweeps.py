@@ -142,7 +142,7 @@ def _omissions(rows: pd.DataFrame, x: str, y: str, series: dict[str, list[_Point
     gapped = [label for label, points in series.items() if any(math.isinf(point.middle) for point in points)]
     if gapped:
         reason = f"at least half of the runs failed, timed out or have no {y}"
-        notes.append(f"the plot leaves out {listed(gapped, 'method')} at each {x} where {reason}")
+        notes.append(f"the plot leaves out {listed(gapped, 'method')} wherever {reason}")
     return notes
 
 

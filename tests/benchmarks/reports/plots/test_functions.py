@@ -267,7 +267,7 @@ OMISSIONS = {
     "1 row of DR: they have no dim": lambda rows, points, ax: plot_sweep(
         without(rows, "dim", "method == 'DR' and trial == 0"), "dim", ax=ax
     ),
-    "DR at each dim where at least half of the runs failed": lambda rows, points, ax: plot_sweep(
+    "DR wherever at least half of the runs failed": lambda rows, points, ax: plot_sweep(
         without(rows, "status", "method == 'DR' and trial == 0", "timeout"), "dim", ax=ax
     ),
     "2 runs of DR: they have no violation, or no count of projections": lambda rows, points, ax: plot_curves(
