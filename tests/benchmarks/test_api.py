@@ -34,6 +34,10 @@ def test_load_gives_the_stored_columns_and_one_for_each_parameter(study):
     assert list(data.groupby("grid").solved.sum()) == [16, 0]
 
 
+def test_newer_columns_follow_those_of_earlier_releases():
+    assert list(load(Path(__file__).parent / "fixtures/format4"))[-6:] == ["setup", "method_math", *NEWER[1:]]
+
+
 def test_a_parameter_never_hides_a_column(study):
     study.write("own.py", OWN)
     method = {"name": "own.py:method", "stop": "soon", "size": 1}

@@ -11,8 +11,9 @@ from ...store.rows import COLUMNS
 from ...store.stored import GridResults
 from .frames import with_outcomes, with_points
 
+_SINCE_FORMAT_5 = ("cpu_s", "off_cpu_s", "config_order", "method_parameters")
 # A user's parameter may have had such a name before the column existed. It keeps the name: see `own_column`.
-_NEWER = ("setup", "cpu_s", "off_cpu_s", "config_order", "method_parameters")
+_NEWER = ("setup", *_SINCE_FORMAT_5)
 # No parameter ever takes one of these names.
 RESERVED = (*(name for name in COLUMNS if name not in _NEWER), "grid", "solved")
 _LABELS = "cycdr_labels"
@@ -35,10 +36,12 @@ def to_dataframe(grids: list[GridResults], curves: bool) -> pd.DataFrame:
     shared_names = set(_parameter_names(problems)) & set(_parameter_names(methods))
     _add_parameters(data, "problem", entries=problems, shared_names=shared_names)
     _add_parameters(data, "method", entries=methods, shared_names=shared_names)
-    for name in _NEWER:
-        data[_free_name(data, name, "row")] = rows[name]
+    # Each release adds its columns at the end, so that a script may count on their places.
+    data[_free_name(data, "setup", "row")] = rows.setup
     _add_math(data, "problem", problems)
     _add_math(data, "method", methods)
+    for name in _SINCE_FORMAT_5:
+        data[_free_name(data, name, "row")] = rows[name]
     labels = (label for method in methods.values() for label in (method.label, method.name, *method.swept.values()))
     data.attrs[_LABELS] = "\n".join(labels)  # one string, as pandas copies the attributes at every step
     return data
