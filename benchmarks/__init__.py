@@ -9,14 +9,16 @@ if TYPE_CHECKING:
     from .reports.plots.curves import plot_curves
     from .reports.plots.profiles import plot_profile
     from .reports.plots.sweeps import plot_sweep
+    from .reports.user_tables import make_table
     from .run.replay import replay
 
-__all__ = ["Instance", "instance", "load", "plot_curves", "plot_profile", "plot_sweep", "replay"]
+__all__ = ["Instance", "instance", "load", "make_table", "plot_curves", "plot_profile", "plot_sweep", "replay"]
 
 _HOMES = {
     "Instance": ".problems.instance",
     "instance": ".api",
     "load": ".api",
+    "make_table": ".reports.user_tables",
     "plot_curves": ".reports.plots.curves",
     "plot_profile": ".reports.plots.profiles",
     "plot_sweep": ".reports.plots.sweeps",

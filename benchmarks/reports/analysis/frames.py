@@ -39,18 +39,33 @@ def with_outcomes(stored: GridResults) -> pd.DataFrame:
     data = data.astype(dict.fromkeys([*MEASURES, *_REALS], float)).assign(grid=stored.grid.name)
     off_cpu = [disturbance.off_cpu_seconds(row, stored.machines.get(row.machine)) for row in stored.rows]
     data["off_cpu_s"] = np.array(off_cpu, float)
+
+    data["failed"] = data.status.isin(FAILED)
+    data["timed_out"] = data.status == "timeout"
+    data["capped"] = is_capped(data)
+    data["converged"] = data.status == "converged"
     consistent = data.problem.isin([problem.label for problem in stored.grid.problem if problem.consistent])
-    converged, ended = data.status == "converged", data.status.isin(ENDED)
-    fixed = has_fixed_budget(data)
-    data["failed"], data["timed_out"] = data.status.isin(FAILED), data.status == "timeout"
-    data["capped"], data["converged"] = (data.status == "max_iter") & ~fixed, converged
-    data["solved"] = ended & np.select(
-        [data.stop.isin(_OWN_GOALS) & ~fixed, ~consistent, fixed, data.stop == "step"],
-        [converged, True, data.violation <= FEASIBLE, converged & (data.violation <= np.sqrt(data.eps))],
-        converged,
-    )
-    data["stalled"] = converged & ~data.solved
+    data["solved"] = _is_solved(data, consistent)
+    data["stalled"] = data.converged & ~data.solved
     return data
+
+
+def _is_solved(data: pd.DataFrame, consistent: pd.Series) -> pd.Series:
+    """For each row, whether it is solved. The first rule that applies decides."""
+    fixed = has_fixed_budget(data)
+    rules = [
+        (data.stop.isin(_OWN_GOALS) & ~fixed, data.converged),
+        (~consistent, True),
+        (fixed, data.violation <= FEASIBLE),
+        (data.stop == "step", data.converged & (data.violation <= np.sqrt(data.eps))),
+    ]
+    applies, is_solved = zip(*rules, strict=True)
+    return data.status.isin(ENDED) & np.select(applies, is_solved, default=data.converged)
+
+
+def is_capped(data: pd.DataFrame) -> pd.Series:
+    """For each row, whether max_iter stopped a run that was meant to stop by itself."""
+    return (data.status == "max_iter") & ~has_fixed_budget(data)
 
 
 def has_fixed_budget(data: pd.DataFrame) -> pd.Series:

@@ -77,6 +77,16 @@ def narrowed(table: Table, page: Page) -> Table:
     return table
 
 
+def with_narrow_headings(table: Table, room: float) -> Table:
+    """The table with its long headings broken into lines, no more than it takes to fit. It may still be too wide."""
+    broken = table
+    for limit in (20, 16, 12, 10):
+        if total_width(broken) <= room:
+            break
+        broken = dataclasses.replace(table, columns=[(group, _fill(text, limit)) for group, text in table.columns])
+    return broken
+
+
 def total_width(table: Table) -> float:
     return sum(_widths(table))
 

@@ -9,7 +9,7 @@ from tabulate import DataRow, TableFormat, tabulate
 
 from ...core.math_labels import has_formula
 from ..tables.table import Bold, Table
-from .fitting import GAP, LINE, Page, narrowed, parts, total_width
+from .fitting import GAP, LINE, Page, narrowed, parts, total_width, with_narrow_headings
 from .tex import tex
 
 _BODY = TableFormat(None, None, None, None, DataRow("", "&", r"\\"), DataRow("", "&", r"\\"), 1, None)
@@ -37,6 +37,8 @@ class _Layout(NamedTuple):
 
 _SEVEN_POINTS = _Type(7, 1.0, GAP)
 _SMALL_TYPES = _Type(7, 1.0, 4.0), _Type(6, 0.92, 4.0), _Type(5, 0.86, 3.0)  # for a table that must not be cut
+_NORMAL_TYPE = _Type(10, 1.26, 12)
+_COLUMN = 229  # the width of one column of a two-column article
 _JOURNAL = _Layout(358, 545, LINE, (_SEVEN_POINTS,))  # the width of amsart, and the height of a 12 pt article
 _A4 = _Layout(  # within the margins of `latex_document`
     526, 760, 10.5, (_Type(9, 1.17, 16), _Type(9, 1.17, 12), _Type(8, 1.07, 12), _Type(8, 1.07, 9), _Type(8, 1.07, 6.4))
@@ -68,13 +70,10 @@ def bare_tabular(table: Table) -> str:
 
     It takes the author's type size. Only TeX knows that size and the width of the line, so TeX tries the smaller ones.
     """
-    words = [f"{table.title}. {table.caption}", table.introduction, *table.notes]
     fitted = narrowed(table, _JOURNAL.page) if table.keep_together else table
-    comments = [f"% {line}" for text in words for line in textwrap.wrap(tex(text), 118)]
     return "\n".join(
         [
-            _needs([table]),
-            *comments,
+            *_comments(table),
             r"\begingroup\def\cycdrtabular{%",
             "\n".join(_tabular(fitted)) + "}% While that is wider than the line, take smaller type:",
             r"\def\cycdrfit#1#2{\sbox0{\cycdrtabular}\ifdim\wd0>\linewidth\fontsize{#1}{8}\selectfont\tabcolsep=#2pt\fi}%",
@@ -82,6 +81,18 @@ def bare_tabular(table: Table) -> str:
             "\\cycdrtabular\\endgroup%\n",
         ]
     )
+
+
+def plain_tabular(table: Table) -> str:
+    """A `tabular` and nothing else, with its words as comments. Long headings are broken to suit a narrow column."""
+    gaps = len(table.columns)
+    room = (_COLUMN - _NORMAL_TYPE.gap * (gaps - 1)) / _NORMAL_TYPE.width + GAP * gaps  # at the scale of `fitting`
+    return "\n".join([*_comments(table), *_tabular(with_narrow_headings(table, room), edge="@{}")]) + "\n"
+
+
+def _comments(table: Table) -> list[str]:
+    words = [f"{table.title}. {table.caption}", table.introduction, *table.notes]
+    return [_needs([table]), *(f"% {line}" for text in words for line in textwrap.wrap(tex(text), 118))]
 
 
 def _cell(text: str, side: str) -> str:
@@ -114,13 +125,15 @@ def _head(table: Table, sides: str) -> list[str]:
     return [*([" & ".join(spans) + r" \\ " + rules] if rules else []), " & ".join(headings) + r" \\"]
 
 
-def _tabular(table: Table) -> list[str]:
+def _tabular(table: Table, edge: str = "") -> list[str]:
+    """The lines of the `tabular`. `edge` stands before and after its columns."""
     sides = "".join(side[0] for side in table.align)
     cells = [list(map(_cell, row, sides)) for row in table.rows]
     lines = tabulate(cells, tablefmt=_BODY, disable_numparse=True, colalign=table.align).split("\n")
     body = [f"\\addlinespace\n{line}" if row in table.breaks else line for row, line in enumerate(lines)]
     head = _head(table, sides)
-    return [rf"\begin{{tabular}}{{{sides}}}", r"\toprule", *head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
+    begin = rf"\begin{{tabular}}{{{edge}{sides}{edge}}}"
+    return [begin, r"\toprule", *head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
 
 
 def _type(table: Table, layout: _Layout) -> str:

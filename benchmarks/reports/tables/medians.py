@@ -1,7 +1,7 @@
 """One statistic for each method, with its marks and the best in bold. The summary, sweeps and make_table share it."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 import pandas as pd
 
@@ -12,6 +12,15 @@ from .table import CAPPED, DISTURBED, MIXED, NUMPY, Bold
 
 SHORT = {"iterations": "iter.", "projections": "proj.", "At cap": "Cap", "Converged": "Conv.", "distance": "dist."}
 
+# A run without a value is the worst in a median, and is left out of the others.
+_STATISTICS: dict[str, Callable[[pd.Series], float]] = {
+    "median": median,
+    "rms": root_mean_square,
+    "mean": pd.Series.mean,
+    "min": pd.Series.min,
+    "max": pd.Series.max,
+}
+
 Rows = Mapping[str, pd.DataFrame]  # of each method
 Cells = dict[str, str]  # of each method
 
@@ -20,38 +29,44 @@ def heading(measure: str) -> str:
     return "time (s)" if measure == "time_s" else measure
 
 
-def values(rows: Rows, measure: str) -> dict[str, float]:
-    """The root mean square of a distance, and the median of any other measure, for the methods that have one."""
-    statistic = root_mean_square if measure == "distance" else median
-    by_method = {method: statistic(method_rows[measure]) for method, method_rows in rows.items()}
+def column(
+    lines: Sequence[tuple[Rows, Goal]], measure: str, *, slow: Collection[str], statistic: str = ""
+) -> list[Cells]:
+    """For each line, each method's value with its marks, all in one notation. The `slow` methods ran on NumPy.
+
+    By default the `statistic` is the root mean square of a distance, and the median of any other measure.
+    """
+    statistic = statistic or ("rms" if measure == "distance" else "median")
+    values = [_values(rows, measure, statistic) for rows, _ in lines]
+    text = _number_format(measure, [value for by_method in values for value in by_method.values()])
+    cells = []
+    for (rows, goal), by_method in zip(lines, values, strict=True):
+        shown = dict.fromkeys(rows, "–")
+        for method, value in by_method.items():
+            shown[method] = text(value)
+            if _rests_on_the_cap(rows[method], measure, statistic):
+                shown[method] += CAPPED
+            if measure == "time_s":
+                shown[method] += _time_marks(rows[method], is_slow=method in slow)
+
+        rivals = contenders(rows, goal, measure)
+        if measure != "time_s" or _can_compare_times(rows, rivals):
+            as_printed = {method: float(text(value)) for method, value in by_method.items()}
+            shown = with_bold(shown, best(as_printed, rivals))
+        cells.append(shown)
+    return cells
+
+
+def _values(rows: Rows, measure: str, statistic: str) -> dict[str, float]:
+    """The statistic of each method that has one."""
+    by_method = {method: _STATISTICS[statistic](own[measure].astype(float)) for method, own in rows.items()}
     return {method: value for method, value in by_method.items() if math.isfinite(value)}
 
 
-def number_format(measure: str, values: Iterable[float]) -> Callable[[float], str]:
+def _number_format(measure: str, values: Iterable[float]) -> Callable[[float], str]:
     if measure in ("iterations", "projections"):
         return lambda value: f"{value:.1f}".removesuffix(".0")
     return notation(values)
-
-
-def cells(
-    rows: Rows, measure: str, goal: Goal, *, slow: Collection[str], text: Callable[[float], str] | None = None
-) -> Cells:
-    """Each method's value with its marks. The `slow` methods ran on NumPy, and `text` formats a value."""
-    by_method = values(rows, measure)
-    text = text or number_format(measure, by_method.values())
-    shown = dict.fromkeys(rows, "–")
-    for method, value in by_method.items():
-        shown[method] = text(value)
-        if _rests_on_the_cap(rows[method], measure):
-            shown[method] += CAPPED
-        if measure == "time_s":
-            shown[method] += _time_marks(rows[method], is_slow=method in slow)
-
-    rivals = contenders(rows, goal, measure)
-    if measure == "time_s" and not _can_compare_times(rows, rivals):
-        return shown
-    as_printed = {method: float(text(value)) for method, value in by_method.items()}
-    return with_bold(shown, best(as_printed, rivals))
 
 
 def successes(rows: Rows, goal: Goal) -> Cells:
@@ -83,8 +98,14 @@ def with_bold(shown: Cells, winners: Iterable[str]) -> Cells:
     return shown | {method: Bold(shown[method]) for method in winners if CAPPED not in shown[method]}
 
 
-def _rests_on_the_cap(rows: pd.DataFrame, measure: str) -> bool:
+def _rests_on_the_cap(rows: pd.DataFrame, measure: str, statistic: str) -> bool:
     """Whether the value might be another if max_iter were larger."""
+    if statistic in ("mean", "max"):
+        return bool(rows.capped.any())
+    if statistic == "min" and measure not in COUNTED:  # a capped run might have gone on to the best result
+        return bool(rows.capped.any())
+    if statistic == "min":
+        return bool(rows.capped[rows[measure] == rows[measure].min()].all())
     if measure in COUNTED:
         return is_lower_bound(rows[measure], rows.capped)
     return bool(2 * rows.capped.sum() >= len(rows))

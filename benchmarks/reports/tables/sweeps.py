@@ -23,7 +23,7 @@ def sweep_table(sweep: Sweep) -> Table:
     lines = [_Line(by_method(section.at(sweep.cell.place), pooled.methods), section.goal) for section in sweep.sections]
     columns = _success_columns(lines)
     for measure in sweep.measures:
-        columns[medians.heading(measure)] = _median_cells(lines, measure, pooled.slow_methods)
+        columns[medians.heading(measure)] = medians.column(lines, measure, slow=pooled.slow_methods)
 
     pairs = list(itertools.product(pooled.methods, columns))
     rows = []
@@ -59,10 +59,3 @@ def _success_columns(lines: list[_Line]) -> dict[str, list[medians.Cells]]:
         for line in lines
     ]
     return {heading: cells}
-
-
-def _median_cells(lines: list[_Line], measure: str, slow: list[str]) -> list[medians.Cells]:
-    """Each line's cells for one measure, all in one notation."""
-    values = [value for line in lines for value in medians.values(line.rows, measure).values()]
-    text = medians.number_format(measure, values)
-    return [medians.cells(line.rows, measure, line.goal, slow=slow, text=text) for line in lines]
