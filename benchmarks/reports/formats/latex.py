@@ -76,7 +76,9 @@ def bare_tabular(table: Table) -> str:
             *_comments(table),
             r"\begingroup\def\cycdrtabular{%",
             "\n".join(_tabular(fitted)) + "}% While that is wider than the line, take smaller type:",
-            r"\def\cycdrfit#1#2{\sbox0{\cycdrtabular}\ifdim\wd0>\linewidth\fontsize{#1}{8}\selectfont\tabcolsep=#2pt\fi}%",
+            # threeparttable takes the first tabular that it meets for the real one, so the trials are hidden from it.
+            r"\def\cycdrfit#1#2{\sbox0{\csname TPT@unhook\endcsname\cycdrtabular}%",
+            r"\ifdim\wd0>\linewidth\fontsize{#1}{8}\selectfont\tabcolsep=#2pt\fi}%",
             "".join(rf"\cycdrfit{{{kind.size}}}{{{kind.gap / 2}}}" for kind in (_SEVEN_POINTS, *_SMALL_TYPES)) + "%",
             "\\cycdrtabular\\endgroup%\n",
         ]

@@ -1,10 +1,12 @@
 import re
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
 
-from cycdr.benchmarks.reports.formats.latex import latex_document
+from cycdr.benchmarks.reports.formats.latex import bare_tabular, latex_document
+from cycdr.benchmarks.reports.tables.table import Table
 from cycdr.benchmarks.site.grid_report import GridReport
 from cycdr.benchmarks.store.stored import load_results
 
@@ -24,3 +26,26 @@ def test_each_of_the_papers_tables_fills_one_page_in_legible_type(tmp_path, comp
     first_page = compile_latex(tmp_path / "all.tex").split("\f")[0]
     assert len(re.findall(r"^ *\d+ +\d+ +\d", first_page, re.MULTILINE)) == 44
     assert first_page.index("Table 4") < first_page.index("The stated protocol") < first_page.index("Iterations")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("wrapper", ["center", "threeparttable"])
+@pytest.mark.parametrize(("columns", "size"), [(3, 10), (12, 7)], ids=["narrow", "wide"])
+def test_a_bare_tabular_shrinks_only_if_it_must_also_in_threeparttable(
+    tmp_path, compile_latex, tool, wrapper, columns, size
+):
+    table = Table("", "", [("", "two\nlines")] * columns, [["12345"] * columns])
+    (tmp_path / "bare.tex").write_text(bare_tabular(table))
+    notes = r"\begin{tablenotes}\item Noted\end{tablenotes}" if wrapper == "threeparttable" else ""
+    (tmp_path / "a.tex").write_text(
+        r"\documentclass{article}\usepackage{booktabs,threeparttable}\begin{document}\begin{table}"
+        rf"\begin{{{wrapper}}}\caption{{Mine}}\input{{bare}}{notes}\end{{{wrapper}}}\end{{table}}\end{{document}}"
+    )
+    text = compile_latex(tmp_path / "a.tex")
+    assert (text.count("Mine"), text.count("12345"), "Noted" in text) == (1, columns, bool(notes))
+
+    words = subprocess.check_output([tool("pdftotext"), "-bbox", tmp_path / "a.pdf", "-"], text=True)
+    heights = {
+        word: float(high) - float(low) for low, high, word in re.findall(r'yMin="(.*?)".*yMax="(.*?)">(\w+)', words)
+    }
+    assert 10 * heights["12345"] / heights["Mine"] == pytest.approx(size, abs=0.2)
