@@ -13,7 +13,10 @@ from ...core.records import ENDED, FAILED, FIELDS, UNMADE, Point
 from ...store.columns import OF_ROWS
 from ...store.stored import GridResults, Setup
 
-MEASURES = ["iterations", "projections", "time_s", "error", "violation", "gap", "distance"]
+# Every stored number that a trial may lack is a measure of its result, unless it is listed here. So a new column is
+# kept out of the statistics of unfinished runs by default.
+_NOT_MEASURES = ("timeout", "shared_s", "cpu_s")
+MEASURES = [column.name for column in OF_ROWS if column.optional and column.name not in _NOT_MEASURES]
 OUTCOMES = ["failed", "timed_out", "capped", "converged", "solved", "stalled"]
 INSTANCE = ["problem", "instance", "dim", "sets", "seed", "trial"]  # the columns that tell instances apart
 WORK = {"projections": "projections", "time_s": "time"}  # the fair measures of work, with their names in prose
