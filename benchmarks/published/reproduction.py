@@ -14,7 +14,7 @@ from .finding import Finding
 from .side_by_side import side_by_side
 
 PASS_PERCENT = 95
-FIGURES = {
+COMPARISONS = {
     "iterations": "Mean iterations",
     "at_cap": "Mean iterations, where the paper's is the cap",
     "most_iterations": "Maxima of iterations",
@@ -38,7 +38,7 @@ def judge(rows: pd.DataFrame) -> pd.DataFrame:
 
     means, most = rules.means_agree(cells), cells.iterations_max_paper
     sizeable, sphere = cells.error_mean_paper > ROUNDING, cells.problem == "sphere"
-    for figure, (judged, close) in {
+    for comparison, (judged, close) in {
         "iterations": (True, means),
         "at_cap": (cells.iterations_mean_paper == MAX_ITER, means),
         "most_iterations": (True, rules.within(cells.iterations_max, most, 1, 0.05 * most, 2.5 * cells.iterations_std)),
@@ -46,13 +46,13 @@ def judge(rows: pd.DataFrame) -> pd.DataFrame:
         "worst_error": (sizeable & sphere, near("error_max", 3)),
         "ball_error": (sizeable & ~sphere & (cells.method == "DR"), near("error_mean", 10)),
     }.items():
-        cells[f"{figure}_judged"] = judged
-        cells[f"{figure}_agree"] = close & rules.complete(cells) & judged
+        cells[f"{comparison}_judged"] = judged
+        cells[f"{comparison}_agree"] = close & rules.complete(cells) & judged
     return cells
 
 
-def _score(cells: pd.DataFrame, figure: str = "iterations") -> str:
-    return f"{cells[f'{figure}_agree'].sum()} of {cells[f'{figure}_judged'].sum()}"
+def _score(cells: pd.DataFrame, comparison: str = "iterations") -> str:
+    return f"{cells[f'{comparison}_agree'].sum()} of {cells[f'{comparison}_judged'].sum()}"
 
 
 def _enough(cells: pd.DataFrame) -> bool:
@@ -83,7 +83,7 @@ def finding(rows: pd.DataFrame, cells: pd.DataFrame, grids: list[GridResults]) -
         passed,
         check,
         scope=scope + outdated(*used),
-        remarks=_left_over(runs),
+        remarks=_remarks(runs),
         tables=[_agreement_table(runs), claims_table(runs, timing_margin)],
         notes=notes,
         cells=side_by_side(cells),
@@ -134,7 +134,7 @@ def _coverage(protocol: str, cells: pd.DataFrame) -> str:
     return f"{text}."
 
 
-def _left_over(runs: dict[str, pd.DataFrame]) -> list[str]:
+def _remarks(runs: dict[str, pd.DataFrame]) -> list[str]:
     """What the counts of agreements do not show."""
     lines = []
     if capped := [
@@ -164,8 +164,8 @@ def _left_over(runs: dict[str, pd.DataFrame]) -> list[str]:
 
 def _agreement_table(runs: dict[str, pd.DataFrame]) -> Table:
     rows = [
-        [words, *(_score(cells, figure) if cells[f"{figure}_judged"].any() else "–" for cells in runs.values())]
-        for figure, words in FIGURES.items()
+        [words, *(_score(cells, comparison) if cells[f"{comparison}_judged"].any() else "–" for cells in runs.values())]
+        for comparison, words in COMPARISONS.items()
     ]
     columns = [("", "Figure"), *(("", protocol.capitalize()) for protocol in runs)]
     caption = (

@@ -14,8 +14,11 @@ from .borwein_tam import CELL, MAX_ITER, published
 from .rules import TRIALS
 
 # For each measure, the judgements of its mean and of its maximum.
-_FIGURES = {"iterations": (["iterations"], ["most_iterations"]), "error": (["error", "ball_error"], ["worst_error"])}
-_MEASURES = (*_FIGURES, "time_s")
+_COMPARISONS = {
+    "iterations": (["iterations"], ["most_iterations"]),
+    "error": (["error", "ball_error"], ["worst_error"]),
+}
+_MEASURES = (*_COMPARISONS, "time_s")
 
 
 def side_by_side(cells: pd.DataFrame) -> list[Table]:
@@ -43,7 +46,10 @@ def side_by_side(cells: pd.DataFrame) -> list[Table]:
             if any(own):
                 rows.append([str(printed[name]) for name in ("dim", "sets", "method")])
                 for measure in _MEASURES:
-                    rows[-1] += [as_printed(printed, measure), *(_judged(cell, measure) for cell in own)]
+                    rows[-1] += [
+                        as_printed(printed, measure),
+                        *(_with_disagreement_marks(cell, measure) for cell in own),
+                    ]
         if rows:
             title = f"The paper's Table {number} beside our runs: {problem}s, ε = {power_of_ten(eps)}"
             tables.append(Table(title, "Mean (max) over the trials.", columns, rows, notes, (2,)))
@@ -56,9 +62,9 @@ def as_printed(cell: dict[str, Any], measure: str) -> str:
     return entry(cell | marks, measure, TRIALS, times=lambda seconds: f"{1000 * seconds:.0f}")
 
 
-def _judged(cell: dict[str, Any] | None, measure: str) -> str:
+def _with_disagreement_marks(cell: dict[str, Any] | None, measure: str) -> str:
     text = entry(cell, measure, TRIALS)
-    for figures, mark in zip(_FIGURES.get(measure, ()), (" ≠", " (≠)"), strict=False):
-        if cell and any(cell[f"{figure}_judged"] and not cell[f"{figure}_agree"] for figure in figures):
+    for comparisons, mark in zip(_COMPARISONS.get(measure, ()), (" ≠", " (≠)"), strict=False):
+        if cell and any(cell[f"{comparison}_judged"] and not cell[f"{comparison}_agree"] for comparison in comparisons):
             text += mark
     return text

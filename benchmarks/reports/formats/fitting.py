@@ -29,10 +29,10 @@ def width(text: str) -> float:
     def one(character: str) -> float:
         return _WIDTH_OF.get(character, 40 if ord(character) > 0x3FF else 6.5 if character.isupper() else 4.7)
 
-    return max(sum(map(one, line)) for line in _as_set(text).split("\n")) * (1.16 if isinstance(text, Bold) else 1)
+    return max(sum(map(one, line)) for line in _as_typeset(text).split("\n")) * (1.16 if isinstance(text, Bold) else 1)
 
 
-def _as_set(text: str) -> str:
+def _as_typeset(text: str) -> str:
     """Letters that are about as wide as `text`. In a formula, a command is a wide letter and an operator has spaces."""
 
     def letters(source: str) -> str:
@@ -77,11 +77,11 @@ def narrowed(table: Table, page: Page) -> Table:
     return table
 
 
-def with_narrow_headings(table: Table, room: float) -> Table:
+def with_narrow_headings(table: Table, available: float) -> Table:
     """The table with its long headings broken into lines, no more than it takes to fit. It may still be too wide."""
     broken = table
     for limit in (20, 16, 12, 10):
-        if total_width(broken) <= room:
+        if total_width(broken) <= available:
             break
         broken = dataclasses.replace(table, columns=[(group, _fill(text, limit)) for group, text in table.columns])
     return broken
@@ -113,7 +113,7 @@ def _widths(table: Table) -> list[float]:
     ]
 
 
-def _wrapped(table: Table, room: float) -> Table:
+def _wrapped(table: Table, available: float) -> Table:
     """The table with its cells broken into lines, so that the keys fit beside any other column."""
     limit = 40
     while True:
@@ -122,17 +122,17 @@ def _wrapped(table: Table, room: float) -> Table:
         result = dataclasses.replace(table, columns=columns, rows=[list(map(wrap, row)) for row in table.rows])
         widths = _widths(result)
         widest = max([*widths[table.keys :], *(width(group) + GAP for group, _ in columns)])
-        if sum(widths[: table.keys]) + widest <= room or limit == 1:
+        if sum(widths[: table.keys]) + widest <= available or limit == 1:
             return result
         limit = limit * 3 // 4
 
 
-def _column_sets(table: Table, room: float) -> list[list[int]]:
+def _column_sets(table: Table, available: float) -> list[list[int]]:
     """The columns of each part. A group stays together if it can."""
     widths, keys = _widths(table), list(range(table.keys))
 
     def fits(columns: list[int]) -> bool:
-        return sum(widths[index] for index in columns) <= room
+        return sum(widths[index] for index in columns) <= available
 
     blocks: list[list[int]] = []
     for index in range(table.keys, len(widths)):
@@ -161,13 +161,13 @@ def _pages(table: Table, page: Page) -> list[Table]:
         LINE * math.ceil(width(note) / page.width) for note in [table.introduction, table.caption, *table.notes]
     )
     head = 30 + sum(_height(list(texts)) for texts in zip(*table.columns, strict=True))
-    room, breaks = page.height - caption - notes - head, set(table.breaks)
+    available, breaks = page.height - caption - notes - head, set(table.breaks)
     pages, start = [], 0
     while start < len(table.rows):
         end, used = start, 0.0
         while end < len(table.rows):
             used += _height(table.rows[end]) + (6 if end in breaks else 0)
-            if used > room and end > start:
+            if used > available and end > start:
                 end = max((row for row in breaks if (start + end) / 2 <= row <= end and row > start), default=end)
                 break
             end += 1

@@ -88,8 +88,8 @@ def bare_tabular(table: Table) -> str:
 def plain_tabular(table: Table) -> str:
     """A `tabular` and nothing else, with its words as comments. Long headings are broken to suit a narrow column."""
     gaps = len(table.columns)
-    room = (_COLUMN - _NORMAL_TYPE.gap * (gaps - 1)) / _NORMAL_TYPE.width + GAP * gaps  # at the scale of `fitting`
-    return "\n".join([*_comments(table), *_tabular(with_narrow_headings(table, room), edge="@{}")]) + "\n"
+    available = (_COLUMN - _NORMAL_TYPE.gap * (gaps - 1)) / _NORMAL_TYPE.width + GAP * gaps  # at the scale of `fitting`
+    return "\n".join([*_comments(table), *_tabular(with_narrow_headings(table, available), edge="@{}")]) + "\n"
 
 
 def _comments(table: Table) -> list[str]:

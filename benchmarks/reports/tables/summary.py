@@ -32,7 +32,7 @@ def summary_table(ranking: Ranking) -> Table:
         rows,
         [
             *verdicts.on_the_order(ranking),
-            *_key(ranking, list(ratios), any(isinstance(cell, Bold) for row in rows for cell in row)),
+            *_reading_guide(ranking, list(ratios), any(isinstance(cell, Bold) for row in rows for cell in row)),
             *medians.legend(rows, section.grid.max_iter),
             *_cautions(ranking, list(ratios)),
             *captions.failures(section),
@@ -90,7 +90,7 @@ def _ratios(ranking: Ranking, measure: str) -> _Column | None:
     return _Column("Ratio of", WORK.get(measure, measure), shown)
 
 
-def _key(ranking: Ranking, with_ratios: list[str], has_bold: bool) -> list[str]:
+def _reading_guide(ranking: Ranking, with_ratios: list[str], has_bold: bool) -> list[str]:
     """Two lines on how to read the table. The rules are in docs/studies.md."""
     section, goal = ranking.section, ranking.section.goal
     first = [goal.meaning, "Medians are over all runs."]
@@ -100,7 +100,7 @@ def _key(ranking: Ranking, with_ratios: list[str], has_bold: bool) -> list[str]:
     if with_ratios:
         second.append(
             f"A ratio below 1 beats {ranking.baseline}. It is a geometric mean, with its 95% interval, over the "
-            f"instances {_paired(section, with_ratios)}."
+            f"instances {_instances_in_ratios(section, with_ratios)}."
         )
         counts = (paired.instances for m in with_ratios for paired in ranking.ratios[m].values() if paired)
         if min(counts) < section.size:
@@ -111,7 +111,7 @@ def _key(ranking: Ranking, with_ratios: list[str], has_bold: bool) -> list[str]:
     return [" ".join(line) for line in (first, second) if line]
 
 
-def _paired(section: Section, measures: list[str]) -> str:
+def _instances_in_ratios(section: Section, measures: list[str]) -> str:
     """Which instances enter the ratios of these measures: see `ranking.costs`."""
     if not section.goal.by_quality:
         return "that both methods solved"
