@@ -1,1 +1,1 @@
-"""Other people's published results, and ours held against them. They are only ever compared against."""
+"""Other people's published results, and how ours compare with them. They are only ever compared against."""

@@ -1,4 +1,4 @@
-"""The comments of Section 5, each made exact and held against the paper's own tables and both of our runs.
+"""The claims of the paper's Section 5, each as an exact test of the paper's own tables and of both of our runs.
 
 Every test is one that the paper's tables pass. It uses only what they print: the means and maxima of cells.
 """

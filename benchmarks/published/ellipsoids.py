@@ -15,7 +15,7 @@ CELL = ["dim", "sets", "method"]
 MAX_ITER = 50_000
 NEEDED = 29 / 32
 CREDIT = (
-    "Published figures: means that we computed from the result file of Araújo, Arefidamghani, Behling, Bello-Cruz, "
+    "Published values: means that we computed from the result file of Araújo, Arefidamghani, Behling, Bello-Cruz, "
     "Iusem and Santos (doi:10.1186/s13663-021-00711-6; repository lrsantos11/CRM-CFP at 2971e28). We read that code "
     "and file, not the paper."
 )

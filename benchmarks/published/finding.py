@@ -1,4 +1,4 @@
-"""What holding a folder against one publication shows."""
+"""The result of comparing a folder's rows with one publication."""
 
 from dataclasses import dataclass, field
 

@@ -1,4 +1,4 @@
-"""Our rows against Borwein and Tam's tables, by the rules of docs/protocols.md."""
+"""Comparing our rows with Borwein and Tam's tables, by the rules of docs/protocols.md."""
 
 import pandas as pd
 
@@ -30,7 +30,7 @@ OTHER_RULES = (
 
 
 def judge(rows: pd.DataFrame) -> pd.DataFrame:
-    """Our cells beside the published ones (`*_paper`), with `*_judged` and `*_agree` for each of FIGURES."""
+    """Our cells beside the published ones (`*_paper`), with `*_judged` and `*_agree` for each of COMPARISONS."""
     cells = summarise(rows, ["protocol", *CELL]).reset_index().merge(published(), on=CELL, suffixes=("", "_paper"))
 
     def near(column: str, factor: float) -> pd.Series:
@@ -167,8 +167,6 @@ def _agreement_table(runs: dict[str, pd.DataFrame]) -> Table:
         [words, *(_score(cells, comparison) if cells[f"{comparison}_judged"].any() else "–" for cells in runs.values())]
         for comparison, words in COMPARISONS.items()
     ]
-    columns = [("", "Figure"), *(("", protocol.capitalize()) for protocol in runs)]
-    caption = (
-        f"Only the first figure of the reconstructed run can fail the check, which needs {PASS_PERCENT}% to agree."
-    )
-    return Table("How many of the published figures agree with ours", caption, columns, rows, left=(0,))
+    columns = [("", "Value"), *(("", protocol.capitalize()) for protocol in runs)]
+    caption = f"Only the first line of the reconstructed run can fail the check, which needs {PASS_PERCENT}% to agree."
+    return Table("How many of the published values agree with ours", caption, columns, rows, left=(0,))

@@ -1,4 +1,4 @@
-"""When a figure of ours agrees with a published one. The rules were fixed before the runs that they judge."""
+"""When a value of ours agrees with a published one. The rules were fixed before the runs that they judge."""
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,7 @@ def built_in_rows(stored: GridResults) -> pd.DataFrame:
 
 
 def complete(cells: pd.DataFrame) -> pd.Series:
+    """For each cell, whether all of its trials gave a result."""
     return cells.failed + cells.timed_out == 0
 
 
@@ -34,7 +35,7 @@ def within(ours: pd.Series, theirs: pd.Series, *allowances: pd.Series | float) -
 
 
 def means_agree(cells: pd.DataFrame) -> pd.Series:
-    """Whether each mean agrees. `cells` are from `frames.summarise`, with the published figures as `*_paper`."""
+    """Whether each mean agrees. `cells` are from `frames.summarise`, with the published values as `*_paper`."""
     theirs, spread = cells.iterations_mean_paper, cells.iterations_std * np.sqrt(1 / cells.trials + 1 / TRIALS)
     return within(cells.iterations_mean, theirs, 0.5, 0.05 * theirs, 3 * spread) & complete(cells)
 
@@ -46,6 +47,7 @@ def without_overlap(rows: pd.DataFrame, cell: list[str]) -> pd.DataFrame:
 
 
 def provenance(grids: list[GridResults]) -> str:
+    """A sentence on the seeds, the code and the machines behind these grids."""
     origins: dict[str, list[str]] = {}
     for stored in grids:
         machines = " and ".join(map(stored.describe, sorted({row.machine for row in stored.rows})))
@@ -53,4 +55,4 @@ def provenance(grids: list[GridResults]) -> str:
             stored.grid.name
         )
     parts = [f"{', '.join(names)}: {origin}" for origin, names in origins.items()]
-    return f"Our figures are from {'; '.join(parts)}."
+    return f"Our values are from {'; '.join(parts)}."

@@ -1,4 +1,4 @@
-"""Borwein and Tam's tables, with our figures beside theirs."""
+"""Borwein and Tam's tables, with our values beside theirs."""
 
 import itertools
 from typing import Any
@@ -13,7 +13,7 @@ from ..reports.tables.table import CAPPED, DISTURBED, MIXED, Table
 from .borwein_tam import CELL, MAX_ITER, published
 from .rules import TRIALS
 
-# For each measure, the judgements of its mean and of its maximum.
+# For each measure, which of `reproduction.COMPARISONS` apply to its mean, and which to its maximum.
 _COMPARISONS = {
     "iterations": (["iterations"], ["most_iterations"]),
     "error": (["error", "ball_error"], ["worst_error"]),

@@ -1,4 +1,4 @@
-"""A folder against every publication that it has rows for."""
+"""Comparing a folder's rows with each publication whose experiment they repeat."""
 
 import textwrap
 

@@ -1,1 +1,1 @@
-"""A results folder's reports as a whole: which are due, and the page that shows them all."""
+"""Writing all reports of a results folder: the tables, the plots, index.html and the lines for a terminal."""

@@ -1,4 +1,4 @@
-"""Keeping a folder's reports in step with its rows. pandas and matplotlib load only if one is out of date."""
+"""Rewriting a folder's reports when its rows have changed. pandas and matplotlib are imported only then."""
 
 import dataclasses
 import hashlib
@@ -32,12 +32,12 @@ from .terminal import Preview
 if TYPE_CHECKING:
     from .writing import PlotExecutor
 
-_SUBPACKAGES = ("core", "reports", "published", "site")  # whose code shapes the reports
+_SUBPACKAGES = ("core", "reports", "published", "site")  # an edit to these makes the reports out of date
 
 
 @dataclass
 class _Written:
-    """What the reports were last made from, and what came of it."""
+    """What was saved when the reports were last written, to tell whether they are still current."""
 
     stamps: dict[str, str] = field(default_factory=dict)  # by grid, a digest of its sources and of its reports
     previews: dict[str, Preview] = field(default_factory=dict)  # by grid
@@ -53,7 +53,7 @@ class _Written:
 
 
 def delete_reports(folder: Path, name: str) -> None:
-    """Remove the reports that show grid `name`, so that none outlives the rows that it was made from."""
+    """Delete the reports that show grid `name`. This is done before its rows change, so that no stale report stays."""
     for path in [*_own_files(folder, name), *_shared_files(folder)]:
         path.unlink(missing_ok=True)
 

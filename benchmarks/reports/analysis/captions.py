@@ -90,25 +90,30 @@ def unmade(section: Section) -> list[str]:
 
 def warnings(section: Section) -> list[str]:
     """What a reader of any table or plot of these rows has to know."""
+    data = section.data
     notes = [RECONSTRUCTED] if section.protocol == "reconstructed" else []
     notes += outdated(section.stored)
-    if slow := ", ".join(section.slow_methods):
+    if section.slow_methods:
         notes.append(
-            f"Times come from different engines: {slow} ran on NumPy, which is far slower than compiled code. "
-            "A time is compared only with times from the same engine as the baseline's. "
+            f"Times come from different engines: {', '.join(section.slow_methods)} ran on NumPy, which is far slower "
+            "than compiled code. A time is compared only with times from the same engine as the baseline's. "
             "To compare all methods, use the projections, or set engine: numpy."
         )
     notes += disturbed_times(section)
     notes += _fallbacks(section)
-    if names := ", ".join(uncounted(section.data)):
-        notes.append(f"The projections of {names} cannot be counted, as no set's project() was called.")
-    if names := ", ".join(sorted(set(section.data.method[section.data.note == COMPILED]))):
-        notes.append(f"The times of {names} are too long, as {COMPILED}. Define helpers outside the method.")
-    if section.data.shared_s.notna().any():
+
+    without_counts = ", ".join(uncounted(data))
+    if without_counts:
+        notes.append(f"The projections of {without_counts} cannot be counted, as no set's project() was called.")
+    recompiling = ", ".join(sorted(set(data.method[data.note == COMPILED])))
+    if recompiling:
+        notes.append(f"The times of {recompiling} are too long, as {COMPILED}. Define helpers outside the method.")
+    if data.shared_s.notna().any():
         notes.append("These runs passed a larger ε on their way, so the times for that ε are the first part of these.")
     if len(section.machines) > 1:
         notes.append(f"Times come from {len(section.machines)} different machines, and cannot be compared.")
-    if versions := software_differences(section.setups):
+    versions = software_differences(section.setups)
+    if versions:
         notes.append(f"Times come from different versions of the software ({versions}), and may not be comparable.")
     return notes
 

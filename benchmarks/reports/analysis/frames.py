@@ -21,9 +21,11 @@ OUTCOMES = ["failed", "timed_out", "capped", "converged", "solved", "stalled"]
 INSTANCE = ["problem", "instance", "dim", "sets", "seed", "trial"]  # the columns that tell instances apart
 WORK = {"projections": "projections", "time_s": "time"}  # the fair measures of work, with their names in prose
 COUNTED = ("iterations", *WORK)  # all measures that grow as a run goes on
-FEASIBLE = 1e-8  # the violation that solves a fixed budget: the root of the least step that float64 can show
+# A run with eps = 0 is solved if its violation is at most this. It is the square root of float64's precision, just as
+# a run with eps > 0 may have a violation of the square root of eps.
+FEASIBLE = 1e-8
 _REALS = [column.name for column in OF_ROWS if column.type is float]
-_OWN_GOALS = ("test", "distance")  # the stops that need no point in all of the sets
+_OWN_GOALS = ("test", "distance")  # stopping rules that a run can meet even if the sets have no common point
 RECONSTRUCTED = (
     "Reconstructed protocol: points are sent to a set by a map that is not the nearest-point projection. We inferred "
     "that map from the printed numbers of arXiv:1303.1859, and have seen neither the authors' code nor the journal's "
@@ -37,7 +39,7 @@ DISTURBED_NOTE = f"Disturbed time. {DISTURBED_CAUSES}"
 
 
 def with_outcomes(stored: GridResults) -> pd.DataFrame:
-    """The rows as they are stored, with `grid` and MARKS. `Goal.meaning` puts the rules in words."""
+    """The rows as they are stored, with `grid`, `off_cpu_s` and OUTCOMES. `Goal.meaning` puts the rules in words."""
     data = pd.DataFrame([row.flat() for row in stored.rows], columns=FIELDS)
     data = data.astype(dict.fromkeys([*MEASURES, *_REALS], float)).assign(grid=stored.grid.name)
     off_cpu = [disturbance.off_cpu_seconds(row, stored.machines.get(row.machine)) for row in stored.rows]
@@ -95,6 +97,7 @@ class Goal(NamedTuple):
 
     @property
     def solvable(self) -> bool:
+        """Whether there is a point to find: one in all of the sets, or one that meets the problem's own goal."""
         return self.consistent or (self.stop in _OWN_GOALS and not self.fixed)
 
     @property
@@ -104,12 +107,15 @@ class Goal(NamedTuple):
 
     @property
     def has_success(self) -> bool:
-        """A fixed budget on an inconsistent problem can neither be solved nor converge."""
+        """Whether a run can succeed at all. With a fixed budget on an inconsistent problem, it cannot."""
         return self.consistent or not self.fixed
 
     @property
     def success(self) -> str:
-        """The mark that reports count. Where nothing can be solved, `solved` only says that a run ended."""
+        """The column that the reports count as a success: `solved`, or `converged` on an inconsistent problem.
+
+        On such a problem `solved` is true for every run that ended, even at the cap.
+        """
         return "solved" if self.solvable or self.fixed else "converged"
 
     def shares(self, rows: Mapping[str, pd.DataFrame]) -> dict[str, float]:
@@ -139,13 +145,14 @@ def frame(stored: GridResults) -> pd.DataFrame:
 
 
 def for_statistics(data: pd.DataFrame) -> pd.DataFrame:
-    """A copy in which a trial that failed or timed out has no measures, so that no mean can take it in."""
+    """A copy of the rows in which trials that failed or timed out have NaN measures, which means skip."""
     data = data.copy()
     data.loc[~data.status.isin(ENDED), MEASURES] = np.nan
     data.loc[data.projections == 0, "projections"] = np.nan  # the method does its own, which cannot be counted
-    if (filed := data.instance != "").any():  # a file is one cell, also where a trial failed before it was read
-        sizes = data[filed].groupby(["problem", "instance"])[["dim", "sets"]]
-        data.loc[filed, ["dim", "sets"]] = sizes.transform("max")
+    from_file = data.instance != ""
+    if from_file.any():  # a trial that failed before it read its file has n = N = 0, but belongs to the same cell
+        sizes = data[from_file].groupby(["problem", "instance"])[["dim", "sets"]]
+        data.loc[from_file, ["dim", "sets"]] = sizes.transform("max")
     return data
 
 
@@ -167,7 +174,7 @@ def is_unmade(data: pd.DataFrame) -> np.ndarray:
 
 
 def reached(data: pd.DataFrame) -> pd.Series:
-    """Whether a run's work is all that it needed. On an inconsistent problem, a solved run may be cut short."""
+    """For each row, whether it was solved and stopped by itself, so that its work is not a mere lower bound."""
     return data.solved & (data.status == "converged")
 
 

@@ -19,7 +19,7 @@ from ...store.stored import GridResults, Setup
 from .frames import Goal, frame, is_unmade, setups_behind, summarise
 
 CELL = ["file", "dim", "sets"]
-MOST_CELLS = 12  # that get plots and tables of their own
+MOST_CELLS = 12  # at most this many cells of a section get plots and tables of their own
 
 Place = tuple[str, int, int]  # the values of CELL
 Spec = TypeVar("Spec", bound=Entry)
@@ -138,7 +138,7 @@ class Section:
 
     @property
     def is_papers_experiment(self) -> bool:
-        """Whether these are the paper's methods, problem and stopping rule, in a grid that is set against the paper."""
+        """Whether these are the paper's methods, problem and stopping rule, in a grid that is compared with it."""
         return self.names_protocol and self.has_papers_methods and self.has_papers_error
 
     @property

@@ -36,7 +36,7 @@ def _as_typeset(text: str) -> str:
     """Letters that are about as wide as `text`. In a formula, a command is a wide letter and an operator has spaces."""
 
     def letters(source: str) -> str:
-        symbols = re.sub(r"\\(math|text|oper|left|right)[a-z]*|[{}_^ ]", "\0", source)  # these take no room
+        symbols = re.sub(r"\\(math|text|oper|left|right)[a-z]*|[{}_^ ]", "\0", source)  # these have no width
         return re.sub(r"\\[A-Za-z]+", "W", symbols).replace("\0", "").translate(_OPERATORS)
 
     return converted(text, str, letters)

@@ -1,4 +1,4 @@
-"""The table that leads a section: a line for each method, over all cells together."""
+"""The summary of a section: a line for each method, with all cells pooled."""
 
 from typing import NamedTuple
 
@@ -107,7 +107,7 @@ def _reading_guide(ranking: Ranking, with_ratios: list[str], has_bold: bool) -> 
             second.append(f"If those are not all {section.size} instances, their number follows the ratio.")
     if has_bold:
         among = f", among the methods that {'solve' if goal.solvable else 'converge'} most often"
-        second.append(f"{BOLD} the best figure in a column{among if len(set(section.shares.values())) > 1 else ''}.")
+        second.append(f"{BOLD} the best value in a column{among if len(set(section.shares.values())) > 1 else ''}.")
     return [" ".join(line) for line in (first, second) if line]
 
 
@@ -120,7 +120,7 @@ def _instances_in_ratios(section: Section, measures: list[str]) -> str:
 
 
 def _cautions(ranking: Ranking, with_ratios: list[str]) -> list[str]:
-    """Notes on what the figures leave out."""
+    """Notes on what the numbers leave out."""
     section, notes = ranking.section, []
     for measure in with_ratios:
         if measure not in WORK and (section.data[measure] < (least := floor(section, measure))).any():

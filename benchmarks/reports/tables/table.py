@@ -10,7 +10,7 @@ DISTURBED = "¶"  # a time of which over a fifth was spent off the CPU
 
 
 class Bold(str):
-    """A cell that is set in bold."""
+    """A cell that is shown in bold."""
 
     bold = True  # for templates
 
@@ -24,15 +24,16 @@ class Table:
     notes: list[str] = field(default_factory=list)
     left: tuple[int, ...] = ()  # the columns of text
     breaks: list[int] = field(default_factory=list)  # the rows that start a block
-    label: str = ""  # what tells it from the other tables of a document
+    label: str = ""  # its LaTeX label, without the prefix tab:
     keys: int = 1  # the leading columns that name a row
-    former_label: str = ""  # an earlier release's, which papers may still refer to
+    former_label: str = ""  # the label that an earlier release gave it, which papers may still refer to
     keep_together: bool = False  # whether its columns must stay in one piece on a page, however small the type
     short: dict[str, str] = field(default_factory=dict)  # abbreviations of headings, for where it is too wide
     prose: bool = False  # whether its cells are sentences, to be wrapped
     introduction: str = ""  # what must be read before the numbers, so that every format puts it above them
 
     def only(self, columns: list[int]) -> "Table":
+        """The table with just these columns."""
         return replace(
             self,
             columns=[self.columns[index] for index in columns],
