@@ -3,8 +3,8 @@ import graphlib
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-# A room imports only from the rooms before it. The last one holds the two doors, cli.py and api.py.
-ROOMS = [
+# Each imports only from those before it. The last one holds the two entry points, cli.py and api.py.
+SUBPACKAGES = [
     *("core", "usercode", "problems/mps", "problems", "trial", "store", "config"),
     *("reports/analysis", "reports/tables", "reports/formats", "reports/plots", "reports"),
     *("published", "site", "compare", "run/planning", "run/workers", "run", "."),
@@ -35,18 +35,20 @@ def imported_files(path):
         yield from [file for file in files if file in FILES][:1]
 
 
-def room(path):
+def subpackage(path):
     return path.parent.relative_to("benchmarks").as_posix()
 
 
 def test_imports_point_down():
-    assert sorted(ROOMS) == sorted({room(path) for path in sources("benchmarks")})
+    assert sorted(SUBPACKAGES) == sorted({subpackage(path) for path in sources("benchmarks")})
     for path in sources("benchmarks"):
         for other in imported_files(path):
-            assert other.parts[0] != "benchmarks" or ROOMS.index(room(other)) <= ROOMS.index(room(path)), (path, other)
+            assert other.parts[0] != "benchmarks" or SUBPACKAGES.index(subpackage(other)) <= SUBPACKAGES.index(
+                subpackage(path)
+            ), (path, other)
 
 
-def test_no_files_import_each_other():
+def test_there_are_no_import_cycles():
     graph = {path: set(imported_files(path)) for path in FILES}
     assert Path("benchmarks/run/command.py") in graph[Path("benchmarks/cli.py")]  # which imports it in a function
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(graph)  # a cycle raises, with its files
