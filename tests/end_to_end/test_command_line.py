@@ -139,10 +139,13 @@ def closed_pipe():
 
 
 TALKATIVE = """
-import sys
+import os, sys, time
 from cycdr.solvers import Scheme
 
 def talkative(sets, x0):
+    open({gate!r} + "-reached", "w").close()
+    while not os.path.exists({gate!r}):
+        time.sleep(0.02)
     print("out", flush=True)
     print("err", file=sys.stderr, flush=True)
     return Scheme(x0, sets[0].project)
@@ -150,10 +153,15 @@ def talkative(sets, x0):
 
 
 @pytest.mark.parametrize("timeout", ["none", 1000], ids=["in a worker", "in its child"])
-def test_a_run_whose_output_nobody_reads_stores_its_rows_and_writes_its_reports(project, closed_pipe, timeout):
-    project.write("m.py", TALKATIVE)
+def test_a_run_whose_reader_leaves_stores_its_rows_and_writes_its_reports(project, timeout):
+    project.write("m.py", TALKATIVE.format(gate=str(project.path / "gate")))
     config = project.config(n=3, N=3, methods="m.py:talkative", timeout=timeout)
-    process = project.spawn("run", config, "--out", "out", "--no-plots", stdout=closed_pipe, stderr=closed_pipe)
+    reading, writing = os.pipe()
+    process = project.spawn("run", config, "--out", "out", "--no-plots", stdout=writing, stderr=writing)
+    project.wait_for((project.path / "gate-reached").exists)
+    os.close(reading)
+    os.close(writing)
+    project.write("gate", "")
     assert process.wait() == 0
     assert [row["status"] for row in project.rows()] == ["converged"] * 2
     assert "talkative" in (project.path / "out/index.html").read_text(encoding="utf-8")
