@@ -4,7 +4,7 @@ import dataclasses
 import math
 
 from ..core.math_labels import as_source
-from ..core.numbers import count, milliseconds, tolerance
+from ..core.numbers import count, milliseconds
 from ..published.borwein_tam import CELL, MAX_ITER, published
 from ..published.side_by_side import as_printed
 from ..reports.analysis import captions
@@ -47,7 +47,7 @@ def _lines(report: GridReport) -> list[Line]:
 def _table_name(section: Section) -> str:
     if section.table_number:
         return section.grid_title
-    return f"{as_source(section.problem_name)}, ε = {tolerance(section.eps)}"
+    return as_source(section.problem_name)
 
 
 def _mean_time(cell: Statistics) -> str:

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Collection
 from typing import TypedDict
 
-from ..core.numbers import spread
+from ..core.numbers import spread, tolerance
 from ..core.records import PAPER_METHODS, PROTOCOLS, Row
 from ..reports.formats.plain import fits, plain
 from ..reports.tables.table import CAPPED, DISTURBED, MIXED, Table
@@ -26,7 +26,7 @@ class Line(TypedDict):
     eps: float
     n: int
     N: int
-    table: str  # which table the cell belongs to, in a few words
+    table: str  # the name of the paper's table, or else of the problem
     entries: dict[str, dict[str, str]]  # for each method: its iterations under each protocol, PAPER's, and its TIME
 
 
@@ -80,7 +80,7 @@ def _table(title: str, lines: list[Line], sources: tuple[str, ...]) -> Table:
     rows = []
     for line in lines:
         entries = [line["entries"].get(method, {}).get(source, "–") for method, source in pairs]
-        rows.append([line["table"], str(line["n"]), str(line["N"]), *entries])
+        rows.append([line["table"], tolerance(line["eps"]), str(line["n"]), str(line["N"]), *entries])
 
     shown = {source for _, source in pairs}
     caption = "Mean (max) iterations."
@@ -94,5 +94,10 @@ def _table(title: str, lines: list[Line], sources: tuple[str, ...]) -> Table:
     legend = [f"{mark} {meaning}" for mark, meaning in _MARKS.items() if mark in printed]
     if legend:
         notes.append(" ".join(legend))
-    columns = [("", ""), ("", "n"), ("", "N"), *pairs]
-    return Table(title=title, caption=caption, columns=columns, rows=rows, notes=notes, left=(0,))
+    columns = [("", ""), ("", "ε"), ("", "n"), ("", "N"), *pairs]
+    table = Table(title=title, caption=caption, columns=columns, rows=rows, notes=notes, left=(0,))
+    tolerances = {line["eps"] for line in lines}
+    if len(tolerances) > 1:
+        return table
+    table.title += f", ε = {tolerance(tolerances.pop())}"
+    return table.only([index for index, (_, heading) in enumerate(columns) if heading != "ε"])
