@@ -25,6 +25,7 @@ _SPHERES_AT_1E_6 = "problem == 'sphere' and eps == 1e-6"
 _FEW_BALLS = "problem == 'ball' and dim >= 50 * sets"
 _MANY_BALLS = "problem == 'ball' and dim <= sets"
 
+_COLUMNS = ["iterations_mean", "iterations_max", "time_s_mean", "error_mean", "error_max", "disturbed"]
 _UNKNOWN = 1e9  # the margin of a time that says nothing
 
 
@@ -45,29 +46,29 @@ class Evidence:
     """
 
     def __init__(self, cells: pd.DataFrame, timing_margin: float) -> None:
-        self.cells = cells.dropna(subset="iterations_mean").set_index(CELL).sort_index()
+        cells = cells.assign(disturbed=cells.get("disturbed", False))  # the paper's never are
+        self.cells = cells.dropna(subset="iterations_mean").set_index(CELL)[_COLUMNS].sort_index()
         methods = self.cells.index.get_level_values("method")
         self.cyc = self.cells[methods == "cycDR"].droplevel("method")
         self.dr = self.cells[methods == "DR"].droplevel("method")
-        self._timing_margin = timing_margin
-        self._disturbed = self.cells.get("disturbed", pd.Series(False, self.cells.index))  # the paper's never are
 
-    def dr_over_cyc(self, column: str, where: str = _ALL) -> pd.Series:
-        """DR's value over cycDR's, in each cell that the query `where` selects and that has both."""
-        return (self.dr.query(where)[column] / self.cyc[column]).dropna()
+        dr, cyc = self.dr.align(self.cyc, join="inner")
+        disturbed = dr.disturbed | cyc.disturbed
+        self.dr_over_cyc = pd.DataFrame(
+            {
+                "iterations": dr.iterations_mean / cyc.iterations_mean,
+                "time": dr.time_s_mean / cyc.time_s_mean,
+                "disturbed": disturbed,
+                "margin": np.where(disturbed, _UNKNOWN, timing_margin),
+            }
+        )
 
-    def disturbed(self, where: str) -> pd.Series:
-        """For each cell of `dr_over_cyc`, whether the time of either method is disturbed."""
-        cells = self.dr_over_cyc("time_s_mean", where).index
-        return self._disturbed.groupby(CELL[:-1]).any().reindex(cells)
 
-    def times(self, where: str) -> list[Times]:
-        """The ratios of times in these cells: as measured, in the best case for a claim, and in the worst."""
-        ratios = self.dr_over_cyc("time_s_mean", where)
-        margins = np.where(self.disturbed(where), _UNKNOWN, self._timing_margin)
-        larger = ratios * margins
-        smaller = ratios / margins
-        return [Times(ratios, ratios), Times(larger, smaller), Times(smaller, larger)]
+def _three_cases(ratios: pd.DataFrame) -> list[Times]:
+    """Some cells of `Evidence.dr_over_cyc`: as measured, in the best case for a claim, and in the worst."""
+    larger = ratios.time * ratios.margin
+    smaller = ratios.time / ratios.margin
+    return [Times(ratios.time, ratios.time), Times(larger, smaller), Times(smaller, larger)]
 
 
 def _growth(values: pd.Series) -> pd.Series:
@@ -83,13 +84,18 @@ def _lead_grows(e: Evidence, times: Times) -> pd.Series:
     return (last.last() > first.first())[last.size() > 1]
 
 
+def _more_iterations_and_time(e: Evidence, times: Times) -> pd.Series:
+    iterations = e.dr_over_cyc.iterations.loc[times.towards_larger.index]
+    return (iterations > 1) & (times.towards_larger > 1)
+
+
 def _no_worse_on_balls(e: Evidence) -> pd.Series:
     errors = e.cells.error_mean.clip(lower=ROUNDING).unstack("problem").reindex(columns=["ball", "sphere"]).dropna()
     return errors["ball"] <= errors["sphere"]
 
 
 def _fewer_reflections(e: Evidence) -> pd.Series:
-    more = e.dr_over_cyc("iterations_mean")
+    more = e.dr_over_cyc.iterations
     N = more.index.get_level_values("sets")
     return more * (N + 1) > 2 * N
 
@@ -113,8 +119,11 @@ class Claim(NamedTuple):
     timed_cells: str = _ALL  # a query for the cells whose times it uses
 
     def verdict(self, evidence: Evidence) -> Verdict:
+        mark = ""
         if self.timed_outcomes:
-            cases = [self.timed_outcomes(evidence, times) for times in evidence.times(self.timed_cells)]
+            ratios = evidence.dr_over_cyc.query(self.timed_cells)
+            cases = [self.timed_outcomes(evidence, times) for times in _three_cases(ratios)]
+            mark = DISTURBED if ratios.disturbed.any() else ""
         elif self.outcomes:
             cases = [self.outcomes(evidence)]
         else:
@@ -122,9 +131,7 @@ class Claim(NamedTuple):
         measured = cases[0]
         if measured.empty:
             return Verdict()
-        score = f"{measured.sum()} of {len(measured)}"
-        if self.timed_outcomes and evidence.disturbed(self.timed_cells).any():
-            score += DISTURBED
+        score = f"{measured.sum()} of {len(measured)}{mark}"
         holds = [outcomes.mean() >= self.needed for outcomes in cases]
         if all(holds):
             return Verdict(HOLDS, score)
@@ -214,7 +221,7 @@ CLAIMS = [
     Claim(
         "On spheres, DR needs more iterations and more time than cycDR.",
         "In each cell of spheres, DR's mean iterations and mean time are both larger than cycDR's.",
-        timed_outcomes=lambda e, times: (times.towards_larger > 1) & (e.dr_over_cyc("iterations_mean", _SPHERES) > 1),
+        timed_outcomes=_more_iterations_and_time,
         timed_cells=_SPHERES,
     ),
     Claim(

@@ -115,7 +115,7 @@ def _lead(runs: dict[str, pd.DataFrame], timing_margin: float) -> list[str]:
 def _main_conclusion(stated: Evidence) -> list[str]:
     """Say that cycDR is faster than DR with exact projections, or that disturbed times leave this open."""
     verdict = FASTER.verdict(stated)
-    disturbed = int(stated.disturbed(FASTER.timed_cells).sum())
+    disturbed = int(stated.dr_over_cyc.disturbed.sum())
     caution = f"{count(disturbed, 'cell')} had a disturbed time, which cycdr run --retime measures again."
     if verdict.answer == UNCLEAR and disturbed:
         return [f"Whether cycDR is faster than DR is unclear: {caution}"]
