@@ -65,14 +65,14 @@ class Ranking:
         for method, cost in self._costs[self.measure].items():
             if np.isfinite(cost).any():
                 by_share[self.section.shares[method]].append(method)
-        common = {}
+        common: dict[str, np.ndarray] = {}
         for methods in by_share.values():
             common |= dict.fromkeys(methods, self._comparable(self.measure, methods))
         return common
 
     def _comparable(self, measure: str, methods: list[str]) -> np.ndarray:
         """For each instance, whether all of these methods have a cost. Times must share their engine and machine."""
-        comparable = np.isfinite([self._costs[measure][method] for method in methods]).all(axis=0)
+        comparable = np.logical_and.reduce([np.isfinite(self._costs[measure][method]) for method in methods])
         if measure == "time_s":
             conditions = np.array([self.section.timing_conditions[method] for method in methods])
             comparable &= (conditions == conditions[0]).all(axis=0)

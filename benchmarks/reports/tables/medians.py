@@ -118,7 +118,7 @@ def _time_marks(rows: pd.DataFrame, is_slow: bool) -> str:
 
 def _can_compare_times(rows: Rows, rivals: list[str]) -> bool:
     """Whether all times are from one engine on one machine, and none that could be the best is disturbed."""
-    conditions = set()
+    conditions: set[tuple[str, str]] = set()
     for method_rows in rows.values():
         timed = method_rows.time_s.notna().to_numpy()
         conditions.update(zip(method_rows.engine.to_numpy()[timed], method_rows.machine.to_numpy()[timed], strict=True))
