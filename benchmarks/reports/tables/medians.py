@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 import pandas as pd
 
 from ...core.numbers import notation
-from ..analysis.frames import COUNTED, DISTURBED_NOTE, Goal, is_disturbed
+from ..analysis.frames import COUNTED, Goal, is_disturbed
 from ..analysis.statistics import is_lower_bound, median, root_mean_square
 from .table import CAPPED, DISTURBED, MIXED, NUMPY, Bold
 
@@ -132,6 +132,6 @@ def legend(rows: list[list[str]], max_iter: object, *, keys: int = 1) -> list[st
         CAPPED: f"Includes runs stopped at max_iter = {max_iter}.",
         MIXED: "Mixes the times of different machines.",
         NUMPY: "Timed on NumPy.",
-        DISTURBED: DISTURBED_NOTE,
+        DISTURBED: "Disturbed time: over a fifth of it was spent off the CPU.",
     }
     return [f"{mark} {meaning}" for mark, meaning in meanings.items() if mark in printed]

@@ -9,7 +9,17 @@ import pandas as pd
 from ...core.numbers import count, listed
 from ...core.text import reading_order
 from ..analysis import user_frames
-from ..analysis.frames import FEASIBLE, RECONSTRUCTED, Goal, has_fixed_budget, is_capped, is_unmade, uncounted
+from ..analysis.frames import (
+    DISTURBED_CAUSES,
+    FEASIBLE,
+    RECONSTRUCTED,
+    Goal,
+    has_fixed_budget,
+    is_capped,
+    is_disturbed,
+    is_unmade,
+    uncounted,
+)
 from ..analysis.loading import own_column
 from ..analysis.sections import by_method
 from . import medians
@@ -182,4 +192,6 @@ def _cautions(rows: pd.DataFrame, by_line: list[dict[str, pd.DataFrame]], y: lis
         notes.append(f"The projections of {listed(uncounted(rows), 'method')} cannot be counted.")
     if "time_s" in y and (rows.engine.nunique() > 1 or rows.machine.nunique() > 1):
         notes.append("Times come from different engines or machines, and cannot all be compared.")
+    if "time_s" in y and any(is_disturbed(method_rows) for line in by_line for method_rows in line.values()):
+        notes.append(f"A disturbed time decides no bold. {DISTURBED_CAUSES}")
     return notes
