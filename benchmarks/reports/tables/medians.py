@@ -38,7 +38,7 @@ def column(
     """
     statistic = statistic or ("rms" if measure == "distance" else "median")
     values = [_values(rows, measure, statistic) for rows, _ in lines]
-    text = _number_format(measure, [value for by_method in values for value in by_method.values()])
+    text = _number_format(measure, statistic, [value for by_method in values for value in by_method.values()])
     cells = []
     for (rows, goal), by_method in zip(lines, values, strict=True):
         shown = dict.fromkeys(rows, "–")
@@ -63,10 +63,12 @@ def _values(rows: Rows, measure: str, statistic: str) -> dict[str, float]:
     return {method: value for method, value in by_method.items() if math.isfinite(value)}
 
 
-def _number_format(measure: str, values: Iterable[float]) -> Callable[[float], str]:
-    if measure in ("iterations", "projections"):
-        return lambda value: f"{value:.1f}".removesuffix(".0")
-    return notation(values)
+def _number_format(measure: str, statistic: str, values: Iterable[float]) -> Callable[[float], str]:
+    if measure not in ("iterations", "projections"):
+        return notation(values)
+    if statistic == "mean":
+        return "{:.1f}".format
+    return lambda value: f"{value:.1f}".removesuffix(".0")
 
 
 def successes(rows: Rows, goal: Goal) -> Cells:

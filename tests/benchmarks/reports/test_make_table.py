@@ -31,7 +31,7 @@ def by_parameter(trial):
     return {"iterations": int(re.search(r"\d+", trial.method)[0]) * trial.sets * [1, 2, 6][trial.trial]}
 
 
-@pytest.mark.parametrize(("statistic", "factor"), [("median", 2), ("mean", 3), ("min", 1), ("max", 6)])
+@pytest.mark.parametrize(("statistic", "factor"), [("median", 2), ("mean", 3.0), ("min", 1), ("max", 6)])
 def test_each_value_is_a_line_and_each_method_a_column_in_the_configs_order(rows, statistic, factor):
     data = rows(by_parameter, methods=SWEEP, N=[20, 100])
     expected = [
@@ -55,7 +55,7 @@ def test_without_x_each_method_is_a_line_and_a_method_that_solves_fewer_is_not_b
         ["DR", "2/3", "4", "0.250†"],
     ]
     means = make_table(data, statistic="mean")
-    assert cells(means)[2] == ["DR", "336†"] and "† Includes runs stopped at max_iter = 1000." in means.to_markdown()
+    assert cells(means)[2] == ["DR", "336.0†"] and "† Includes runs stopped at max_iter = 1000." in means.to_markdown()
     assert "different numbers of rows" in make_table(data[data.solved]).to_markdown()
 
 
@@ -96,7 +96,7 @@ def test_a_failed_run_is_the_worst_in_a_median_and_an_unmade_instance_counts_aga
     data = rows(lambda trial: outcomes[trial.trial], trials=4, methods="cycP")
     assert cells(make_table(data, y=["solved", "iterations"]))[1] == ["cycP", "2/3", "8"]
     means = make_table(data, statistic="mean")
-    assert cells(means)[1] == ["cycP", "5"] and "are left out" in means.to_markdown()
+    assert cells(means)[1] == ["cycP", "5.0"] and "are left out" in means.to_markdown()
 
 
 @pytest.mark.parametrize(
