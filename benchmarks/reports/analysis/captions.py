@@ -32,12 +32,12 @@ def protocol(section: Section) -> str:
         return ""
     has_both = len(section.grid.protocol) > 1
     if section.protocol == "stated":
-        where = "the next table" if has_both else "the results of cycdr run table1"
+        where = "its table below" if has_both else "the results of cycdr run table1"
         return (
             "The stated protocol uses exact projections, as the paper's text says, and does not match the paper's "
             f"printed numbers: for the reconstructed protocol, which does, see {where}."
         )
-    where = "the previous table" if has_both else "the results of cycdr run table1"
+    where = "its table above" if has_both else "the results of cycdr run table1"
     return (
         "The reconstructed protocol changes one projection formula, and is the one that matches the paper's printed "
         f"numbers: for the stated protocol, with exact projections, see {where}."

@@ -62,10 +62,10 @@ def test_each_protocol_says_whether_it_matches_the_paper_and_where_the_other_is(
     tables = list(GridReport(store(problem="[ball, sphere]", protocol=BOTH)).tables.values())
     for stated, reconstructed, problem in [(*tables[:2], "balls"), (*tables[2:4], "spheres")]:
         assert stated.title == f"grid: {problem}, ε = 1e-6, stated protocol"
-        assert "does not match the paper" in stated.introduction and "the next table" in stated.introduction
+        assert "does not match the paper" in stated.introduction and "its table below" in stated.introduction
         assert reconstructed.title == f"grid: {problem}, ε = 1e-6, reconstructed protocol"
         assert "is the one that matches" in reconstructed.introduction
-        assert "the previous table" in reconstructed.introduction
+        assert "its table above" in reconstructed.introduction
 
 
 def test_a_grid_with_one_protocol_names_the_command_for_the_other_and_a_study_names_none(store):
