@@ -1,1 +1,1 @@
-"""What every room needs: the records, errors, files, text, numbers, the machine and the fingerprints of code."""
+"""What every subpackage needs: the records, errors, files, text, numbers, the machine and the fingerprints of code."""
