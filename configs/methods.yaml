@@ -1,4 +1,4 @@
-# Every built-in method, run to one accuracy. Spheres with N near n are the hard cases.
+# The built-in methods for any number of sets, run to one accuracy. Spheres with N near n are the hard cases.
 problem: [ball, sphere, slab]
 n: [50, 100]
 N: [10, 25, 50, 100, 200]
