@@ -48,7 +48,7 @@ def make_table(
         x: a column, such as "sets" or a parameter, or a list of columns. The table gets a line for each value, and a
             column for each method. Methods that differ only in `x` share a column. Without `x`, each method is a line.
         y: a measure such as "iterations", "projections", "time_s" or "violation", or a list of measures.
-            "solved" gives counts such as 7/10.
+            "solved" gives counts such as 7/10. A column of your own works too, but gets no bold.
         statistic: "median", "mean", "min" or "max". A run that failed or timed out is the worst in a median, and is
             left out of the others.
 

@@ -71,10 +71,15 @@ def _number_format(measure: str, statistic: str, values: Iterable[float]) -> Cal
     return lambda value: f"{value:.1f}".removesuffix(".0")
 
 
+def share(outcomes: pd.Series) -> str:
+    """How many of the outcomes are true, as in 7/10."""
+    return f"{outcomes.sum()}/{len(outcomes)}" if len(outcomes) else "–"
+
+
 def successes(rows: Rows, goal: Goal) -> Cells:
     """Each method's count of successes, such as 7/10."""
-    shown = {method: f"{own[goal.success].sum()}/{len(own)}" if len(own) else "–" for method, own in rows.items()}
-    failures = {method: 1 - share for method, share in goal.shares(rows).items() if len(rows[method])}
+    shown = {method: share(own[goal.success]) for method, own in rows.items()}
+    failures = {method: 1 - solved for method, solved in goal.shares(rows).items() if len(rows[method])}
     return with_bold(shown, best(failures, rows))
 
 
@@ -84,7 +89,7 @@ def contenders(rows: Rows, goal: Goal, measure: str) -> list[str]:
     most = max(shares.values())
     if most == 0 and measure in COUNTED and not goal.budget:
         return []
-    return [method for method, share in shares.items() if share == most]
+    return [method for method, solved in shares.items() if solved == most]
 
 
 def best(values: Mapping[str, float], rivals: Iterable[str]) -> list[str]:

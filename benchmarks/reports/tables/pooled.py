@@ -7,11 +7,14 @@ from typing import Any
 import pandas as pd
 
 from ...core.numbers import count, listed
+from ...core.records import ENDED, Trial
 from ...core.text import reading_order
 from ..analysis import user_frames
 from ..analysis.frames import (
     DISTURBED_CAUSES,
     FEASIBLE,
+    INSTANCE,
+    MEASURES,
     RECONSTRUCTED,
     Goal,
     has_fixed_budget,
@@ -28,6 +31,8 @@ from .table import Table
 _NAMES = {"dim": "n", "sets": "N", "eps": "ε", "instance": "file"}
 _STATISTICS = {"median": "median", "mean": "mean", "min": "minimum", "max": "maximum"}
 
+_ANY = object()  # the value of a column for a method that lacks it
+
 Line = tuple[Any, ...]  # a value for each column in x, or None where the rows lack it
 
 
@@ -42,8 +47,8 @@ def pooled_table(frame: pd.DataFrame, x: list[str], y: list[str], statistic: str
 
     lines, repeated = _lines(rows, x)
     if repeated:
-        notes.append(f"Each line repeats the values of {listed(repeated, 'method')}, for want of {_named(x)}.")
-    by_line = [by_method(line_rows, methods) for line_rows in lines.values()]
+        notes.append(f"Several lines repeat the values of {listed(repeated, 'method')}, for want of a parameter.")
+    by_line: list[medians.Rows] = [by_method(line_rows, methods) for line_rows in lines.values()]
     cells = {measure: _cells(rows, by_line, measure, statistic) for measure in y}
 
     headings = {measure: medians.heading(measure).capitalize() for measure in y}
@@ -62,7 +67,7 @@ def pooled_table(frame: pd.DataFrame, x: list[str], y: list[str], statistic: str
     caps = " or ".join(map(str, sorted(set(rows.max_iter))))
     numeric_keys = [index for index, column in enumerate(x) if pd.api.types.is_numeric_dtype(rows[column])]
     return Table(
-        title=_title(y, statistic),
+        title=_title(y, counts=[column for column in y if _is_count(rows, column)], statistic=statistic),
         caption=_origin(rows, x),
         columns=columns,
         rows=body,
@@ -78,9 +83,10 @@ def _prepared(frame: pd.DataFrame, x: list[str], y: list[str]) -> tuple[pd.DataF
         raise ValueError("y must name at least one measure, such as iterations, time_s or solved")
     rows = user_frames.checked_rows(frame, *x, *y)
     for measure in y:
-        is_number = pd.api.types.is_numeric_dtype(rows[measure]) and not pd.api.types.is_bool_dtype(rows[measure])
-        if measure != "solved" and (not is_number or (rows[measure] < 0).any()):
+        if not pd.api.types.is_numeric_dtype(rows[measure]) or (rows[measure] < 0).any():
             raise ValueError(f"y must be a measure such as iterations, time_s or solved, not {measure!r}")
+        if not _is_count(rows, measure):  # a column that the user derived has values for unfinished runs too
+            rows[measure] = rows[measure].astype(float).where(rows.status.isin(ENDED))
 
     unmade = is_unmade(rows)
     notes = [f"Left out: {count(unmade.sum(), 'row')} whose instance could not be made."] if unmade.any() else []
@@ -96,34 +102,62 @@ def _prepared(frame: pd.DataFrame, x: list[str], y: list[str]) -> tuple[pd.DataF
     rows["capped"] = is_capped(rows)
     # On an inconsistent problem, `load` calls every run solved that ended. The reports count only those that converged.
     infeasible = has_fixed_budget(rows) & (rows.violation > FEASIBLE)
-    rows["solved"] &= ~rows.capped & ~infeasible
+    cut_short = rows.solved & (rows.capped | infeasible)
+    rows["solved"] &= ~cut_short
+    if cut_short.any() and "solved" in y:
+        notes.append(f"Not counted as solved: {count(cut_short.sum(), 'run')} that max_iter stopped short of the goal.")
     return rows, notes
 
 
+def _is_count(rows: pd.DataFrame, column: str) -> bool:
+    """Whether the column is true or false, and so is shown as a count such as 7/10."""
+    return pd.api.types.is_bool_dtype(rows[column])
+
+
 def _lines(rows: pd.DataFrame, x: list[str]) -> tuple[dict[Line, pd.DataFrame], list[str]]:
-    """The rows of each line, in order, and the methods that have no value of x and so stand in every line."""
+    """The rows of each line, in order, and the methods that stand in several lines.
+
+    A method that has no value in some column of `x` stands in every line that agrees with it in the other columns.
+    """
     if not x:
         return {(): rows}, []
-    has_x = rows[x].notna().any(axis=1).groupby(rows.method).transform("any")
-    everywhere = rows[~has_x]
-    placed = rows[has_x]
-    places: dict[Line, list[int]] = {}
-    for place, values in enumerate(zip(*(placed[column].tolist() for column in x), strict=True)):
-        places.setdefault(tuple(map(_hashable, values)), []).append(place)
-    in_order = sorted(places, key=lambda line: list(map(_sort_key, line)))
-    lines = {line: pd.concat([placed.iloc[places[line]], everywhere]) for line in in_order}
-    return lines, list(everywhere.method.unique())
+    values = []
+    for column in x:
+        has_any = rows[column].notna().groupby(rows.method).transform("any")
+        pairs = zip(rows[column].tolist(), has_any, strict=True)
+        values.append([_hashable(value) if has_value else _ANY for value, has_value in pairs])
+    places_of: dict[Line, list[int]] = {}
+    for place, pattern in enumerate(zip(*values, strict=True)):
+        places_of.setdefault(pattern, []).append(place)
+
+    lines: dict[Line, list[int]] = {}
+    repeated: list[str] = []
+    for pattern in sorted(places_of, key=lambda pattern: pattern.count(_ANY)):
+        matches = [line for line in lines if all(a is _ANY or a == b for a, b in zip(pattern, line, strict=True))]
+        if len(matches) > 1:
+            repeated += list(rows.method.iloc[places_of[pattern]])
+        own_line = tuple(None if value is _ANY else value for value in pattern)
+        for line in matches or [own_line]:
+            lines.setdefault(line, []).extend(places_of[pattern])
+
+    def line_key(line: Line) -> list[Any]:
+        return [_sort_key(value, rows[column]) for value, column in zip(line, x, strict=True)]
+
+    return {line: rows.iloc[lines[line]] for line in sorted(lines, key=line_key)}, list(dict.fromkeys(repeated))
 
 
 def _hashable(value: Any) -> Any:
-    if isinstance(value, list | dict):
+    if isinstance(value, list | dict | bool):  # True would equal 1
         return str(value)
     return None if pd.isna(value) else value
 
 
-def _sort_key(value: Any) -> tuple[bool, float, tuple[bool, str]]:
-    """Numbers come first, then text, then the rows that lack the value."""
-    return value is None, float(value) if isinstance(value, Real) else math.inf, reading_order(str(value))
+def _sort_key(value: Any, column: pd.Series) -> tuple[bool, float, tuple[bool, str]]:
+    """Numbers come first, then text, then the rows that lack the value. A Categorical keeps its own order."""
+    place = float(value) if isinstance(value, Real) else math.inf
+    if isinstance(column.dtype, pd.CategoricalDtype) and value in column.cat.categories:
+        place = column.cat.categories.get_loc(value)
+    return value is None, place, reading_order(str(value))
 
 
 def _text(value: Any) -> str:
@@ -132,24 +166,34 @@ def _text(value: Any) -> str:
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def _cells(
-    rows: pd.DataFrame, by_line: list[dict[str, pd.DataFrame]], measure: str, statistic: str
-) -> list[medians.Cells]:
-    goal = Goal(consistent=True, stop=rows.stop.iloc[0], eps=rows.eps.max())
+def _cells(rows: pd.DataFrame, by_line: list[medians.Rows], measure: str, statistic: str) -> list[medians.Cells]:
+    """Each line's cells for one column of `y`. Only our own measures get bold, as we know that less is better."""
+    lines = [(line, _goal(line)) for line in by_line]
     if measure == "solved":
-        return [medians.successes(line, goal) for line in by_line]
+        return [medians.successes(line, goal) for line, goal in lines]
+    if _is_count(rows, measure):
+        return [{method: medians.share(own[measure]) for method, own in line.items()} for line in by_line]
     timed = rows[rows.time_s.notna()]
     slow = set(timed.method[timed.engine == "numpy"]) if timed.engine.nunique() > 1 else set()
-    return medians.column([(line, goal) for line in by_line], measure, slow=slow, statistic=statistic)
+    cells = medians.column(lines, measure, slow=slow, statistic=statistic)
+    if measure in MEASURES:
+        return cells
+    return [{method: str(cell) for method, cell in line.items()} for line in cells]
+
+
+def _goal(line: medians.Rows) -> Goal:
+    """The goal of a line's runs. `_prepared` has made `solved` mean the same on inconsistent problems."""
+    rows = pd.concat(line.values())
+    return Goal(consistent=True, stop=rows.stop.iloc[0], eps=rows.eps.max())
 
 
 def _named(columns: list[str]) -> str:
     return listed([_NAMES.get(column, column) for column in columns], "column")
 
 
-def _title(y: list[str], statistic: str) -> str:
-    names = [medians.heading(measure) for measure in y if measure != "solved"]
-    parts = ["trials solved"] if "solved" in y else []
+def _title(y: list[str], counts: list[str], statistic: str) -> str:
+    names = [medians.heading(measure) for measure in y if measure not in counts]
+    parts = [f"trials {column}" for column in counts]
     if names:
         parts.append(f"{_STATISTICS[statistic]} of {listed(names, 'measure')}")
     title = ", and ".join(parts)
@@ -167,7 +211,7 @@ def _origin(rows: pd.DataFrame, x: list[str]) -> str:
     groups = rows.groupby([rows[column].astype(str) for column in x]) if x else [("", rows)]
     pooled = [
         column
-        for column in ("problem", *sizes, "eps")
+        for column in ("problem", *sizes, "stop", "eps", "max_iter")
         if any(line_rows[column].nunique() > 1 for _, line_rows in groups)
     ]
     if pooled:
@@ -175,23 +219,37 @@ def _origin(rows: pd.DataFrame, x: list[str]) -> str:
     return f"{text} Timed on {values('machine')}. Engine: {values('engine')}."
 
 
-def _cautions(rows: pd.DataFrame, by_line: list[dict[str, pd.DataFrame]], y: list[str], statistic: str) -> list[str]:
+def _cautions(rows: pd.DataFrame, by_line: list[medians.Rows], y: list[str], statistic: str) -> list[str]:
     """What a reader must know to compare the methods."""
     notes = [RECONSTRUCTED] if (rows.protocol == "reconstructed").any() else []
-    if rows.method.nunique() > 1:
+    if rows.method.nunique() > 1 and not set(y).isdisjoint([*MEASURES, "solved"]):
         notes.append("Bold marks the best value, among the methods that solve most often.")
-    if any(len({len(method_rows) for method_rows in line.values()}) > 1 for line in by_line):
-        notes.append("The methods have different numbers of rows, so their values rest on different instances.")
+    if any(map(_has_different_instances, by_line)):
+        notes.append("The methods' values rest on different instances.")
+    repeats = int(rows.duplicated(list(Trial._fields)).sum())
+    if repeats:
+        notes.append(f"Counted more than once: {count(repeats, 'trial')} that several grids or folders hold.")
     if "solved" in y:
         notes.append("On an inconsistent problem, a run counts as solved if it converged.")
-    without_result = int(rows.iterations.isna().sum())
-    if without_result and y != ["solved"]:
+
+    without_result = int((~rows.status.isin(ENDED)).sum())
+    if without_result and not all(_is_count(rows, column) for column in y):
         treatment = "count as the worst" if statistic == "median" else "are left out"
         notes.append(f"Runs that failed or timed out {treatment}: there are {without_result}.")
     if "projections" in y and uncounted(rows):
         notes.append(f"The projections of {listed(uncounted(rows), 'method')} cannot be counted.")
-    if "time_s" in y and (rows.engine.nunique() > 1 or rows.machine.nunique() > 1):
-        notes.append("Times come from different engines or machines, and cannot all be compared.")
-    if "time_s" in y and any(is_disturbed(method_rows) for line in by_line for method_rows in line.values()):
-        notes.append(f"A disturbed time decides no bold. {DISTURBED_CAUSES}")
+
+    # A column of the user's own may be derived from a time.
+    if any(column == "time_s" or column not in [*MEASURES, "solved"] for column in y):
+        if rows.engine.nunique() > 1 or rows.machine.nunique() > 1:
+            notes.append("Times come from different engines or machines, and cannot all be compared.")
+        if any(is_disturbed(method_rows) for line in by_line for method_rows in line.values()):
+            notes.append(f"Some times are disturbed. {DISTURBED_CAUSES}")
     return notes
+
+
+def _has_different_instances(line: medians.Rows) -> bool:
+    """Whether two methods that both have rows in this line ran on different instances, or to different goals."""
+    columns = [*INSTANCE, "stop", "eps", "max_iter"]
+    instances = {frozenset(rows[columns].itertuples(index=False)) for rows in line.values() if len(rows)}
+    return len(instances) > 1

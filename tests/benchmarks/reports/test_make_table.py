@@ -56,7 +56,7 @@ def test_without_x_each_method_is_a_line_and_a_method_that_solves_fewer_is_not_b
     ]
     means = make_table(data, statistic="mean")
     assert cells(means)[2] == ["DR", "336.0†"] and "† Includes runs stopped at max_iter = 1000." in means.to_markdown()
-    assert "different numbers of rows" in make_table(data[data.solved]).to_markdown()
+    assert "different instances" in make_table(data[data.solved]).to_markdown()
 
 
 def test_methods_that_differ_only_in_x_share_a_column_and_one_without_x_is_in_every_line(rows):
@@ -143,3 +143,36 @@ def test_one_measure_for_three_methods_fits_one_column_in_normal_type(rows, tmp_
     start = r"\documentclass[twocolumn]{article}\usepackage{booktabs}\begin{document}"
     (tmp_path / "a.tex").write_text(start + r"\begin{table}\centering\input{times}\end{table}x\end{document}")
     assert len(re.findall(r"\d\.\d\de-04", compile_latex(tmp_path / "a.tex"))) == 6
+
+
+def test_a_column_of_ones_own_leaves_out_timeouts_and_gets_no_bold(rows):
+    def change(trial):
+        timeout = {"status": "timeout", "timeout": 5.0, "time_s": 5.0}
+        return {"time_s": 0.002} if trial.method == "cycDR" else timeout if trial.trial else {"time_s": 0.003}
+
+    data = rows(change)
+    table = make_table(data.assign(ms=1000 * data.time_s, quick=data.time_s < 1), y=["ms", "quick"], statistic="mean")
+    assert cells(table)[1:] == [["cycDR", "2.00", "3/3"], ["DR", "3.00", "1/3"]]
+
+
+def test_different_instances_and_repeated_trials_are_named(rows):
+    data = rows(lambda trial: CAPPED if trial.trial == (trial.method == "DR") else {})
+    assert "different instances" in make_table(data[data.solved]).to_markdown()  # two rows each, one in common
+    twice = make_table(pd.concat([data, data[data.method == "DR"].assign(grid="other")])).to_markdown()
+    assert "more than once: 3 trials" in twice and "different instances" not in twice
+
+
+def test_a_method_without_one_of_several_columns_joins_the_lines_that_agree_in_the_others(rows):
+    def change(trial):
+        return {"iterations": trial.sets * (7 if trial.method == "avgP" else 10)}
+
+    data = rows(change, N=[2, 3], methods="[avgP, {name: cycP, omega: !sweep [1.2, 1.5]}]")
+    assert cells(make_table(data, x=["sets", "omega"]))[1:] == [
+        [str(N), omega, f"**{7 * N}**", str(10 * N)] for N in (2, 3) for omega in ("1.2", "1.5")
+    ]
+
+
+def test_the_lines_keep_the_order_of_a_categorical(rows):
+    data = rows(N=[2, 3])
+    size = pd.Categorical(data.sets.map({2: "small", 3: "large"}), ["small", "large"], ordered=True)
+    assert [line[0] for line in cells(make_table(data.assign(size=size), x="size"))] == ["size", "small", "large"]
