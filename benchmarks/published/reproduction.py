@@ -70,8 +70,6 @@ def finding(rows: pd.DataFrame, cells: pd.DataFrame, grids: list[GridResults]) -
     )
     passed = _enough(runs["reconstructed"]) if len(runs["reconstructed"]) else None
     scope = [_coverage(protocol, own) for protocol, own in runs.items()]
-    if failed := int(rows.failed.sum()):
-        scope.append(f"{failed} trials failed, and their cells count as disagreeing.")
     notes = [f"{rules.MEAN_RULE} {OTHER_RULES}", RECONSTRUCTED, f"{rules.provenance(used)} {CREDIT}"]
     check = (
         f"{'at least' if passed else 'fewer than'} {PASS_PERCENT}% of the reconstructed run's mean iteration counts "
@@ -109,6 +107,9 @@ def _lead(runs: dict[str, pd.DataFrame], timing_margin: float) -> list[str]:
         lead.append(
             "We inferred that change from the printed numbers, without the authors' code. It affects no theorem."
         )
+    incomplete = sum(int((~rules.complete(cells)).sum()) for cells in runs.values())
+    if incomplete:
+        lead.append(f"Trials failed or timed out in {incomplete} of our means, which count as disagreeing.")
     return lead + _main_conclusion(Evidence(stated, timing_margin))
 
 

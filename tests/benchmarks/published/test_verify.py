@@ -132,3 +132,10 @@ def test_a_row_is_held_against_the_paper_by_what_was_run_and_not_by_its_label(st
     (tmp_path / "mine.py").write_text("def f(sets, x0): ...")
     cells = Verification([store(n=100, N=10, **keys)]).cells
     assert list(zip(cells.method, cells.trials, strict=True)) == [(method, 10) for method in judged]
+
+
+def test_the_finding_says_when_timeouts_are_why_means_disagree(store):
+    timeout = {"status": "timeout", "timeout": 1.0}
+    stored = store(lambda trial: timeout if trial.method == "DR" else {}, n=100, N=10, protocol="reconstructed")
+    [finding] = Verification([stored]).findings
+    assert "Trials failed or timed out in 1 of our means, which count as disagreeing." in finding.lead
