@@ -1,6 +1,7 @@
 """Preparing what a terminal shows of a grid: lines of a table like the paper's, or the summaries."""
 
 import dataclasses
+import itertools
 import math
 
 from ..core.math_labels import as_source
@@ -31,14 +32,17 @@ def _lines(report: GridReport) -> list[Line]:
     lines: dict[tuple[str, float, int, int], Line] = {}
     for section in report.sections:
         problem = as_source(section.problem.label)
-        names = {method.label: method.built_in_name for method in section.grid.methods}
-        for (_, n, N, label), cell in section.cells.to_dict("index").items():
-            new = Line(problem=problem, eps=section.eps, n=int(n), N=int(N), table=_table_name(section), entries={})
+        statistics = section.cells.to_dict("index")
+        for (file, n, N), method in itertools.product(section.places, section.grid.methods):
+            cell = statistics.get((file, n, N, method.label))
+            if cell is None:
+                continue
+            new = Line(problem=problem, eps=section.eps, n=n, N=N, table=_table_name(section), entries={})
             line = lines.setdefault((problem, section.eps, n, N), new)
-            entries = line["entries"].setdefault(names[label], {})
+            entries = line["entries"].setdefault(as_source(method.label), {})
             entries[section.protocol] = entry(cell, "iterations", grid.trials)
             entries.setdefault(TIME, _mean_time(cell))  # of the first protocol
-            papers_cell = papers_cells.get((section.problem.built_in_name, section.eps, n, N, names[label]))
+            papers_cell = papers_cells.get((section.problem.built_in_name, section.eps, n, N, method.built_in_name))
             if papers_cell:
                 entries[PAPER] = as_printed(papers_cell, "iterations")
     return list(lines.values())

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import TypedDict
 
 from ..core.numbers import spread, tolerance
-from ..core.records import PAPER_METHODS, PROTOCOLS, Row
+from ..core.records import PROTOCOLS, Row
 from ..reports.formats.plain import fits, plain
 from ..reports.tables.table import CAPPED, DISTURBED, MIXED, Table
 
@@ -72,9 +72,10 @@ def _chosen_lines(previews: list[Preview], computed: Collection[Row]) -> list[Li
 
 
 def _table(title: str, lines: list[Line], sources: tuple[str, ...]) -> Table:
+    methods = dict.fromkeys(method for line in lines for method in line["entries"])
     pairs = [
         (method, source)
-        for method, source in itertools.product(PAPER_METHODS, sources)
+        for method, source in itertools.product(methods, sources)
         if any(source in line["entries"].get(method, {}) for line in lines)
     ]
     rows = []

@@ -56,3 +56,8 @@ def test_many_cells_fit_a_screen_and_several_grids_get_a_few_lines_each(store, s
 def test_another_cap_has_no_published_counts(store, shown):
     text, _ = shown(store(made_up, **LIKE_TABLE_1, N=100, max_iter=500))
     assert "2.1 (3)" not in text
+
+
+def test_a_method_has_its_label_and_the_published_counts_of_what_it_runs(store, shown):
+    text, [line] = shown(store(**LIKE_TABLE_1, N=100, methods="{name: DR, label: classical}"))
+    assert "classical" in text and "97.9 (151)" in line
