@@ -7,29 +7,22 @@ from typing import Any
 import pandas as pd
 
 from ...core.numbers import count, listed
-from ...core.records import ENDED, Trial
+from ...core.records import ENDED
 from ...core.text import reading_order
 from ..analysis import user_frames
 from ..analysis.frames import (
-    DISTURBED_CAUSES,
     FEASIBLE,
-    INSTANCE,
     MEASURES,
-    RECONSTRUCTED,
     Goal,
     has_fixed_budget,
     is_capped,
-    is_disturbed,
     is_unmade,
-    uncounted,
 )
 from ..analysis.loading import own_column
 from ..analysis.sections import by_method
 from . import medians
+from .pooled_notes import NAMES, STATISTICS, cautions, is_count, origin, title_of
 from .table import Table
-
-_NAMES = {"dim": "n", "sets": "N", "eps": "ε", "instance": "file"}
-_STATISTICS = {"median": "median", "mean": "mean", "min": "minimum", "max": "maximum"}
 
 _ANY = object()  # the value of a column for a method that lacks it
 
@@ -38,8 +31,8 @@ Line = tuple[Any, ...]  # a value for each column in x, or None where the rows l
 
 def pooled_table(frame: pd.DataFrame, x: list[str], y: list[str], statistic: str) -> Table:
     """A line for each value of the columns `x` and a column for each method, or else a line for each method."""
-    if statistic not in _STATISTICS:
-        raise ValueError(f"statistic must be one of {', '.join(_STATISTICS)}, not {statistic!r}")
+    if statistic not in STATISTICS:
+        raise ValueError(f"statistic must be one of {', '.join(STATISTICS)}, not {statistic!r}")
     rows, notes = _prepared(frame, x, y)
     for column in x:
         rows["method"] = user_frames.series_labels(rows, column)
@@ -53,7 +46,7 @@ def pooled_table(frame: pd.DataFrame, x: list[str], y: list[str], statistic: str
 
     headings = {measure: medians.heading(measure).capitalize() for measure in y}
     if x:
-        columns = [("", _NAMES.get(column, column)) for column in x]
+        columns = [("", NAMES.get(column, column)) for column in x]
         columns += [(headings[measure] if len(y) > 1 else "", method) for measure in y for method in methods]
         body = [
             [*map(_text, line), *(cells[measure][number][method] for measure in y for method in methods)]
@@ -67,11 +60,11 @@ def pooled_table(frame: pd.DataFrame, x: list[str], y: list[str], statistic: str
     caps = " or ".join(map(str, sorted(set(rows.max_iter))))
     numeric_keys = [index for index, column in enumerate(x) if pd.api.types.is_numeric_dtype(rows[column])]
     return Table(
-        title=_title(y, counts=[column for column in y if _is_count(rows, column)], statistic=statistic),
-        caption=_origin(rows, x),
+        title=title_of(y, counts=[column for column in y if is_count(rows, column)], statistic=statistic),
+        caption=origin(rows, x),
         columns=columns,
         rows=body,
-        notes=[*_cautions(rows, by_line, y, statistic), *medians.legend(body, caps, keys=keys), *notes],
+        notes=[*cautions(rows, by_line, y, statistic), *medians.legend(body, caps, keys=keys), *notes],
         left=tuple(index for index in range(keys) if index not in numeric_keys),
         keys=keys,
     )
@@ -85,7 +78,7 @@ def _prepared(frame: pd.DataFrame, x: list[str], y: list[str]) -> tuple[pd.DataF
     for measure in y:
         if not pd.api.types.is_numeric_dtype(rows[measure]) or (rows[measure] < 0).any():
             raise ValueError(f"y must be a measure such as iterations, time_s or solved, not {measure!r}")
-        if not _is_count(rows, measure):  # a column that the user derived has values for unfinished runs too
+        if not is_count(rows, measure):  # a column that the user derived has values for unfinished runs too
             rows[measure] = rows[measure].astype(float).where(rows.status.isin(ENDED))
 
     unmade = is_unmade(rows)
@@ -107,11 +100,6 @@ def _prepared(frame: pd.DataFrame, x: list[str], y: list[str]) -> tuple[pd.DataF
     if cut_short.any() and "solved" in y:
         notes.append(f"Not counted as solved: {count(cut_short.sum(), 'run')} that max_iter stopped short of the goal.")
     return rows, notes
-
-
-def _is_count(rows: pd.DataFrame, column: str) -> bool:
-    """Whether the column is true or false, and so is shown as a count such as 7/10."""
-    return pd.api.types.is_bool_dtype(rows[column])
 
 
 def _lines(rows: pd.DataFrame, x: list[str]) -> tuple[dict[Line, pd.DataFrame], list[str]]:
@@ -171,7 +159,7 @@ def _cells(rows: pd.DataFrame, by_line: list[medians.Rows], measure: str, statis
     lines = [(line, _goal(line)) for line in by_line]
     if measure == "solved":
         return [medians.successes(line, goal) for line, goal in lines]
-    if _is_count(rows, measure):
+    if is_count(rows, measure):
         return [{method: medians.share(own[measure]) for method, own in line.items()} for line in by_line]
     timed = rows[rows.time_s.notna()]
     slow = set(timed.method[timed.engine == "numpy"]) if timed.engine.nunique() > 1 else set()
@@ -185,71 +173,3 @@ def _goal(line: medians.Rows) -> Goal:
     """The goal of a line's runs. `_prepared` has made `solved` mean the same on inconsistent problems."""
     rows = pd.concat(line.values())
     return Goal(consistent=True, stop=rows.stop.iloc[0], eps=rows.eps.max())
-
-
-def _named(columns: list[str]) -> str:
-    return listed([_NAMES.get(column, column) for column in columns], "column")
-
-
-def _title(y: list[str], counts: list[str], statistic: str) -> str:
-    names = [medians.heading(measure) for measure in y if measure not in counts]
-    parts = [f"trials {column}" for column in counts]
-    if names:
-        parts.append(f"{_STATISTICS[statistic]} of {listed(names, 'measure')}")
-    title = ", and ".join(parts)
-    return title[0].upper() + title[1:]
-
-
-def _origin(rows: pd.DataFrame, x: list[str]) -> str:
-    """Where the numbers came from."""
-
-    def values(column: str) -> str:
-        return " and ".join(map(str, rows[column].unique()))
-
-    text = f"From {count(len(rows), 'row')} of {values('grid')}, seed {values('seed')}, {values('protocol')} protocol."
-    sizes = ["instance"] if (rows.instance != "").all() else ["dim", "sets"]
-    groups = rows.groupby([rows[column].astype(str) for column in x]) if x else [("", rows)]
-    pooled = [
-        column
-        for column in ("problem", *sizes, "stop", "eps", "max_iter")
-        if any(line_rows[column].nunique() > 1 for _, line_rows in groups)
-    ]
-    if pooled:
-        text += f" Pooled over {_named(pooled)}."
-    return f"{text} Timed on {values('machine')}. Engine: {values('engine')}."
-
-
-def _cautions(rows: pd.DataFrame, by_line: list[medians.Rows], y: list[str], statistic: str) -> list[str]:
-    """What a reader must know to compare the methods."""
-    notes = [RECONSTRUCTED] if (rows.protocol == "reconstructed").any() else []
-    if rows.method.nunique() > 1 and not set(y).isdisjoint([*MEASURES, "solved"]):
-        notes.append("Bold marks the best value, among the methods that solve most often.")
-    if any(map(_has_different_instances, by_line)):
-        notes.append("The methods' values rest on different instances.")
-    repeats = int(rows.duplicated(list(Trial._fields)).sum())
-    if repeats:
-        notes.append(f"Counted more than once: {count(repeats, 'trial')} that several grids or folders hold.")
-    if "solved" in y:
-        notes.append("On an inconsistent problem, a run counts as solved if it converged.")
-
-    without_result = int((~rows.status.isin(ENDED)).sum())
-    if without_result and not all(_is_count(rows, column) for column in y):
-        treatment = "count as the worst" if statistic == "median" else "are left out"
-        notes.append(f"Runs that failed or timed out {treatment}: there are {without_result}.")
-    if "projections" in y and uncounted(rows):
-        notes.append(f"The projections of {listed(uncounted(rows), 'method')} cannot be counted.")
-
-    # A column of the user's own may be derived from a time.
-    if any(column == "time_s" or column not in [*MEASURES, "solved"] for column in y):
-        if rows.engine.nunique() > 1 or rows.machine.nunique() > 1:
-            notes.append("Times come from different engines or machines, and cannot all be compared.")
-        if any(is_disturbed(method_rows) for line in by_line for method_rows in line.values()):
-            notes.append(f"Some times are disturbed. {DISTURBED_CAUSES}")
-    return notes
-
-
-def _has_different_instances(line: medians.Rows) -> bool:
-    """Whether two methods that both have rows in this line ran on different instances, or to different goals."""
-    columns = [*INSTANCE, "stop", "eps", "max_iter"]
-    instances = {frozenset(rows[columns].itertuples(index=False)) for rows in line.values() if len(rows)}
-    return len(instances) > 1
