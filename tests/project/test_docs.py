@@ -30,6 +30,12 @@ def test_the_library_examples_run_and_cover_every_public_name():
     assert [name for name in cycdr.solvers.__all__ if not re.search(f"`@?{name}", page.read_text("utf-8"))] == []
 
 
+def test_the_readmes_example_finds_a_point_in_both_sets():
+    exec(*blocks(ROOT / "README.md", "python"), names := {})
+    x = names["result"].solution
+    assert np.linalg.norm(x) <= 2 + 1e-6 and x.sum() <= -1 + 1e-6
+
+
 PROGRAM = "NAME\nROWS\n G sum\nCOLUMNS\n x sum 1\n y sum 1\nRHS\n b sum 2\nENDATA\n"
 
 
