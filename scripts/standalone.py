@@ -7,6 +7,7 @@ are only compared against. We have not seen the authors' code, and no theorem is
 import argparse
 import csv
 import functools
+import os
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -151,4 +152,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except BrokenPipeError:  # as under `| head`. A normal exit would try to print the rest again
+        os._exit(0)
