@@ -5,8 +5,8 @@ import pandas as pd
 
 from ..core.numbers import count
 from ..published.borwein_tam import CREDIT
-from ..reports.analysis.frames import RECONSTRUCTED
-from .ratios import BRIEF_SECONDS, GROUP, PLACE, WIDE_MARGIN, Pair, by_side, disturbed_groups
+from ..reports.analysis.frames import RECONSTRUCTED, disturbed_groups
+from .ratios import BRIEF_SECONDS, GROUP, PLACE, WIDE_MARGIN, Pair, by_side
 from .timings import Timings
 
 SCATTER = 1.25

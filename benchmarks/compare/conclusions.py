@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..core.records import PAPER_METHODS, PROTOCOLS
-from ..reports.analysis.frames import is_disturbed
-from .ratios import PLACE, Pair, by_side, disturbed_groups
+from ..reports.analysis.frames import disturbed_groups, is_disturbed
+from .ratios import PLACE, Pair, by_side
 
 _TABLES = ["table1", "table2", "table3", "table4"]
 _CELL = ["config", *PLACE]

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core import disturbance
 from ..core.math_labels import marked
 from ..core.records import Trial
 from ..published.borwein_tam import CELL, MAX_ITER, published
+from ..reports.analysis.frames import disturbed_groups
 from ..reports.analysis.statistics import geometric_mean
 from .timings import Timings
 
@@ -95,12 +95,6 @@ def by_side(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Some of `Pair.rows` with the measurements of the base, and the same rows with those of the other side."""
     measurements = ("time_s", "off_cpu_s", "engine", "capped", "solved")
     return rows, rows.assign(**{column: rows[f"{column}_b"] for column in measurements})
-
-
-def disturbed_groups(rows: pd.DataFrame, by: list[str]) -> pd.Series:
-    """For each group of one side's rows, whether the sum of its times is disturbed."""
-    sums = rows.groupby(by)[["time_s", "off_cpu_s"]].sum()
-    return pd.Series(list(map(disturbance.is_disturbed, sums.time_s, sums.off_cpu_s)), sums.index, dtype=bool)
 
 
 def by_cell(pair: Pair) -> pd.DataFrame:

@@ -42,8 +42,7 @@ def with_outcomes(stored: GridResults) -> pd.DataFrame:
     """The rows as they are stored, with `grid`, `off_cpu_s` and OUTCOMES. `Goal.meaning` puts the rules in words."""
     data = pd.DataFrame([row.flat() for row in stored.rows], columns=FIELDS)
     data = data.astype(dict.fromkeys([*MEASURES, *_REALS], float)).assign(grid=stored.grid.name)
-    off_cpu = [disturbance.off_cpu_seconds(row, stored.machines.get(row.machine)) for row in stored.rows]
-    data["off_cpu_s"] = np.array(off_cpu, float)
+    data["off_cpu_s"] = np.array([stored.off_cpu_seconds(row) for row in stored.rows], float)
 
     data["failed"] = data.status.isin(FAILED)
     data["timed_out"] = data.status == "timeout"
@@ -180,25 +179,28 @@ def reached(data: pd.DataFrame) -> pd.Series:
 
 def is_disturbed(rows: pd.DataFrame) -> bool:
     """Whether the sum of the rows' times is disturbed. Rows without a time do not count."""
-    if "off_cpu_s" not in rows:
-        return False
     wall = rows["time_s"].to_numpy(float)
     off_cpu = rows["off_cpu_s"].to_numpy(float)
     return disturbance.is_disturbed(np.nansum(wall), np.nansum(off_cpu[~np.isnan(wall)]))
 
 
+def disturbed_groups(rows: pd.DataFrame, by: list[str]) -> pd.Series:
+    """For each group of rows, whether it `is_disturbed`."""
+    timed = rows.assign(off_cpu_s=rows.off_cpu_s.where(rows.time_s.notna()))
+    sums = timed.groupby(by)[["time_s", "off_cpu_s"]].sum()
+    return pd.Series(list(map(disturbance.is_disturbed, sums.time_s, sums.off_cpu_s)), sums.index, dtype=bool)
+
+
 def summarise(data: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """For each group of rows: its counts of OUTCOMES, the mean and maximum of MEASURES, and whether it is disturbed."""
-    groups = data.assign(off_cpu_s=data.off_cpu_s.where(data.time_s.notna())).groupby(by)
-    sums = groups[["time_s", "off_cpu_s"]].sum()
+    groups = data.groupby(by)
     parts = [
         groups.agg(trials=("status", "size"), machines=("machine", "nunique"), iterations_std=("iterations", "std")),
         groups[OUTCOMES].sum(),
         groups[MEASURES].mean().add_suffix("_mean"),
         groups[MEASURES].max().add_suffix("_max"),
     ]
-    disturbed = np.array(list(map(disturbance.is_disturbed, sums.time_s, sums.off_cpu_s)), bool)
-    return pd.concat(parts, axis=1).assign(disturbed=disturbed)
+    return pd.concat(parts, axis=1).assign(disturbed=disturbed_groups(data, by))
 
 
 def uncounted(data: pd.DataFrame) -> list[str]:
