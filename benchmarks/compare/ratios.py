@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..core.math_labels import marked
 from ..core.records import Trial
-from ..published.borwein_tam import CELL, MAX_ITER, published
+from ..published.borwein_tam import comparable
 from ..reports.analysis.frames import disturbed_groups
 from ..reports.analysis.statistics import geometric_mean
 from .timings import Timings
@@ -61,9 +61,7 @@ class Pair:
     def names_protocol(self) -> bool:
         """Whether to name the protocols, which mean something only beside the published tables."""
         rows = self.rows.assign(problem=self.rows.built_in_problem, method=self.rows.built_in_method)
-        like_the_paper = rows[(rows.max_iter == MAX_ITER) & (rows.stop == "step")]
-        published_rows = like_the_paper[CELL].merge(published()[CELL])
-        return bool((rows.protocol == "reconstructed").any() or len(published_rows))
+        return bool((rows.protocol == "reconstructed").any() or len(comparable(rows)))
 
     @functools.cached_property
     def margin(self) -> float:
