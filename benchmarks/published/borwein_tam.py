@@ -7,13 +7,13 @@ from pathlib import Path
 import pandas as pd
 
 from ..core.records import PAPER_METHODS, PROTOCOLS, Entry, Grid
+from .rules import TRIALS
 
 CREDIT = (
     "Published values: J. M. Borwein and M. K. Tam, A Cyclic Douglas-Rachford Iteration Scheme, "
     "arXiv:1303.1859, Tables 1-4."
 )
 MAX_ITER = 1000
-TRIALS = 10  # in each cell
 ROUNDING = 1e-20  # errors below this come from floating-point rounding, so they are not compared
 CELL = ["problem", "eps", "dim", "sets", "method"]
 
