@@ -5,7 +5,7 @@ import unicodedata
 from ...core.math_commands import NEED_A_PACKAGE, SUBSTITUTES, TEXT_ONLY, printed_name
 from ...core.math_labels import converted
 from ...core.math_rewriting import rewritten, words_of
-from ..tables.table import CAPPED, MIXED
+from ..tables.table import CAPPED, DISTURBED, MIXED, NUMPY
 
 _GREEK = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma sigma tau"
 _CAPITALS = ("Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega")
@@ -17,8 +17,8 @@ _TEX = (
     | {
         CAPPED: r"\smash{$^\dagger$}",
         MIXED: r"\smash{$^\ddagger$}",
-        "§": r"\smash{$^\S$}",
-        "¶": r"\smash{$^\P$}",
+        NUMPY: r"\smash{$^\S$}",
+        DISTURBED: r"\smash{$^\P$}",
         "⁻": r"\textsuperscript{$-$}",
         "≠": r"$\ne$",
         "≤": r"$\le$",
