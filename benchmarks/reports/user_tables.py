@@ -32,7 +32,7 @@ class UserTable:
         return html_table(self._table)
 
     def __repr__(self) -> str:
-        return plain(self._table).replace("Bold marks", "A star marks")
+        return plain(self._table)
 
 
 def make_table(

@@ -12,7 +12,6 @@ from ..reports.analysis import captions
 from ..reports.analysis.sections import Section
 from ..reports.formats.plain import plain_tables
 from ..reports.tables.cells import Statistics, entry, time_marks
-from ..reports.tables.summary import BOLD
 from ..reports.tables.table import Table
 from .grid_report import GridReport, SectionReport
 from .terminal import PAPER, TIME, Line, Preview
@@ -72,7 +71,6 @@ def _summaries(report: GridReport) -> str:
 
 
 def _brief_summary(report: SectionReport) -> Table:
-    """The summary for a terminal, which has no bold, and whose reader knows where the numbers came from."""
+    """The summary for a terminal, whose reader knows where the numbers came from."""
     table = report.tables["summary"]
-    notes = [note.replace(BOLD, "A star marks") for note in table.notes]
-    return dataclasses.replace(table, caption=f"{captions.extent(report.section)}.", notes=notes)
+    return dataclasses.replace(table, caption=f"{captions.extent(report.section)}.")

@@ -6,14 +6,18 @@ import textwrap
 from tabulate import tabulate
 
 from ...core.math_labels import as_source
-from ..tables.table import Bold, Table
+from ..tables.table import BOLD_MARKS, Bold, Table
 
 WIDTH = 120
 
 
 def plain(table: Table) -> str:
     above = " ".join(filter(None, [f"{table.title}.", table.introduction, table.caption]))
-    return "\n".join([_filled(above), *_lines(table), *map(_filled, table.notes)])
+    return "\n".join([_filled(above), *_lines(table), *map(_note, table.notes)])
+
+
+def _note(text: str) -> str:
+    return _filled(text.replace(BOLD_MARKS, "A star marks"))
 
 
 def _filled(text: str) -> str:
@@ -40,4 +44,4 @@ def plain_tables(tables: list[Table]) -> str:
         tables = [table.abbreviated() for table in tables]
     common = [note for table in tables[:1] for note in table.notes if all(note in other.notes for other in tables)]
     own = [dataclasses.replace(table, notes=[note for note in table.notes if note not in common]) for table in tables]
-    return "\n\n".join([*map(plain, own), "\n".join(_filled(note) for note in common)]).rstrip()
+    return "\n\n".join([*map(plain, own), "\n".join(map(_note, common))]).rstrip()

@@ -13,6 +13,7 @@ from ..analysis.frames import (
     uncounted,
 )
 from . import medians
+from .table import BOLD_MARKS
 
 NAMES = {"dim": "n", "sets": "N", "eps": "ε", "instance": "file"}
 STATISTICS = {"median": "median", "mean": "mean", "min": "minimum", "max": "maximum"}
@@ -59,7 +60,7 @@ def cautions(rows: pd.DataFrame, by_line: list[medians.Rows], y: list[str], stat
     """What a reader must know to compare the methods."""
     notes = [RECONSTRUCTED] if (rows.protocol == "reconstructed").any() else []
     if rows.method.nunique() > 1 and not set(y).isdisjoint([*MEASURES, "solved"]):
-        notes.append("Bold marks the best value, among the methods that solve most often.")
+        notes.append(f"{BOLD_MARKS} the best value, among the methods that solve most often.")
     if any(map(_has_different_instances, by_line)):
         notes.append("The methods' values rest on different instances.")
     repeats = int(rows.duplicated(list(Trial._fields)).sum())

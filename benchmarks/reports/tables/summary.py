@@ -8,9 +8,7 @@ from ..analysis.frames import WORK, uncounted
 from ..analysis.ranking import Ranking, floor
 from ..analysis.sections import Section
 from . import medians, verdicts
-from .table import DISTURBED, Bold, Table
-
-BOLD = "Bold marks"
+from .table import BOLD_MARKS, DISTURBED, Bold, Table
 
 
 class _Column(NamedTuple):
@@ -107,7 +105,9 @@ def _reading_guide(ranking: Ranking, with_ratios: list[str], has_bold: bool) -> 
             second.append(f"If those are not all {section.size} instances, their number follows the ratio.")
     if has_bold:
         among = f", among the methods that {'solve' if goal.solvable else 'converge'} most often"
-        second.append(f"{BOLD} the best value in a column{among if len(set(section.shares.values())) > 1 else ''}.")
+        second.append(
+            f"{BOLD_MARKS} the best value in a column{among if len(set(section.shares.values())) > 1 else ''}."
+        )
     return [" ".join(line) for line in (first, second) if line]
 
 

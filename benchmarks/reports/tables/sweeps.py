@@ -8,7 +8,7 @@ from ..analysis.frames import Goal
 from ..analysis.sections import by_method
 from ..analysis.sweeps import Sweep
 from . import medians
-from .table import Table
+from .table import BOLD_MARKS, Table
 
 
 class _Line(NamedTuple):
@@ -34,7 +34,7 @@ def sweep_table(sweep: Sweep) -> Table:
     if "distance" in columns:
         key.append("The distance to the truth is a root mean square.")
     if len(pooled.methods) > 1:
-        key.append("Bold marks the best value of its kind in a line, among the methods that succeed most often.")
+        key.append(f"{BOLD_MARKS} the best value of its kind in a line, among the methods that succeed most often.")
     notes = [" ".join(key), *medians.legend(rows, pooled.grid.max_iter)]
     return Table(
         title=sweep.title,

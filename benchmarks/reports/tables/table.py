@@ -8,6 +8,8 @@ MIXED = "‡"  # it mixes times from different machines
 NUMPY = "§"  # a time on NumPy, beside times of compiled code
 DISTURBED = "¶"  # a time of which over a fifth was spent off the CPU
 
+BOLD_MARKS = "Bold marks"  # how a note on bold cells starts, so that a format without bold can reword it
+
 
 class Bold(str):
     """A cell that is shown in bold."""
