@@ -19,6 +19,7 @@ _NOT_MEASURES = ("timeout", "shared_s", "cpu_s")
 MEASURES = [column.name for column in OF_ROWS if column.optional and column.name not in _NOT_MEASURES]
 OUTCOMES = ["failed", "timed_out", "capped", "converged", "solved", "stalled"]
 INSTANCE = ["problem", "instance", "dim", "sets", "seed", "trial"]  # the columns that tell instances apart
+TASK = [*INSTANCE, "stop", "eps", "max_iter"]  # the columns that say what the methods compete on
 WORK = {"projections": "projections", "time_s": "time"}  # the fair measures of work, with their names in prose
 COUNTED = ("iterations", *WORK)  # all measures that grow as a run goes on
 # A run with eps = 0 is solved if its violation is at most this. It is the square root of float64's precision, just as

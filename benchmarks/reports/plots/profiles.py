@@ -8,10 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ..analysis import user_frames
-from ..analysis.frames import COUNTED, INSTANCE, WORK, reached, uncounted
+from ..analysis.frames import COUNTED, TASK, WORK, reached, uncounted
 from . import axes, caveats, lines
 
-_TASK = [*INSTANCE, "stop", "eps", "max_iter"]  # the columns that say what the methods compete on
 _PROFILES: weakref.WeakSet[Line2D] = weakref.WeakSet()  # the lines that plot_profile has drawn
 
 
@@ -89,16 +88,16 @@ def _comparable(rows: pd.DataFrame, by: str) -> tuple[pd.DataFrame, list[str]]:
         is_uncounted = rows.method.isin(uncounted(rows))
         notes += caveats.left_out(rows[is_uncounted], "their projections cannot be counted")
         rows = rows[~is_uncounted]
-    is_repeat = rows.duplicated([*_TASK, "method"])
+    is_repeat = rows.duplicated([*TASK, "method"])
     notes += caveats.left_out(rows[is_repeat], "an earlier row has the same method and instance")
     rows = rows[~is_repeat]
-    is_shared = rows.groupby(_TASK, observed=True).method.transform("size") == rows.method.nunique()
+    is_shared = rows.groupby(TASK, observed=True).method.transform("size") == rows.method.nunique()
     notes += caveats.left_out(rows[~is_shared], "not every method ran on their instances")
     return rows[is_shared], notes
 
 
 def _ratios(rows: pd.DataFrame, by: str) -> dict[str, np.ndarray]:
     rows = rows.assign(cost=rows[by].where(reached(rows), np.inf))
-    cost = rows.pivot(index=_TASK, columns="method", values="cost")
+    cost = rows.pivot(index=TASK, columns="method", values="cost")
     factors = cost.div(cost.min(axis=1), axis=0).where(np.isfinite(cost), np.inf)
     return {method: np.sort(factors[method].to_numpy()) for method in rows.method.unique()}

@@ -6,9 +6,9 @@ from ...core.numbers import count, listed
 from ...core.records import ENDED, Trial
 from ..analysis.frames import (
     DISTURBED_CAUSES,
-    INSTANCE,
     MEASURES,
     RECONSTRUCTED,
+    TASK,
     is_disturbed,
     uncounted,
 )
@@ -87,6 +87,5 @@ def cautions(rows: pd.DataFrame, by_line: list[medians.Rows], y: list[str], stat
 
 def _has_different_instances(line: medians.Rows) -> bool:
     """Whether two methods that both have rows in this line ran on different instances, or to different goals."""
-    columns = [*INSTANCE, "stop", "eps", "max_iter"]
-    instances = {frozenset(rows[columns].itertuples(index=False)) for rows in line.values() if len(rows)}
+    instances = {frozenset(rows[TASK].itertuples(index=False)) for rows in line.values() if len(rows)}
     return len(instances) > 1
