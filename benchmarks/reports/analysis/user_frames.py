@@ -48,6 +48,12 @@ def checked_rows(frame: pd.DataFrame, *shown: str) -> pd.DataFrame:
     return for_statistics(rows)
 
 
+def check_measure(values: pd.Series) -> None:
+    """Refuse a column that cannot be the `y` of a plot or a table."""
+    if not pd.api.types.is_numeric_dtype(values) or (values < 0).any():
+        raise ValueError(f"y must be a measure such as iterations, time_s or solved, not {values.name!r}")
+
+
 def _restore_types(data: pd.DataFrame) -> None:
     """Undo what read_csv and convert_dtypes do to the stored columns. A method without a label is called nan."""
     if not pd.api.types.is_string_dtype(data.method.dtype) or data.method.hasnans:

@@ -64,8 +64,7 @@ def plot_sweep(
         styles: matplotlib's properties for some lines, by their labels, as in {"DR": {"color": "red", "ls": ":"}}.
     """
     rows, notes = caveats.without_unmade(user_frames.checked_rows(rows, x, y))
-    if not pd.api.types.is_numeric_dtype(rows[y]) or (rows[y] < 0).any():
-        raise ValueError(f"y must be a measure such as iterations, time_s or solved, not {y!r}")
+    user_frames.check_measure(rows[y])
     if rows[x].isna().all():
         raise ValueError(f"no row has a value of {x}")
     ax = axes.chosen(ax)

@@ -76,8 +76,7 @@ def _prepared(frame: pd.DataFrame, x: list[str], y: list[str]) -> tuple[pd.DataF
         raise ValueError("y must name at least one measure, such as iterations, time_s or solved")
     rows = user_frames.checked_rows(frame, *x, *y)
     for measure in y:
-        if not pd.api.types.is_numeric_dtype(rows[measure]) or (rows[measure] < 0).any():
-            raise ValueError(f"y must be a measure such as iterations, time_s or solved, not {measure!r}")
+        user_frames.check_measure(rows[measure])
         if not is_count(rows, measure):  # a column that the user derived has values for unfinished runs too
             rows[measure] = rows[measure].astype(float).where(rows.status.isin(ENDED))
 
