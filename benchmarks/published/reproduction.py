@@ -64,10 +64,8 @@ def finding(rows: pd.DataFrame, cells: pd.DataFrame, grids: list[GridResults]) -
     if cells.empty:
         return None
     runs = {protocol: cells[cells.protocol == protocol] for protocol in reversed(PROTOCOLS)}
-    used, timing_margin = (
-        [stored for stored in grids if stored.grid.name in set(rows.grid)],
-        timing_margin_of(rows, grids),
-    )
+    used = [stored for stored in grids if stored.grid.name in set(rows.grid)]
+    timing_margin = timing_margin_of(rows, grids)
     passed = _enough(runs["reconstructed"]) if len(runs["reconstructed"]) else None
     scope = [_coverage(protocol, own) for protocol, own in runs.items()]
     notes = [f"{rules.MEAN_RULE} {OTHER_RULES}", RECONSTRUCTED, f"{rules.provenance(used)} {CREDIT}"]

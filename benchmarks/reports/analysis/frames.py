@@ -145,7 +145,7 @@ def frame(stored: GridResults) -> pd.DataFrame:
 
 
 def for_statistics(data: pd.DataFrame) -> pd.DataFrame:
-    """A copy of the rows in which trials that failed or timed out have NaN measures, which means skip."""
+    """A copy of the rows in which trials that failed or timed out have NaN measures, which statistics skip."""
     data = data.copy()
     data.loc[~data.status.isin(ENDED), MEASURES] = np.nan
     data.loc[data.projections == 0, "projections"] = np.nan  # the method does its own, which cannot be counted
