@@ -3,6 +3,7 @@
 import glob
 import hashlib
 import os
+import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -12,6 +13,8 @@ from ..core.errors import notice
 from ..core.fingerprint import digest
 from ..core.text import UNREADABLE, decode, reading_order
 from ..problems.mps.problem import Survey
+
+_NOT_TEXT = re.compile(rb"[\x00-\x08\x0e-\x1f]")  # control characters other than white space
 
 
 @dataclass
@@ -31,7 +34,7 @@ def read_files(paths: list[Path], survey: Callable[[bytes], Survey] | None) -> I
 
     def read(name: str, path: Path) -> None:
         content = _content(path)
-        inputs.files[name] = digest(hashlib.sha256(content).hexdigest())
+        inputs.files[name] = _file_digest(content)
         inputs.contents[name] = str(path.absolute()), content
         if survey:
             try:
@@ -45,6 +48,13 @@ def read_files(paths: list[Path], survey: Callable[[bytes], Survey] | None) -> I
 
     _read_all(paths, read)
     return inputs
+
+
+def _file_digest(content: bytes) -> str:
+    """A digest of a file. In a text file, CRLF counts as LF, as Git and editors change one into the other."""
+    if b"\r\n" in content and not _NOT_TEXT.search(content):
+        content = content.replace(b"\r\n", b"\n")
+    return digest(hashlib.sha256(content).hexdigest())
 
 
 def read_lines(paths: list[Path]) -> Inputs:

@@ -1,5 +1,6 @@
 """A problem's `files`."""
 
+import hashlib
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 from cycdr.benchmarks import instance
 from cycdr.benchmarks.config.grids import load_grid
 from cycdr.benchmarks.core.errors import UserError
+from cycdr.benchmarks.core.fingerprint import digest
 
 MINE = """
 from cycdr.solvers import Point
@@ -139,3 +141,35 @@ def test_one_message_lists_all_refused_files(study, keys):
         study.write(name, text)
     with pytest.raises(UserError, match=r"2 files are refused:\n  a.in.*\n  c.in"):
         problems(study, files="*.in", **keys)
+
+
+def digest_of(study, content):
+    Path("x.dat").write_bytes(content)
+    return problems(study, files="x.dat")[0].files["x.dat"]
+
+
+@pytest.mark.parametrize("text", [b"1\t2\n3\n", "é\n1\n".encode(), b"\xe9\n1\n"], ids=["ASCII", "UTF-8", "Latin-1"])
+def test_a_text_file_has_the_digest_of_its_bytes_with_unix_line_ends(study, text):
+    stored_by_every_release = digest(hashlib.sha256(text).hexdigest())
+    assert digest_of(study, text) == stored_by_every_release
+    assert digest_of(study, text.replace(b"\n", b"\r\n")) == stored_by_every_release
+    assert digest_of(study, text.replace(b"\n", b"\r\n", 1)) == stored_by_every_release
+
+
+@pytest.mark.parametrize(
+    ("content", "edited"),
+    [
+        pytest.param(b"\x00\n", b"\x00\r\n", id="with a zero"),
+        pytest.param(b"\x89PNG\n\x1a", b"\x89PNG\r\n\x1a", id="with a control character"),
+        pytest.param(bytes([50, 10, 70]), bytes([50, 13, 70]), id="small numbers"),
+    ],
+)
+def test_every_byte_of_a_binary_file_counts(study, content, edited):
+    assert digest_of(study, content) != digest_of(study, edited)
+
+
+def test_other_line_ends_keep_the_rows_and_another_number_does_not(study):
+    keys = {"problem": {"name": "p.py:filed", "files": "x.txt"}, "methods": "cycP", "trials": 1, "engine": "numpy"}
+    for content, computed_and_kept in ((b"1\n", (1, 0)), (b"1\r\n", (0, 1)), (b"2\r\n", (1, 0))):
+        Path("x.txt").write_bytes(content)
+        assert study.update(**keys) == computed_and_kept
