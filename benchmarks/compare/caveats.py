@@ -1,11 +1,15 @@
 """What a reader should know about a pair of runs before trusting its ratios."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from ..core.numbers import count
 from ..published.borwein_tam import CREDIT
 from ..reports.analysis.frames import RECONSTRUCTED, disturbed_groups
+from .matching import changes
 from .ratios import BRIEF_SECONDS, GROUP, PLACE, WIDE_MARGIN, Pair, by_side
 from .timings import Timings
 
@@ -32,18 +36,20 @@ def caveats(pair: Pair) -> list[str]:
     base = pair.base.conditions(base_rows)
     other = pair.other.conditions(other_rows)
     differing = [key for key in base if key in other and base[key] != other[key]]
+    changed_code, changed_files = changes(pair)
     if differing:
         lines = [f"Differs in {key}: {base[key]} -> {other[key]}" for key in differing]
-    elif _code_differs(pair):
+    elif changed_code:
         lines = ["Differs in the code or the parameters of a method or a problem."]
+    elif changed_files:
+        lines = ["Differs in the data of a problem."]
     else:
         lines = ["Nothing recorded differs: CPU, versions, engine, workers and code are the same."]
+    for name, changed in (("code", changed_code), ("content", changed_files)):
+        if changed:
+            lines.append(f"Warning: this does not compare machines alone, as the {name} differs for {_names(changed)}.")
     lines += [f"Warning: {text}" for text in _warnings(pair, differing)]
     return lines + _relabelled(pair) + _overlap(pair) + _agreement(pair)
-
-
-def _code_differs(pair: Pair) -> bool:
-    return not pair.has_paper and bool((pair.rows.code != pair.rows.code_b).any())
 
 
 def _warnings(pair: Pair, differing: list[str]) -> list[str]:
@@ -52,7 +58,7 @@ def _warnings(pair: Pair, differing: list[str]) -> list[str]:
     if pair.has_paper:
         warnings.append("this does not compare machines, as the paper ran other code. It also rounds times to 1 ms.")
     else:
-        for column, name in (("engine", "engine"), ("threads", "count of threads"), ("code", "code")):
+        for column, name in (("engine", "engine"), ("threads", "count of threads")):
             changed = rows.method[rows[column] != rows[f"{column}_b"]]
             if len(changed):
                 warnings.append(f"this does not compare machines alone, as the {name} differs for {_names(changed)}.")
@@ -74,7 +80,7 @@ def _warnings(pair: Pair, differing: list[str]) -> list[str]:
     return warnings
 
 
-def _names(values: pd.Series) -> str:
+def _names(values: Iterable[Any]) -> str:
     names = [str(value) for value in sorted(set(values))]
     text = ", ".join(names[:MOST_NAMES])
     return f"{text} and {len(names) - MOST_NAMES} more" if len(names) > MOST_NAMES else text
@@ -143,7 +149,7 @@ def _agreement(pair: Pair) -> list[str]:
     line = f"{len(rows) - len(same)} of {len(rows)} iteration counts differ."
     if len(same) < len(rows):
         line += " So the ratio of the times per iteration is given beside that of the whole times."
-        if not _code_differs(pair):
+        if (rows.code == rows.code_b).all():
             line += " Rounding on another CPU can change a non-convex run."
     errors = int((~np.isclose(same.error, same.error_b, rtol=0.01, atol=1e-20)).sum())
     if errors:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.fingerprint import digest
-from ..core.records import Entry
+from ..core.records import Entry, MethodSpec, ProblemSpec
 from .ratios import Pair
 from .timings import Timings
 
@@ -30,6 +30,32 @@ def match(base: Timings, other: Timings) -> Pair:
     log_whole = np.log(timed.time_s_b / timed.time_s)
     log_per_iteration = log_whole - np.log(timed.iterations_b / timed.iterations)
     return Pair(base, other, rows=timed.assign(log_ratio=log_per_iteration, log_whole=log_whole), failed=rows[failed])
+
+
+def changes(pair: Pair) -> tuple[set[str], set[str]]:
+    """What differs between matched trials: the labels of methods and problems with other code, and the data files."""
+    labels: set[str] = set()
+    files: set[str] = set()
+    if pair.has_paper:
+        return labels, files
+    for row in pair.rows.drop_duplicates([*_NAMES, *_OTHER_NAMES, "instance"]).itertuples():
+        problem, method = _specs(pair.base, grid_name=row.grid, problem=row.problem, method=row.method)
+        problem_b, method_b = _specs(pair.other, grid_name=row.grid_b, problem=row.problem_b, method=row.method_b)
+        if method.code != method_b.code:
+            labels.add(method.label)
+        if _what_ran(problem) != _what_ran(problem_b):
+            labels.add(problem.label)
+        if problem.files.get(row.instance) != problem_b.files.get(row.instance):
+            files.add(problem.file_of(row.instance))
+    return labels, files
+
+
+def _specs(side: Timings, grid_name: str, problem: str, method: str) -> tuple[ProblemSpec, MethodSpec]:
+    """The problem and the method that have these labels in one of the side's grids."""
+    [grid] = [stored.grid for stored in side.grids if stored.grid.name == grid_name]
+    [problem_spec] = [spec for spec in grid.problem if spec.label == problem]
+    [method_spec] = [spec for spec in grid.methods if spec.label == method]
+    return problem_spec, method_spec
 
 
 def _without_repeats(rows: pd.DataFrame, settings: list[str]) -> pd.DataFrame:

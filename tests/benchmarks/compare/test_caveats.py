@@ -1,6 +1,7 @@
 """What `compare` says of the conditions of two runs."""
 
 import json
+import re
 
 import pytest
 
@@ -44,3 +45,32 @@ def test_vector_instructions_differ_only_if_both_are_known(store, compared, edit
         store(of_any_setup, out=folder)
         edit_manifest(folder, instructions=recorded)
     assert expected in compared().words
+
+
+PROBLEM = "def read(path, rng): pass\n"
+
+
+@pytest.mark.parametrize("split", ["", ", split: lines"], ids=["whole files", "lines"])
+@pytest.mark.parametrize(
+    ("edits", "expected"),
+    [
+        pytest.param({"x.txt": "1\r\n2\r\n"}, [], id="line ends"),
+        pytest.param({"x.txt": "1\n3\n"}, ["content differs for x.txt."], id="data"),
+        pytest.param({"p.py": PROBLEM + "edited = True"}, ["code differs for read."], id="problem"),
+        pytest.param(
+            {"x.txt": "1\n3\n", "m.py": "def f(sets, x0): return 2"},
+            ["code differs for f.", "content differs for x.txt."],
+            id="data and method",
+        ),
+    ],
+)
+def test_an_edit_is_named_by_what_was_edited(store, compared, tmp_path, split, edits, expected):
+    originals = {"p.py": PROBLEM, "m.py": "def f(sets, x0): return 1", "x.txt": "1\n2\n", "y.txt": "4\n"}
+    for folder, files in (("a", originals), ("b", edits)):
+        for name, text in files.items():
+            (tmp_path / name).write_bytes(text.encode())
+        problem = f"{{name: p.py:read, files: '*.txt'{split}}}"
+        store(out=folder, problem=problem, methods="[cycP, m.py:f]", engine="numpy")
+    words = compared().words
+    assert re.findall(r"as the (\w+ differs for .*?\.) ", words) == expected
+    assert ("Nothing recorded differs" in words) == (not expected)
