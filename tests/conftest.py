@@ -190,6 +190,16 @@ def project(tmp_path, capsys, monkeypatch, request):
 
 
 @pytest.fixture
+def coarse_clock(tmp_path):
+    """The environment of a Python that counts a thread's CPU time in ticks of 10 ms, as under gVisor."""
+    folder = tmp_path / "coarse"
+    folder.mkdir()
+    code = "import time\nfine = time.thread_time\ntime.thread_time = lambda: fine() // 0.01 * 0.01\n"
+    (folder / "sitecustomize.py").write_text(code)
+    return {"PYTHONPATH": str(folder)}
+
+
+@pytest.fixture
 def excel(monkeypatch):
     """Windows refuses to write, replace or delete a file whose name is in this set."""
     held, opening, replacing = set(), Path.open, Path.replace

@@ -41,7 +41,7 @@ def compute(plans: list[Plan], writers: list[Writer], pool: Pool, machine_name: 
             )
             finished = [(task, _stamped(outcome, setup)) for task, outcome in finished]
             for recipient in recipients:
-                recipient.store(finished, machine, setup)
+                recipient.store(finished, machine, setup, cpu_tick=worker.cpu_tick)
             new_rows += [row for _, outcome in finished for row in outcome.rows]
     for recipient in recipients:
         notice_set_counts(recipient.grid, recipient.set_counts)
@@ -71,7 +71,9 @@ class _Recipient:
         self._wanted = set(grid_plan.todo)
         self._writer = writer
 
-    def store(self, finished: list[tuple[Task, Outcome]], machine: Machine, setup: Setup) -> None:
+    def store(
+        self, finished: list[tuple[Task, Outcome]], machine: Machine, setup: Setup, cpu_tick: float | None
+    ) -> None:
         """Store those rows of the finished tasks that belong to this grid."""
         rows: list[Row] = []
         for task, outcome in finished:
@@ -82,7 +84,7 @@ class _Recipient:
             if outcome.sets is not None:
                 self.set_counts += [(row.identity, outcome.sets) for row in wanted]
         if rows:
-            self._writer.add(rows, machine, setup)
+            self._writer.add(rows, machine, setup, cpu_tick=cpu_tick)
 
 
 def _stamped(outcome: Outcome, setup: Setup) -> Outcome:

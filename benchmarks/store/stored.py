@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import json
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -63,6 +64,8 @@ class GridResults:
     names: Names = field(default_factory=dict)
     first_format: int = FORMAT_VERSION  # the format in which the grid was first stored
     retimings: int = 0  # how many runs with --retime have replaced rows
+    # The tick of each setup's CPU clock, by its id. It is no field of `Setup`, where older releases would refuse it.
+    cpu_ticks: dict[str, float] = field(default_factory=dict)
 
     def manifest(self) -> str:
         config = {key: value for key, value in vars(self.grid).items() if key not in ("name", "path")}
@@ -82,6 +85,8 @@ class GridResults:
             "machines": [dataclasses.asdict(machine) for machine in self.machines.values()],
             "setups": [{"id": setup.id} | dataclasses.asdict(setup) for setup in self.setups],
         }
+        if self.cpu_ticks:
+            content["cpu_ticks"] = self.cpu_ticks
         # A parameter may hold half of a surrogate pair, which only an escape can carry.
         return json.dumps(content, indent=2, ensure_ascii=False).encode(errors="backslashreplace").decode() + "\n"
 
@@ -91,7 +96,7 @@ class GridResults:
         return [setup for setup in self.setups if {(setup.machine, setup.id), (setup.machine, "")} & pairs]
 
     def off_cpu_seconds(self, row: Row) -> float:
-        return disturbance.off_cpu_seconds(row, self.machines.get(row.machine))
+        return disturbance.off_cpu_seconds(row, self.machines.get(row.machine), self.cpu_ticks.get(row.setup))
 
     def is_disturbed(self, *rows: Row) -> bool:
         """Whether the time of a row, or the summed time of several, is disturbed."""
@@ -183,6 +188,9 @@ def read_manifest(folder: Path, name: str) -> GridResults:
         stored.names = assign_slugs(grid, content["names"]) if version >= 4 else before_format_4(grid)
         stored.first_format = int(content["first_format"]) if version >= 5 else version
         stored.retimings = int(content["retimings"]) if version >= 5 else 0
+        stored.cpu_ticks = {setup: float(tick) for setup, tick in content.get("cpu_ticks", {}).items()}
+        if not all(0 <= tick < math.inf for tick in stored.cpu_ticks.values()):
+            raise ValueError("one of its cpu_ticks is negative or not finite")
         return stored
     except (ValueError, KeyError, TypeError, AttributeError, OverflowError) as error:
         raise UserError(

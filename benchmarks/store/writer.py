@@ -1,6 +1,7 @@
 """Changing a grid's stored results, so that an interruption between any two steps loses nothing."""
 
 import contextlib
+import math
 from pathlib import Path
 
 from ..core.files import append, write_atomic
@@ -67,11 +68,14 @@ class Writer:
         if arriving:
             self._append(arriving)
 
-    def add(self, rows: list[Row], machine: Machine, setup: Setup) -> None:
-        """Store new rows, which `machine` timed under `setup`."""
+    def add(self, rows: list[Row], machine: Machine, setup: Setup, cpu_tick: float | None = None) -> None:
+        """Store new rows, which `machine` timed under `setup`. A setup keeps the longest tick that it was given."""
         if setup not in self.stored.setups:
             self.stored.machines[machine.name] = machine
             self.stored.setups.append(setup)
+            self._save_manifest()
+        if cpu_tick is not None and cpu_tick > self.stored.cpu_ticks.get(setup.id, -math.inf):
+            self.stored.cpu_ticks[setup.id] = cpu_tick
             self._save_manifest()
         self._append(rows)
 

@@ -11,10 +11,7 @@ from cycdr.solvers.arrays import Array
 from cycdr.solvers.engines.driver import Run
 from cycdr.solvers.engines.stopping import Rule
 
-from ..core import disturbance
-
-# Windows counts a thread's time in ticks of this length, so it cannot show that a shorter run lost the CPU.
-CPU_TICK = disturbance.CPU_TICK if sys.platform == "win32" else 0.0
+from ..core.disturbance import measure_cpu_tick
 
 
 @dataclass
@@ -67,9 +64,9 @@ class Timed:
         return max(min(cpu, self.seconds), 0.0)
 
     @property
-    def undisturbed(self) -> bool:
-        """Whether the thread had the CPU for nearly all of the wall time."""
-        return self.seconds <= 1.05 * self.cpu_seconds + CPU_TICK
+    def kept_the_cpu(self) -> bool:
+        """Whether the thread had the CPU for nearly all of the wall time, as far as its clock can tell."""
+        return self.seconds <= 1.05 * self.cpu_seconds + (measure_cpu_tick() or 0.0)
 
     def advance(self, eps: float, limit: int) -> tuple[int, float]:
         had_numba = "numba" in sys.modules

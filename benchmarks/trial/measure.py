@@ -49,14 +49,14 @@ class _Ending:
     row: Row
     times: list[_Timing] = field(default_factory=list)
     spent: float = 0.0
-    undisturbed: bool = False
+    kept_the_cpu: bool = False  # in any of the runs
     runs: int = 0
 
     def record(self, run: Timed) -> None:
         """Record the time of a run that has just reached this stop."""
         self.runs += 1
         self.spent += 0 if run.compiled else run.seconds
-        self.undisturbed |= run.undisturbed
+        self.kept_the_cpu |= run.kept_the_cpu
         if run.projections == self.row.projections:  # a method with random numbers of its own may not repeat
             self.times.append(_Timing(run.compiled, run.seconds, run.cpu_seconds))
 
@@ -69,7 +69,7 @@ class _Ending:
             return self.runs == 1
         if interrupted and self.runs == 1:
             return True
-        return self.spent < (ENOUGH_SECONDS if self.undisturbed else PATIENCE_SECONDS) and self.runs < MOST_RUNS
+        return self.spent < (ENOUGH_SECONDS if self.kept_the_cpu else PATIENCE_SECONDS) and self.runs < MOST_RUNS
 
 
 class Measurement:

@@ -60,8 +60,8 @@ def cluster(project):
     patience = {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "1"}  # each failure costs the start of a worker
     scheduler = project.spawn("scheduler", "--port", 0, *local, env=os.environ | patience, **options)
 
-    def start_worker(name, *args):
-        env = os.environ | {"CYCDR_MACHINE": name}
+    def start_worker(name, *args, **variables):
+        env = os.environ | {"CYCDR_MACHINE": name} | variables
         return project.spawn("worker", "--nthreads", 1, *local, *args, env=env, **options)
 
     project.write("m.py", GATED)
@@ -69,9 +69,9 @@ def cluster(project):
     with Client(scheduler_file=str(elsewhere / "s.json"), set_as_default=False) as client:
         address = client.scheduler.address
 
-    def start(names, *args):
+    def start(names, *args, **variables):
         for name in names:
-            start_worker(name, *args)
+            start_worker(name, *args, **variables)
         with Client(address, set_as_default=False) as client:
             client.wait_for_workers(len(names), timeout=90)
 
@@ -101,6 +101,13 @@ def test_rows_equal_a_local_runs_though_a_worker_is_killed(project, cluster):
         m["name"] for m in json.loads((project.path / "out/grid.manifest.json").read_text())["machines"]
     } == machines
     assert "another machine" in project.run(status=2, **KEYS).err
+
+
+def test_the_tick_that_is_stored_is_that_of_the_workers_clock(project, cluster, coarse_clock):
+    cluster.start(["far"], "--no-nanny", **coarse_clock)
+    project.run("--scheduler", cluster.address, engine="numpy", trials=1)
+    manifest = json.loads((project.path / "out/grid.manifest.json").read_text())
+    assert manifest["cpu_ticks"] == {row["setup"]: 0.01 for row in project.rows()}
 
 
 def test_a_scheduler_that_dies_ends_the_run_with_its_rows_kept(project, cluster):

@@ -2,6 +2,7 @@
 
 import os
 
+from cycdr.benchmarks import load
 from cycdr.benchmarks.run.planning import batches, resources
 from cycdr.benchmarks.run.workers import worker
 
@@ -38,6 +39,15 @@ def test_compiled_code_that_disagrees_with_numpy_records_no_row(project):
     assert process.returncode == 2
     assert "DR (reconstructed protocol) disagrees with the NumPy engine" in errors and "Traceback" not in errors
     assert not project.rows()
+
+
+def test_a_time_within_a_tick_of_a_coarse_clock_is_not_disturbed_also_where_the_clock_is_fine(project, coarse_clock):
+    config = project.config(engine="numpy", eps=0, max_iter=2)
+    process = project.spawn("run", config, "--out", "out", "--no-plots", env=os.environ | coarse_clock)
+    process.communicate()
+    assert process.returncode == 0
+    unseen = load("out").query("cpu_s == 0 and time_s < 0.01")
+    assert set(unseen.off_cpu_s) == {0}
 
 
 def test_rows_from_a_worker_with_other_code_are_not_stored(project, monkeypatch):

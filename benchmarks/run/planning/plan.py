@@ -173,6 +173,8 @@ class _Reuse:
         stored = self._stored
         used = {(row.machine, row.setup) for row in stored.rows}
         stored.setups += [setup for setup in source.setups_of(used) if setup not in stored.setups]
+        ticks = {setup.id: source.cpu_ticks[setup.id] for setup in stored.setups if setup.id in source.cpu_ticks}
+        stored.cpu_ticks = ticks | stored.cpu_ticks
         names = {machine for machine, _ in used} - set(stored.machines)
         stored.machines |= {name: machine for name, machine in source.machines.items() if name in names}
 

@@ -12,6 +12,7 @@ from threadpoolctl import ThreadpoolController
 
 from cycdr.solvers.methods import METHODS
 
+from ...core.disturbance import measure_cpu_tick
 from ...core.errors import UserError
 from ...core.fingerprint import library_code
 from ...core.machine import Machine, software, this_machine
@@ -40,12 +41,13 @@ class Worker(NamedTuple):
     software: dict[str, str]
     code: str
     instructions: str = ""
+    cpu_tick: float | None = None
 
 
 def identify(machine: str | None = None, compiles: bool = False) -> Worker:
     """Describe this process. Only a run that `compiles` records its vector instructions, which takes numba."""
     instructions = vector_instructions() if compiles else ""
-    return Worker(this_machine(machine), software(), library_code(), instructions)
+    return Worker(this_machine(machine), software(), library_code(), instructions, cpu_tick=measure_cpu_tick())
 
 
 def check_code(worker: Worker) -> None:

@@ -24,6 +24,7 @@ def now(monkeypatch):
         perf_counter=lambda: now.wall, thread_time=lambda: now.cpu, process_time=lambda: now.cpu + now.other_threads
     )
     monkeypatch.setattr(clock, "time", time)
+    monkeypatch.setattr(clock, "measure_cpu_tick", lambda: 0.0)
     return now
 
 
@@ -50,9 +51,9 @@ def test_compilation_and_what_happens_between_steps_are_taken_out(now):
     [(0, 0.002, False), (1 / 64, 0.002, True), (1 / 64, 1, False)],
     ids=["a fine clock", "within a tick", "beyond a tick"],
 )
-def test_a_coarse_cpu_clock_is_no_sign_of_a_disturbance(now, monkeypatch, tick, wall, kept):
-    monkeypatch.setattr(clock, "CPU_TICK", tick)
-    assert timed(lambda: setattr(now, "wall", wall)).undisturbed == kept
+def test_a_coarse_cpu_clock_is_no_sign_of_a_lost_cpu(now, monkeypatch, tick, wall, kept):
+    monkeypatch.setattr(clock, "measure_cpu_tick", lambda: tick)
+    assert timed(lambda: setattr(now, "wall", wall)).kept_the_cpu == kept
 
 
 def measured(method, engine, stop="step", curves=False):
