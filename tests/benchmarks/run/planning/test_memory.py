@@ -47,7 +47,7 @@ def test_a_run_that_fits_only_if_a_users_code_is_sparing_says_so(peak, capsys, m
 
 
 @pytest.mark.parametrize(
-    ("keys", "bytes_an_entry"),  # from docs/configs.md#memory
+    ("keys", "bytes_an_entry"),  # from docs/internals.md#the-memory-estimate
     [
         pytest.param({"methods": "cycDR"}, 8, id="cycDR"),
         pytest.param({"methods": ["cycDR", "DR"]}, 8 + 40, id="DR"),
