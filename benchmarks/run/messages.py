@@ -6,9 +6,10 @@ import sys
 from collections import defaultdict
 from pathlib import Path
 
+from ..core.disturbance import DISTURBED_CAUSES
 from ..core.errors import notice, warn
 from ..core.numbers import count, listed
-from ..core.records import COMPILED, FAILED, Grid, Row
+from ..core.records import COMPILED, ENDED, FAILED, Grid, Row
 from ..store.layout import MANIFEST
 from ..store.stored import GridResults, software_differences
 from .planning import memory
@@ -102,26 +103,24 @@ def doubtful_times(stored: GridResults) -> None:
 
 
 def disturbed_times(grids: list[GridResults]) -> None:
-    """Print a single warning if any cell's summed time is disturbed."""
-    cells = [rows for stored in grids for rows in _rows_by_cell(stored) if stored.is_disturbed(*rows)]
-    if not cells:
+    """Print a single warning if any cell's mean time is disturbed, or any timeout is."""
+    means = [rows[0] for stored in grids for rows in _rows_by_cell(stored) if stored.is_disturbed(*rows)]
+    timeouts = [row for stored in grids for row in stored.rows if row.status == "timeout" and stored.is_disturbed(row)]
+    affected = means + timeouts
+    if not affected:
         return
-    methods = sorted({rows[0].identity.method for rows in cells})
-    trials = {row.identity for stored in grids for row in stored.rows if stored.is_disturbed(row)}
-    warn(
-        f"{count(len(cells), 'time')} of {listed(methods, 'method')} {'is' if len(cells) == 1 else 'are'} disturbed: "
-        "over a fifth was spent off the CPU. Either the machine was busy, or the method sleeps or waits for other "
-        "processes. If the machine was busy, run again with --retime when it is quiet, to repeat just the "
-        f"{count(len(trials), 'disturbed trial')}"
-    )
+    counts = [count(len(rows), noun) for rows, noun in [(means, "mean time"), (timeouts, "timeout")] if rows]
+    methods = listed(sorted({row.identity.method for row in affected}), "method")
+    verb = "is" if len(affected) == 1 else "are"
+    warn(f"{' and '.join(counts)} of {methods} {verb} disturbed. {DISTURBED_CAUSES}")
 
 
 def _rows_by_cell(stored: GridResults) -> list[list[Row]]:
-    """The timed rows of each method in each cell. The lines of a split file count as one cell."""
+    """The rows behind each method's mean time in each cell. The lines of a split file count as one cell."""
     split = {problem.label: problem for problem in stored.grid.problem if problem.split}
     cells = defaultdict(list)
     for row in stored.rows:
-        if row.status in FAILED or row.time_s is None:
+        if row.status not in ENDED:
             continue
         trial = row.key
         file = split[trial.problem].file_of(trial.instance) if trial.problem in split else trial.instance
@@ -132,7 +131,7 @@ def _rows_by_cell(stored: GridResults) -> list[list[Row]]:
 def without_result(rows: list[Row]) -> None:
     """Name the first few trials that timed out, and the first few that failed."""
     for statuses, text in (
-        (["timeout"], "ran past the time limit, and will be tried again only under a longer `timeout`"),
+        (["timeout"], "ran past the time limit, and can be tried again under a longer `timeout`"),
         (FAILED, "failed, and will be tried again by the next run"),
     ):
         affected = [row for row in rows if row.status in statuses]

@@ -28,8 +28,9 @@ ENOUGH_SECONDS = 1e-3
 PATIENCE_SECONDS = 0.05
 MOST_RUNS = 7
 
-# A solve calls heartbeat(seconds used of its time limit) between steps. If the calls stop, the solve is killed.
-Heartbeat = Callable[[float], None]
+# Between steps, a solve calls heartbeat(seconds used of its time limit, CPU seconds within those). If the calls stop,
+# the solve is killed.
+Heartbeat = Callable[[float, float], None]
 
 _warm: set[tuple[Any, ...]] = set()  # the variants of code that this process has warmed up
 
@@ -105,7 +106,7 @@ class Measurement:
     def _attempt(self, engine: str) -> tuple[list[_Ending], BaseException | None]:
         """The stops that the run reaches, each timed, and the error that ended it early."""
         self._warm_up(engine)
-        self._heartbeat(0.0)
+        self._heartbeat(0.0, 0.0)
         endings: list[_Ending] = []
         failure = None
         with self._context.seeded():
@@ -130,7 +131,7 @@ class Measurement:
         context, spec, sets = self._context, self._job.method, self._context.sets
         kinds = frozenset(type(group) for group, _ in sets.groups) if isinstance(sets, Pack) else None
         if (variant := (spec.code, self._trial.protocol, kinds, engine)) not in _warm:
-            self._heartbeat(0.0)
+            self._heartbeat(0.0, 0.0)
             if kinds and choose_engine(engine, self._method) == "numba":
                 selfcheck.check(self._method, spec.label, self._trial.protocol, kinds, spec.threads)
             _warm.add(variant)
@@ -149,9 +150,9 @@ class Measurement:
         scores = functools.lru_cache(1)(lambda iterations: self._scores(run))  # several trials may end at max_iter
         for trial in self._job.trials:
             while driver.status(trial.eps) is None and run.seconds <= limit:
-                self._heartbeat(run.seconds)
+                self._heartbeat(run.seconds, run.cpu_seconds)
                 driver.advance(trial.eps)
-            self._heartbeat(0.0)
+            self._heartbeat(0.0, 0.0)
             for audit in audits:
                 audit.conclude(driver.iterations)
             status = "timeout" if run.seconds > limit else str(driver.status(trial.eps))
@@ -177,12 +178,12 @@ class Measurement:
 
     def _repeat(self, endings: list[_Ending]) -> None:
         """Run again, for the known counts of iterations, without checks or curves."""
-        self._heartbeat(0.0)
+        self._heartbeat(0.0, 0.0)
         run = self._timed(self._ready.start())
         driver = Driver(run, self._trial.max_iter)
         for ending in endings:
             count = ending.row.iterations or 0
             while driver.iterations < count and driver.status(0.0) is None:
-                self._heartbeat(0.0)
+                self._heartbeat(0.0, 0.0)
                 driver.advance(0.0, count - driver.iterations)
             ending.record(run)

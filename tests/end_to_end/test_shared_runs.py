@@ -57,7 +57,7 @@ def test_trouble_after_one_stop_does_not_cost_its_row(project, then, timeout, st
 def test_a_method_that_sleeps_ends_the_run_with_one_warning_and_can_be_retimed(project):
     keys = ONE | {"methods": "m.py:halving", "timeout": 60}
     errors = project.run(**keys).err
-    assert errors.count("--retime") == 1 and "2 times of halving are disturbed" in errors.splitlines()[-1]
+    assert errors.count("--retime") == 1 and "2 mean times of halving are disturbed" in errors.splitlines()[-1]
     before = project.rows()
     assert "2 stored rows would be archived" in project.run("--retime", "--dry-run", **keys).out
     assert project.rows() == before

@@ -1,4 +1,6 @@
 import os
+import signal
+import time
 
 import psutil
 import pytest
@@ -6,7 +8,7 @@ import pytest
 from cycdr.benchmarks.run import progress
 
 METHODS = """
-import os, re, time
+import os, re, signal, time
 from cycdr.solvers import Scheme
 
 def stuck(sets, x0):
@@ -20,6 +22,14 @@ def slow(sets, x0):
         return x + 1
 
     return Scheme(x0, step)
+
+def paused(sets, x0):
+    def step(x):
+        if x[0] == 2 and not os.path.exists("{folder}/resumed"):
+            os.killpg(0, signal.SIGSTOP)  # the command and its workers, as by Ctrl-Z
+        return x + 1
+
+    return Scheme(0 * x0, step)
 
 def crash(sets, x0):
     os._exit(1)
@@ -41,9 +51,23 @@ def test_a_hang_is_ended_named_and_recorded_and_the_run_goes_on(project):
         ("slow", "timeout", "0.2", True),
         ("stuck", "timeout", "0.2", False),
     ]
+    killed = project.rows()[-1]
+    assert 0 < float(killed["cpu_s"]) <= float(killed["time_s"])
     assert "–, 1 timed out" in (project.path / "out/grid.md").read_text(encoding="utf-8")
     [mark] = project.path.glob("pid-*")
     assert not psutil.pid_exists(int(mark.name[4:]))
+
+
+def test_a_timeout_that_a_pause_caused_is_named_and_can_be_retimed(project):
+    keys = {"methods": "m.py:paused", "max_iter": 5, "timeout": 1} | ONE
+    process = project.spawn("run", project.config(**keys), "--out", "out", "--no-plots")
+    project.wait_for(lambda: psutil.Process(process.pid).status() == psutil.STATUS_STOPPED)
+    time.sleep(3.5)  # past the time at which a solve is killed
+    project.write("resumed", "")
+    os.killpg(process.pid, signal.SIGCONT)
+    assert "1 timeout of paused is disturbed" in process.communicate()[1]
+    project.run("--retime", **keys)
+    assert [row["status"] for row in project.rows()] == ["max_iter"]
 
 
 def test_a_timeout_is_tried_again_only_under_a_longer_limit(project):

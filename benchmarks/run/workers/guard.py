@@ -13,9 +13,12 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from typing import IO, Any, TypeVar
+from typing import IO, Any, NamedTuple, TypeVar
+
+import psutil
 
 from ...trial.clock import on_compiling
+from ...trial.measure import Heartbeat
 from . import environment
 from .lifetime import kill_descendants, serve
 
@@ -25,18 +28,38 @@ _DRIFT_SECONDS = 0.2  # how far the parent's count of the time used may be off, 
 
 
 class HeartbeatTimeout(Exception):
-    """The child sent no heartbeat within its limit."""
+    """The child sent no heartbeat within its limit. It had used `seconds`, and had the CPU for `cpu_seconds`."""
+
+    def __init__(self, seconds: float, cpu_seconds: float) -> None:
+        self.seconds = seconds
+        self.cpu_seconds = cpu_seconds
 
 
 class Died(Exception):
     """The child ended without an answer."""
 
 
-def call(function: Callable[[Callable[[float], None]], T], limit: float) -> T:
+class _Beat(NamedTuple):
+    """A heartbeat, as the child sends it."""
+
+    used: float  # the seconds of the limit that are spent
+    cpu_origin: float  # the reading of the child's CPU clock from which the CPU time within them counts
+    pid: int  # on Windows, the process that the parent started may be only a launcher
+
+    def cpu_seconds(self) -> float:
+        """The CPU time from the origin until now. The parent can read it, also while the child hangs."""
+        try:
+            times = psutil.Process(self.pid).cpu_times()
+        except psutil.NoSuchProcess:
+            raise Died from None
+        return max(times.user + times.system - self.cpu_origin, 0.0)
+
+
+def call(function: Callable[[Heartbeat], T], limit: float) -> T:
     """Return function(heartbeat), called in the child.
 
-    After heartbeat(used), the function has `limit - used` seconds to call it again or to return. There is no limit
-    before the first heartbeat, or while numba compiles.
+    After heartbeat(used, used_cpu), the function has `limit - used` seconds to call it again or to return. There is no
+    limit before the first heartbeat, or while numba compiles.
     """
     if _child().process.poll() is not None:
         _child.cache_clear()
@@ -68,21 +91,25 @@ class _Child:
         with contextlib.suppress(BrokenPipeError):
             pickle.dump(function, self.process.stdin)
             self.process.stdin.flush()
-        deadline: float | None = None
+        beat: _Beat | None = None  # the last one, while the limit applies
+        origin = 0.0
         while True:
             try:
-                kind, value = self._messages.get(timeout=1 if deadline is None else 0.1)
+                kind, value = self._messages.get(timeout=1 if beat is None else 0.1)
             except queue.Empty:
                 if self.process.poll() is not None:  # its own children may be holding the pipe open
                     raise Died from None
-                if deadline is not None and time.monotonic() > deadline:
-                    raise HeartbeatTimeout from None
+                seconds = time.monotonic() - origin
+                if beat and seconds > limit:
+                    raise HeartbeatTimeout(seconds, min(beat.cpu_seconds(), seconds)) from None
                 continue
             if kind == "return":
                 return value
             if kind == "raise":
                 raise value
-            deadline = None if kind == "suspend" else time.monotonic() + limit - value
+            beat = value  # None suspends the limit
+            if beat:
+                origin = time.monotonic() - beat.used
 
     def kill(self) -> None:
         kill_descendants(self.process.pid)
@@ -99,16 +126,16 @@ class _Replies:
     def __init__(self, pipe: IO[bytes]) -> None:
         self._pipe = pipe
         self._pid = os.getpid()
-        self._used: float | None = None  # at the last heartbeat of this call, if there was one
+        self._used: tuple[float, float] | None = None  # the arguments of this call's last heartbeat, if it had one
         self._origin: float | None = None  # the time from which the parent counts the limit, if it is counting
 
-    def heartbeat(self, used: float) -> None:
+    def heartbeat(self, used: float, used_cpu: float) -> None:
         """Report that `used` seconds of the limit are spent. Nothing is sent while the parent's count is near that."""
-        self._used = used
+        self._used = (used, used_cpu)
         origin = time.monotonic() - used
         if self._origin is None or abs(origin - self._origin) >= _DRIFT_SECONDS:
             self._origin = origin
-            self._send("heartbeat", used)
+            self._send("heartbeat", _Beat(used, cpu_origin=time.process_time() - used_cpu, pid=self._pid))
 
     def compiling(self, starting: bool) -> None:
         """Suspend the limit while numba compiles."""
@@ -117,9 +144,9 @@ class _Replies:
             return
         if starting:
             self._origin = None
-            self._send("suspend", None)
+            self._send("heartbeat", None)
         else:
-            self.heartbeat(self._used)
+            self.heartbeat(*self._used)
 
     def answer(self, kind: str, value: Any) -> None:
         """End the call. `kind` is "return" or "raise"."""

@@ -103,7 +103,7 @@ def perform(number: int, batch: list[Task], settings: Settings | None = None) ->
     return number, worker, outcomes
 
 
-def _no_heartbeat(used: float) -> None:
+def _no_heartbeat(used: float, used_cpu: float) -> None:
     """The heartbeat of a task that nothing watches."""
 
 
@@ -129,7 +129,8 @@ def _guarded(task: Task, machine: str, retry: bool = True) -> Outcome:
             rows = [row for part in parts for row in _guarded(part, machine).rows]
         elif isinstance(error, guard.HeartbeatTimeout):
             note = "it was killed, as a step had not returned by the time limit"
-            rows = [job.without_result(trial, "timeout", machine, note=note, timeout=job.timeout)]
+            row = job.without_result(trial, "timeout", machine, note=note, timeout=job.timeout)
+            rows = [row._replace(time_s=error.seconds, cpu_s=error.cpu_seconds)]
         elif retry:
             rows = _guarded(task, machine, retry=False).rows
         else:

@@ -61,7 +61,7 @@ def measured(method, engine, stop="step", curves=False):
     trial = Trial("mine", "stated", "mine", "", 1, 2, stop, 0.0, 5, 0, 0, "")
     job = Job([trial], MethodSpec(label="mine", name="mine", engine=engine), engine, engine, None, curves)
     case = Instance(Pack.of([Ball([0], 1), Ball([5], 1)], (1,)), np.ones(1))
-    [row] = measure.Measurement(job, method, case, "here", lambda used: None).rows()
+    [row] = measure.Measurement(job, method, case, "here", lambda *used: None).rows()
     assert (row.engine, row.iterations) == (engine, 5)
     return row
 
@@ -186,7 +186,7 @@ def halving_rows(now, monkeypatch, runs, eps=(0.0,), timeout=None):
 
     trials = [Trial("mine", "stated", "mine", "", 1, 1, "step", each, 2, 0, 0, "") for each in eps]
     job = Job(trials, MethodSpec(label="mine", name="mine", engine="numpy"), "numpy", "numpy", timeout)
-    rows = measure.Measurement(job, method, Instance([Ball([0], 1)], np.ones(1)), "here", lambda used: None).rows()
+    rows = measure.Measurement(job, method, Instance([Ball([0], 1)], np.ones(1)), "here", lambda *used: None).rows()
     return [(row.time_s, row.cpu_s, row.shared_s) for row in rows]
 
 

@@ -30,7 +30,7 @@ def generate(*identity):
 def measure(problem, protocol, method, engine, n, N, max_iter):
     trial = Trial(problem, protocol, method, "", n, N, "step", 1e-3, max_iter, 0, 0, method)
     job = Job([trial], MethodSpec(label=method, name=method, code=method, engine=engine), engine, engine, None)
-    [row] = Measurement(job, METHODS[method], instance(0, problem, n, N, 0), "here", lambda used: None).rows()
+    [row] = Measurement(job, METHODS[method], instance(0, problem, n, N, 0), "here", lambda *used: None).rows()
     assert row.engine == engine
     return row
 

@@ -116,14 +116,25 @@ def warning(store, capsys, cpu_s, **keys):
     return capsys.readouterr().err
 
 
-def test_one_warning_counts_the_disturbed_cells_and_every_trial_that_would_be_retimed(store, capsys):
+def test_one_warning_counts_the_disturbed_cells(store, capsys):
     def cpu_s(trial):
         interrupted = 3 if trial.method == "DR" else 1  # of ten trials
         return 0.1 if trial.trial < interrupted else 1.0
 
     [line] = warning(store, capsys, cpu_s, N=[3, 4]).splitlines()
-    assert line.startswith("cycdr: warning: 2 times of DR are disturbed")
-    assert "--retime" in line and "sleeps" in line and line.endswith("the 8 disturbed trials")
+    assert line.startswith("cycdr: warning: 2 mean times of DR are disturbed")
+    assert "--retime" in line and "waits for other threads" in line
+
+
+def test_a_disturbed_timeout_is_counted_by_itself_and_is_no_part_of_a_mean(store, capsys):
+    def change(trial):
+        if trial.method == "DR":
+            return {"cpu_s": 0.5}
+        timeout = {"status": "timeout", "timeout": 9.0, "time_s": 10.0}
+        return {0: timeout | {"cpu_s": 0.0}, 1: timeout | {"cpu_s": 10.0}}.get(trial.trial, {"cpu_s": 1.0})
+
+    messages.disturbed_times([store(change)])
+    assert "1 mean time and 1 timeout of DR and cycDR are disturbed" in capsys.readouterr().err
 
 
 def test_one_interrupted_trial_gives_no_warning(store, capsys):
