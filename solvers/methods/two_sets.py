@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..operators import douglas_rachford
+from ..sets import AffineSubspace, Diagonal
 from .registry import built_in, check_set_count
 from .scheme import Scheme, Sets, compiled
 
@@ -11,6 +12,7 @@ from .scheme import Scheme, Sets, compiled
 # alone can give it such a height, and its circumcentre could then be anywhere.
 _ROUNDING_OF_POINT = 1e-13
 _ROUNDING_OF_SIDE = 1e-10
+_ROUNDING_OF_START = 1e-10  # x0 counts as a point of a subspace if it is within this fraction of |x0| of it
 
 
 @built_in("twoSetDR", set_count=2)
@@ -25,16 +27,26 @@ def two_set_dr(sets: Sets, x0: Array) -> Scheme:
 @built_in("twoSetCRM", set_count=2)
 @compiled
 def two_set_crm(sets: Sets, x0: Array) -> Scheme:
-    """x <- the circumcentre of x, R_A x and R_B R_A x, of Behling, Bello-Cruz and Santos."""
+    """x <- the circumcentre of x, R_A x and R_B R_A x, of Behling, Bello-Cruz and Santos.
+
+    If B is affine and holds x, it holds the circumcentre c. But the step multiplies any rounding off B by
+    1 - t^2 / 2, where t = |c - x| / |P_A x - x|, and t is large if the sets are nearly tangent. So in a run that starts
+    in a subspace B, a step with t > 2 ends with P_B. A hyperplane needs none: the step removes all error along v.
+    """
     check_set_count(2, len(sets))
     A, B = sets
+    is_subspace = isinstance(B, AffineSubspace | Diagonal)  # these run on NumPy, where a step may branch
+    stays_in_B = is_subspace and np.linalg.norm(B.project(x0) - x0) <= _ROUNDING_OF_START * np.linalg.norm(x0)
 
     def step(x: Array) -> Array:
         shadow = A.project(x)
         u = shadow - x
         reflected = shadow + u
         v = B.project(reflected) - reflected
-        return shadow + _to_circumcentre(x, u, v)
+        centre = shadow + _to_circumcentre(x, u, v)
+        if stays_in_B and np.linalg.norm(centre - x) > 2 * np.linalg.norm(u):
+            return B.project(centre)
+        return centre
 
     return Scheme(x0, step)
 

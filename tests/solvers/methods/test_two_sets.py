@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.sparse import csr_array
 
-from cycdr.solvers import AffineSubspace, Ball, Box, HalfSpace, Hyperplane, Slab, Sphere, reflect, solve
+from cycdr.solvers import AffineSubspace, Ball, Box, Diagonal, HalfSpace, Hyperplane, Slab, Sphere, reflect, solve
 from cycdr.solvers.methods import METHODS
 from cycdr.solvers.methods.parameters import check_parameters
 
@@ -120,6 +120,59 @@ def test_from_an_affine_set_crm_stays_in_it_and_beats_alternating_projections(rn
     assert_allclose(np.array(path)[:, :2], 0.7)
     assert crm.status == "converged"
     assert crm.iterations < solve(sets, x0, "cycP", stop="gap").iterations / 10
+
+
+def cutting_ball(subspace, overlap, rng):
+    """A unit ball that the subspace cuts `overlap` deep, the middle of the cut, and a unit vector along the cut."""
+    outside = rng.normal(size=12)
+    middle = subspace.project(outside)
+    across = (outside - middle) / np.linalg.norm(outside - middle)
+    along = subspace.project(rng.normal(size=12)) - middle
+    return Ball(middle + (1 - overlap) * across, 1), middle, along / np.linalg.norm(along)
+
+
+def exact_distances(overlap, start):
+    """CRM's distances from the middle of the cut. It goes to where the ball's tangent at P_A x meets the subspace."""
+    height = 1 - overlap
+    distances = [start]
+    while len(distances) == 1 or distances[-2] - distances[-1] >= 1e-6:
+        distances.append((np.hypot(height, distances[-1]) - height**2) / distances[-1])
+    return distances[1:]
+
+
+@pytest.mark.parametrize("overlap", [0.5, 1e-2, 1e-4, 1e-6])
+@pytest.mark.parametrize(
+    ("make_subspace", "engine"),
+    [
+        pytest.param(lambda rng: AffineSubspace(rng.normal(size=(5, 12)), rng.normal(size=5)), "numpy", id="subspace"),
+        pytest.param(lambda rng: Diagonal(3), "numpy", id="diagonal"),
+        pytest.param(lambda rng: Hyperplane(rng.normal(size=12), 1), "numpy", id="hyperplane"),
+        pytest.param(lambda rng: Hyperplane(rng.normal(size=12), 1), "numba", id="compiled hyperplane"),
+    ],
+)
+def test_from_an_affine_set_crm_takes_the_exact_steps_also_if_nearly_tangent(make_subspace, engine, overlap, rng):
+    subspace = make_subspace(rng)
+    ball, middle, along = cutting_ball(subspace, overlap, rng)
+    path = []
+    solve([ball, subspace], middle + 10 * along, "twoSetCRM", eps=1e-6, engine=engine, callback=path.append)
+    assert_allclose(path, middle + np.outer(exact_distances(overlap, 10), along), rtol=0, atol=1e-8)
+    assert_allclose(path, [subspace.project(x) for x in path], rtol=0, atol=1e-12)
+
+
+@pytest.mark.parametrize(("overlap", "projections"), [(0.5, 1 + 2), (1e-4, 1 + 3)])
+def test_crm_counts_its_check_of_the_start_and_each_return_to_the_subspace(overlap, projections, rng):
+    ball, middle, along = cutting_ball(Diagonal(3), overlap, rng)
+    x0 = middle + np.sqrt(3 * overlap) * along  # t = |x0 - centre| / |x0 - middle| is 1.08 or 58
+    assert solve([ball, Diagonal(3)], x0, "twoSetCRM", eps=0, max_iter=1).projections == projections
+
+
+def test_from_outside_a_subspace_a_long_crm_step_still_ends_at_the_circumcentre(rng):
+    ball, middle, along = cutting_ball(Diagonal(3), 1e-2, rng)
+    x = middle + 0.3 * along + 1e-3 * rng.normal(size=12)
+    points = np.array([x, reflect(ball, x), reflect(Diagonal(3), reflect(ball, x))])
+    radii = np.linalg.norm(points - one_step([ball, Diagonal(3)], x, "numpy"), axis=1)
+    assert_allclose(radii, radii[0])
+    assert radii[0] > 2 * np.linalg.norm(ball.project(x) - x)
 
 
 @each_method
