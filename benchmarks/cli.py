@@ -91,7 +91,7 @@ def _parser(program: Sequence[str]) -> argparse.ArgumentParser:
         prog="cycdr" if len(program) == 1 else "python -m cycdr.benchmarks",
         description="Reproduce and extend Borwein and Tam's cyclic Douglas-Rachford experiments.",
         epilog="To start, try `%(prog)s run quick`. `%(prog)s COMMAND --help` lists the options of a command. "
-        "Exit status: 0 done, 1 a trial or a verification failed, 2 bad input, 130 interrupted.",
+        "Exit status: 0 done, 1 a trial failed or verify did not pass, 2 bad input, 130 interrupted.",
         allow_abbrev=False,
     )
     parser.set_defaults(program=program)
@@ -214,7 +214,7 @@ def _verify(args: argparse.Namespace) -> int:
     if verification.findings:
         try:
             write_atomic(folder / VERIFICATION, verification.markdown())
-            print(f"\nThe details, and every published value beside ours: {folder / VERIFICATION}")
+            print(f"\nEvery published value beside ours: {folder / VERIFICATION}")
         except OSError as error:  # the verdict stands, also on a folder that is read-only
             warn(f"cannot write {error.filename}: {error.strerror}")
     return 0 if verification.passed else 1

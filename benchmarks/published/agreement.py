@@ -10,6 +10,7 @@ from ..reports.analysis.frames import RECONSTRUCTED
 from ..reports.plots.drawing import FigureSpec
 from ..reports.plots.styles import Style, built_in_style
 from .borwein_tam import CREDIT, MAX_ITER
+from .verify import Verification
 
 TITLE = "Published against measured mean iterations"
 _STYLES: dict[tuple[str, str], Style] = {
@@ -19,15 +20,17 @@ _STYLES: dict[tuple[str, str], Style] = {
 }
 
 
-def figure_spec(cells: pd.DataFrame) -> FigureSpec | None:
-    """The plot of the cells from `reproduction.judge`, or None if no cell has a count."""
-    if cells.empty or cells.iterations_mean.isna().all():
+def figure_spec(verification: Verification) -> FigureSpec | None:
+    """The plot of our cells of Borwein and Tam's tables, or None if no cell has a count."""
+    cells = verification.cells
+    finding = verification.papers_finding
+    if not finding or cells.iterations_mean.isna().all():
         return None
     cells = cells.dropna(subset="iterations_mean")
     panels = [functools.partial(_panel, protocol, cells[cells.protocol == protocol]) for protocol in PROTOCOLS]
     legend = [(f"{method}, {problem}s", style) for (problem, method), style in _STYLES.items()]
     caption = "There is one point for each cell and method. On the diagonal, our mean equals the paper's."
-    return FigureSpec(panels, 2, f"{caption} {RECONSTRUCTED} {CREDIT}", legend)
+    return FigureSpec(panels, 2, f"{caption} {finding.in_words} {RECONSTRUCTED} {CREDIT}", legend)
 
 
 def _panel(protocol: str, cells: pd.DataFrame, ax: Axes) -> None:

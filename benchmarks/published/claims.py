@@ -3,6 +3,7 @@
 Every test is one that the paper's tables pass. It uses only what they print: the means and maxima of cells.
 """
 
+import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -14,6 +15,8 @@ from ..reports.analysis.ranking import MARGINS
 from ..reports.tables.table import DISTURBED, Table
 from ..store.stored import GridResults, software_differences
 from .borwein_tam import CELL, MAX_ITER, ROUNDING, published
+from .rules import TRIALS, complete
+from .verdicts import has_enough_trials, too_many_misses
 
 HOLDS = "yes"
 FAILS = "no"
@@ -46,6 +49,9 @@ class Evidence:
     """
 
     def __init__(self, cells: pd.DataFrame, timing_margin: float) -> None:
+        self._source = cells
+        self._timing_margin = timing_margin
+        self.is_complete = bool(complete(cells).all())
         cells = cells.assign(disturbed=cells.get("disturbed", False))  # the paper's never are
         self.cells = cells.dropna(subset="iterations_mean").set_index(CELL)[_COLUMNS].sort_index()
         methods = self.cells.index.get_level_values("method")
@@ -62,6 +68,21 @@ class Evidence:
                 "margin": np.where(disturbed, _UNKNOWN, timing_margin),
             }
         )
+
+    @functools.cached_property
+    def with_enough_trials(self) -> "Evidence":
+        """Just the cells that may speak against a claim."""
+        return Evidence(self._source[has_enough_trials(self._source)], self._timing_margin)
+
+    @functools.cached_property
+    def as_published(self) -> "Evidence":
+        """The paper's values in the same cells."""
+        return Evidence(papers_cells().merge(self._source[CELL]), timing_margin=1)
+
+
+def papers_cells() -> pd.DataFrame:
+    """The published values, with the counts of trials that our cells have too."""
+    return published().assign(trials=TRIALS, failed=0, timed_out=0)
 
 
 def _three_cases(ratios: pd.DataFrame) -> list[Times]:
@@ -100,11 +121,12 @@ def _fewer_reflections(e: Evidence) -> pd.Series:
     return more * (N + 1) > 2 * N
 
 
-class Verdict(NamedTuple):
+class ClaimResult(NamedTuple):
     """Whether a claim holds, and in how many cases. Both are empty if there is no case."""
 
     answer: str = ""
     score: str = ""
+    mark: str = ""  # to print after the score
 
 
 class Claim(NamedTuple):
@@ -118,34 +140,45 @@ class Claim(NamedTuple):
     timed_outcomes: Callable[[Evidence, Times], pd.Series] | None = None
     timed_cells: str = _ALL  # a query for the cells whose times it uses
 
-    def verdict(self, evidence: Evidence) -> Verdict:
+    def verdict(self, evidence: Evidence) -> ClaimResult:
+        cases = self._cases(evidence)
+        if not cases:
+            return ClaimResult()
         mark = ""
         if self.timed_outcomes:
             ratios = evidence.dr_over_cyc.query(self.timed_cells)
-            cases = [self.timed_outcomes(evidence, times) for times in _three_cases(ratios)]
             mark = DISTURBED if ratios.disturbed.any() else ""
-        elif self.outcomes:
-            cases = [self.outcomes(evidence)]
-        else:
-            return Verdict()
-        measured = cases[0]
-        if measured.empty:
-            return Verdict()
-        score = f"{measured.sum()} of {len(measured)}{mark}"
-        holds = [outcomes.mean() >= self.needed for outcomes in cases]
-        if all(holds):
-            return Verdict(HOLDS, score)
-        return Verdict(UNCLEAR if any(holds) else FAILS, score)
+        score = f"{cases[0].sum()} of {len(cases[0])}"
+        if self._holds(cases) and evidence.is_complete:
+            return ClaimResult(HOLDS, score, mark)
+        return ClaimResult(FAILS if self._is_refuted(evidence.with_enough_trials) else UNCLEAR, score, mark)
+
+    def _cases(self, evidence: Evidence) -> list[pd.Series]:
+        """The outcomes as measured, and for times also at both ends of their margins. Empty if there is no outcome."""
+        cases = [self.outcomes(evidence)] if self.outcomes else []
+        if self.timed_outcomes:
+            ratios = evidence.dr_over_cyc.query(self.timed_cells)
+            cases = [self.timed_outcomes(evidence, times) for times in _three_cases(ratios)]
+        return [outcomes for outcomes in cases if len(outcomes)]
+
+    def _holds(self, cases: list[pd.Series]) -> bool:
+        return bool(cases) and all(outcomes.mean() >= self.needed for outcomes in cases)
+
+    def _is_refuted(self, evidence: Evidence) -> bool:
+        """Whether too many cases fail for chance, on cells that are enough to show the claim in the paper's tables."""
+        cases = self._cases(evidence)
+        fails = bool(cases) and all(too_many_misses(outcomes, self.needed) for outcomes in cases)
+        return fails and self._holds(self._cases(evidence.as_published))
 
     def result(self, evidence: Evidence) -> str:
         """The verdict in words, for a cell of the table."""
         if not (self.outcomes or self.timed_outcomes):
             return "not judged"
-        answer, score = self.verdict(evidence)
+        answer, score, mark = self.verdict(evidence)
         if not answer:
             return "not tested"
         needed = "all" if self.needed == 1 else f"{self.needed:.0%}"
-        text = f"{score} (needs {needed}): {answer}"
+        text = f"{score}{mark} (needs {needed}): {answer}"
         return f"{text}. {self.otherwise}" if answer == FAILS and self.otherwise else text
 
 
@@ -249,14 +282,16 @@ def timing_margin_of(rows: pd.DataFrame, grids: list[GridResults]) -> float:
 
 def claims_table(runs: dict[str, pd.DataFrame], timing_margin: float) -> Table:
     """The verdict on each claim. `runs` has the cells of each protocol."""
-    sources = {"Paper's tables": Evidence(published(), timing_margin=1)}
+    sources = {"Paper's tables": Evidence(papers_cells(), timing_margin=1)}
     for protocol, cells in runs.items():
         sources[f"{protocol.capitalize()} run"] = Evidence(cells, timing_margin)
     rows = [[claim.words, claim.test, *map(claim.result, sources.values())] for claim in CLAIMS]
     headings = "The claim, in our words", "Our test", *sources
     notes = [
-        "Unclear means that the verdict would change if a ratio of our times were off by a factor of "
-        f"{MARGINS['time_s']}, as it may be in another run. The published times are taken as printed."
+        "Unclear means that the evidence is too weak for a yes or a no. Both must survive a factor of "
+        f"{MARGINS['time_s']} in a ratio of our times, while the published times are taken as printed. A yes also "
+        f"needs every trial to have given a result. A no needs more failures than chance explains, in cells of at "
+        f"least {TRIALS} trials on which the paper's tables pass the test."
     ]
     if timing_margin == _UNKNOWN:
         notes.append("Our times mix machines, engines or software versions, or use threads, so they decide nothing.")

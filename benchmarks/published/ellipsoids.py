@@ -8,8 +8,9 @@ from ..reports.analysis.frames import outdated, summarise
 from ..reports.tables.cells import entry
 from ..reports.tables.table import Table
 from ..store.stored import GridResults
-from . import rules
+from . import rules, verdicts
 from .finding import Finding
+from .verdicts import Verdict
 
 CELL = ["dim", "sets", "method"]
 MAX_ITER = 50_000
@@ -39,9 +40,11 @@ def finding(data: pd.DataFrame, grids: list[GridResults]) -> Finding | None:
     cells = theirs.merge(summarise(rows, CELL).reset_index(), on=CELL, suffixes=("_paper", ""))
     cells["agree"] = rules.means_agree(cells)
     used = [stored for stored in grids if stored.grid.name in set(rows.grid)]
-    passed, score = bool(cells.agree.mean() >= NEEDED), f"{cells.agree.sum()} of {len(cells)}"
-    lead = f"Our runs {'give' if passed else 'do not give'} the published results: {score} mean iteration counts agree."
-    check = f"{score} mean iteration counts on ellipsoids agree with Araújo et al.'s (needs 29 in 32)"
+    verdict = verdicts.verdict_on(cells, cells.agree, NEEDED)
+    gives = verdicts.sentence(verdict, "our run", "the published results")
+    lacking = verdicts.missing_trials(cells, used)
+    if verdict == Verdict.NOT_VERIFIED and not lacking:
+        lacking = [verdicts.more_evidence(len(cells), len(theirs), "ellipsoids")]
     lines = [
         [*(str(cell[key]) for key in CELL), f"{cell['iterations_mean_paper']:.1f}"]
         + [entry(cell, "iterations", rules.TRIALS) + ("" if cell["agree"] else " ≠")]
@@ -56,6 +59,14 @@ def finding(data: pd.DataFrame, grids: list[GridResults]) -> Finding | None:
         ["≠ Our mean does not agree."],
         (2,),
     )
-    scope = [f"{len(cells)} of the {len(theirs)} published means are covered.", *outdated(*used)]
-    notes = [rules.MEAN_RULE, f"{rules.provenance(used)} {CREDIT}"]
-    return Finding("Araújo et al.'s ellipsoids", [lead], passed, check, scope, [STOPPING], notes=notes, cells=[table])
+    return Finding(
+        title="Araújo et al.'s ellipsoids",
+        lead=[f"{gives}: {cells.agree.sum()} of {len(cells)} mean iteration counts agree."],
+        verdict=verdict,
+        reason=verdicts.reason(verdict, "29 in 32", "the means on ellipsoids"),
+        lacking=lacking,
+        scope=[f"{len(cells)} of the {len(theirs)} published means are covered.", *outdated(*used)],
+        remarks=[STOPPING],
+        notes=[rules.MEAN_RULE, f"{rules.provenance(used)} {CREDIT}"],
+        cells=[table],
+    )

@@ -5,15 +5,16 @@ import pandas as pd
 from ..core.numbers import count
 from ..core.records import PROTOCOLS
 from ..reports.analysis.frames import RECONSTRUCTED, outdated, summarise
-from ..reports.tables.table import DISTURBED, Table
+from ..reports.tables.table import Table
 from ..store.stored import GridResults
-from . import rules
-from .borwein_tam import CELL, CREDIT, MAX_ITER, ROUNDING, published
+from . import rules, verdicts
+from .borwein_tam import CELL, CREDIT, MAX_ITER, ROUNDING, published, table_number
 from .claims import FASTER, HOLDS, UNCLEAR, Evidence, claims_table, timing_margin_of
 from .finding import Finding
 from .side_by_side import side_by_side
+from .verdicts import Verdict
 
-PASS_PERCENT = 95
+NEEDED = 0.95  # the share of the mean iteration counts that must agree
 COMPARISONS = {
     "iterations": "Mean iterations",
     "at_cap": "Mean iterations, where the paper's is the cap",
@@ -55,8 +56,8 @@ def _score(cells: pd.DataFrame, comparison: str = "iterations") -> str:
     return f"{cells[f'{comparison}_agree'].sum()} of {cells[f'{comparison}_judged'].sum()}"
 
 
-def _enough(cells: pd.DataFrame) -> bool:
-    return 100 * int(cells.iterations_agree.sum()) >= PASS_PERCENT * len(cells)
+def _verdict(cells: pd.DataFrame) -> Verdict:
+    return verdicts.verdict_on(cells, cells.iterations_agree, NEEDED)
 
 
 def finding(rows: pd.DataFrame, cells: pd.DataFrame, grids: list[GridResults]) -> Finding | None:
@@ -66,19 +67,20 @@ def finding(rows: pd.DataFrame, cells: pd.DataFrame, grids: list[GridResults]) -
     runs = {protocol: cells[cells.protocol == protocol] for protocol in reversed(PROTOCOLS)}
     used = [stored for stored in grids if stored.grid.name in set(rows.grid)]
     timing_margin = timing_margin_of(rows, grids)
-    passed = _enough(runs["reconstructed"]) if len(runs["reconstructed"]) else None
-    scope = [_coverage(protocol, own) for protocol, own in runs.items()]
+    reconstructed = runs["reconstructed"]
+    verdict = _verdict(reconstructed) if len(reconstructed) else None
+    not_begun = [stored for stored in grids if not stored.rows and table_number(stored.grid)]
+    lacking = verdicts.missing_trials(cells, used + not_begun)
+    if verdict == Verdict.NOT_VERIFIED and not lacking:
+        lacking = [verdicts.more_evidence(len(reconstructed), len(published()), "table1 table2 table3 table4")]
     notes = [f"{rules.MEAN_RULE} {OTHER_RULES}", RECONSTRUCTED, f"{rules.provenance(used)} {CREDIT}"]
-    check = (
-        f"{'at least' if passed else 'fewer than'} {PASS_PERCENT}% of the reconstructed run's mean iteration counts "
-        "agree with Borwein and Tam's"
-    )
     return Finding(
-        "Borwein and Tam's tables",
-        _lead(runs, timing_margin),
-        passed,
-        check,
-        scope=scope + outdated(*used),
+        title="Borwein and Tam's tables",
+        lead=_lead(runs, timing_margin),
+        verdict=verdict,
+        reason=verdicts.reason(verdict, f"{NEEDED:.0%}", "the reconstructed means") if verdict else "",
+        lacking=lacking,
+        scope=[_coverage(runs), *outdated(*used)],
         remarks=_remarks(runs),
         tables=[_agreement_table(runs), claims_table(runs, timing_margin)],
         notes=notes,
@@ -87,27 +89,22 @@ def finding(rows: pd.DataFrame, cells: pd.DataFrame, grids: list[GridResults]) -
 
 
 def _lead(runs: dict[str, pd.DataFrame], timing_margin: float) -> list[str]:
-    stated, reconstructed, lead = runs["stated"], runs["reconstructed"], []
+    stated = runs["stated"]
+    reconstructed = runs["reconstructed"]
+    tables = "the paper's tables"
+    agree = "mean iteration counts agree"
+    lead = []
     if len(stated):
-        gives = "gives" if _enough(stated) else "does not give"
-        lead.append(
-            f"The method as the paper states it {gives} the paper's tables: "
-            f"{_score(stated)} mean iteration counts agree."
-        )
+        gives = verdicts.sentence(_verdict(stated), "the method as the paper states it", tables)
+        lead.append(f"{gives}: {_score(stated)} {agree}.")
+        tables = "them"
+        agree = "agree"
     if len(reconstructed):
-        gives = "gives" if _enough(reconstructed) else "does not give"
-        lead.append(
-            f"Our reconstruction, with one projection formula changed, {gives} them: {_score(reconstructed)} agree."
-            if lead
-            else f"Our reconstruction, which changes one projection formula, {gives} the paper's tables: "
-            f"{_score(reconstructed)} mean iteration counts agree."
-        )
-        lead.append(
-            "We inferred that change from the printed numbers, without the authors' code. It affects no theorem."
-        )
-    incomplete = sum(int((~rules.complete(cells)).sum()) for cells in runs.values())
-    if incomplete:
-        lead.append(f"Trials failed or timed out in {incomplete} of our means, which count as disagreeing.")
+        subject = "our reconstruction, with one projection formula changed,"
+        lead += [
+            f"{verdicts.sentence(_verdict(reconstructed), subject, tables)}: {_score(reconstructed)} {agree}.",
+            "We inferred that change from the printed numbers, without the authors' code. It affects no theorem.",
+        ]
     return lead + _main_conclusion(Evidence(stated, timing_margin))
 
 
@@ -120,17 +117,17 @@ def _main_conclusion(stated: Evidence) -> list[str]:
         return [f"Whether cycDR is faster than DR is unclear: {caution}"]
     if verdict.answer != HOLDS:
         return []
-    score = verdict.score.removesuffix(DISTURBED)
+    score = verdict.score
     holds = f"The paper's main conclusion holds with exact projections: cycDR is faster than DR in {score} cells."
     return [holds, caution] if disturbed else [holds]
 
 
-def _coverage(protocol: str, cells: pd.DataFrame) -> str:
-    covered = len(cells.drop_duplicates(CELL[:-1]))
-    text = f"{protocol}: {covered} of {len(published()) // 2} cells covered"
-    if short := int((cells.trials < rules.TRIALS).sum()):
-        text += f"; {short} of our means rest on fewer than {rules.TRIALS} trials"
-    return f"{text}."
+def _coverage(runs: dict[str, pd.DataFrame]) -> str:
+    covered = {protocol: len(cells.drop_duplicates(CELL[:-1])) for protocol, cells in runs.items()}
+    text = f"{covered['reconstructed']} of {len(published()) // 2} cells covered"
+    if covered["stated"] == covered["reconstructed"]:
+        return f"{text} under each protocol."
+    return f"{text} under the reconstructed protocol, and {covered['stated']} under the stated one."
 
 
 def _remarks(runs: dict[str, pd.DataFrame]) -> list[str]:
@@ -167,5 +164,5 @@ def _agreement_table(runs: dict[str, pd.DataFrame]) -> Table:
         for comparison, words in COMPARISONS.items()
     ]
     columns = [("", "Value"), *(("", protocol.capitalize()) for protocol in runs)]
-    caption = f"Only the first line of the reconstructed run can fail the check, which needs {PASS_PERCENT}% to agree."
+    caption = f"Only the mean iterations of the reconstructed run decide the verdict. A pass needs {NEEDED:.0%}."
     return Table("How many of the published values agree with ours", caption, columns, rows, left=(0,))

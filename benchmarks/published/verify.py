@@ -1,5 +1,6 @@
 """Comparing a folder's rows with each publication whose experiment they repeat."""
 
+import shutil
 import textwrap
 
 import pandas as pd
@@ -11,6 +12,7 @@ from . import ellipsoids, reproduction
 from .borwein_tam import CELL, MAX_ITER, comparable
 from .finding import Finding
 from .rules import built_in_rows, without_overlap
+from .verdicts import Verdict, unfinished
 
 _PUBLISHED_RULES = ("step", MAX_ITER), ("gap", ellipsoids.MAX_ITER)  # (stop, max_iter)
 
@@ -18,6 +20,7 @@ _PUBLISHED_RULES = ("step", MAX_ITER), ("gap", ellipsoids.MAX_ITER)  # (stop, ma
 class Verification:
     def __init__(self, grids: list[GridResults]) -> None:
         self.cells = pd.DataFrame()
+        self.papers_finding: Finding | None = None  # on Borwein and Tam's tables
         self.findings: list[Finding] = []
         self.grids_in_paper: set[str] = set()  # those that share a cell with Borwein and Tam's tables
         # Most studies can be told from a published experiment without a look at their rows.
@@ -28,38 +31,39 @@ class Verification:
             self.grids_in_paper = set(papers_rows.grid)
             rows = without_overlap(papers_rows, ["protocol", *CELL])
             self.cells = reproduction.judge(rows)
-            findings = [reproduction.finding(rows, self.cells, grids), ellipsoids.finding(data, grids)]
+            self.papers_finding = reproduction.finding(rows, self.cells, grids)
+            findings = [self.papers_finding, ellipsoids.finding(data, grids)]
             self.findings = [finding for finding in findings if finding]
-        self.checks = [finding for finding in self.findings if finding.passed is not None]
+        self.checks = [finding for finding in self.findings if finding.verdict]
+        self._unfinished = unfinished(grids)
 
     @property
     def passed(self) -> bool:
-        return bool(self.checks) and all(finding.passed for finding in self.checks)
+        return bool(self.checks) and all(finding.verdict == Verdict.PASS for finding in self.checks)
 
-    @property
-    def outcome(self) -> str:
-        """What the exit status stands for."""
-        if not self.checks:
-            return (
-                "NOT VERIFIED: 0 cells covered. The check needs rows of the reconstructed protocol with the paper's "
-                f"n, N and ε, and max_iter {MAX_ITER}. `cycdr run table1` makes some."
-            )
-        return "\n".join(f"{'PASS' if finding.passed else 'FAIL'}: {finding.check}." for finding in self.checks)
+    def _without_a_check(self) -> list[str]:
+        """The verdict on a folder in which nothing could pass or fail. Empty for any other folder."""
+        if self.checks:
+            return []
+        needs = (
+            f"{Verdict.NOT_VERIFIED}: the check needs rows of the reconstructed protocol with the paper's n, N and ε, "
+            f"and max_iter {MAX_ITER}. This folder has none, and cycdr run table1 makes some."
+        )
+        return [needs if self.findings else " ".join([needs, *self._unfinished])]
 
     def summary(self) -> str:
         """The verdicts for a terminal. The tables and the remarks are left to `markdown`."""
-        blocks = []
+        paragraphs = []
         for finding in self.findings:
-            lines = [finding.title.upper(), " ".join(finding.lead), *(f"- {line}" for line in finding.scope)]
-            blocks.append("\n".join(textwrap.fill(line, WIDTH) for line in lines))
-        return "\n\n".join([*blocks, self.outcome])
+            paragraphs += [f"{finding.title}. {' '.join(finding.lead + finding.scope)}", finding.outcome]
+        width = min(WIDTH, shutil.get_terminal_size().columns)
+        return "\n\n".join(textwrap.fill(text, width) for text in paragraphs + self._without_a_check() if text)
 
     def markdown(self) -> str:
-        blocks = ["# Verification\n"]
+        blocks = ["# Verification\n", *(f"{md(text)}\n" for text in self._without_a_check())]
         for finding in self.findings:
-            blocks += [f"## {md(finding.title)}\n", md(" ".join(finding.lead)) + "\n"]
+            blocks += [f"## {md(finding.title)}\n", md(finding.in_words) + "\n"]
             blocks.append("".join(f"- {md(line)}\n" for line in finding.scope + finding.remarks))
             blocks += [markdown(table, 3) for table in finding.tables]
             blocks += [f"{md(note)}\n" for note in finding.notes]
-        blocks += ["## Outcome of the checks\n", "".join(f"- {md(line)}\n" for line in self.outcome.splitlines())]
         return "\n".join(blocks + [markdown(table) for finding in self.findings for table in finding.cells])

@@ -62,7 +62,7 @@ class Site:
     def draw_plots(self, names: Collection[str], executor: PlotExecutor | None) -> None:
         """Draw the plots of these grids, and the plot of the agreement with the paper."""
         drawings = []
-        figure = agreement.figure_spec(self._verification.cells)
+        figure = agreement.figure_spec(self._verification)
         if figure:
             drawings.append(delayed(save)(figure, self._folder / PLOTS / AGREEMENT, agreement.TITLE))
         for name in names:

@@ -10,8 +10,9 @@ def test_the_reconstructed_protocol_passes_and_the_stated_one_is_only_reported(p
     project.run(name="overlap", **CORNER | {"N": 10, "trials": 2, "seed": 1})
     result = project.cycdr("verify", "out")
     assert result.status == 0
-    assert "10 of 176 cells covered" in result.out and "fewer than" not in result.out
-    assert result.out.count("20 of 20") == 1 and len(result.out.splitlines()) <= 12
+    printed = " ".join(result.out.split())
+    assert "10 of 176 cells covered" in printed and "as few as" not in printed
+    assert printed.count("20 of 20") == 1 and len(result.out.splitlines()) <= 12
     assert "not tested" not in result.out
     for name in ("verify.md", "index.html"):
         text = (project.path / "out" / name).read_text(encoding="utf-8")
@@ -22,8 +23,11 @@ def test_the_reconstructed_protocol_passes_and_the_stated_one_is_only_reported(p
     assert "16.8 (17)" in (project.path / "out/verify.md").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(("spoiled", "status"), [(["10"], 0), (["10", "20"], 1)], ids=["19 of 20", "18 of 20"])
-def test_95_percent_must_agree(project, spoiled, status):
+@pytest.mark.parametrize(
+    ("misses", "verdict", "status"), [(1, "PASS", 0), (2, "NOT VERIFIED", 1), (5, "FAIL", 1)], ids=str
+)
+def test_the_exit_status_follows_the_verdict(project, misses, verdict, status):
+    spoiled = [str(N) for N in CORNER["N"][:misses]]
     project.run(**CORNER)
     means = published().query("table == 3").set_index(["dim", "sets", "method"]).iterations_mean
 
@@ -35,7 +39,7 @@ def test_95_percent_must_agree(project, spoiled, status):
     result = project.cycdr("verify", "out")
     assert result.status == status
     assert f"them: {20 - len(spoiled)} of 20 agree" in " ".join(result.out.split())
-    assert ("FAIL: fewer than 95%" if status else "PASS: at least 95%") in result.out
+    assert f"\n{verdict}: " in result.out
 
 
 @pytest.mark.parametrize(
@@ -47,7 +51,7 @@ def test_it_never_passes_on_no_cells(project, keys):
     project.run(**keys)
     result = project.cycdr("verify", "out")
     assert result.status == 1
-    assert "0 cells covered" in result.out
+    assert "NOT VERIFIED: the check needs rows of the reconstructed protocol" in result.out
 
 
 def test_protocols_and_verify_md_appear_only_where_a_published_result_is_involved(project):

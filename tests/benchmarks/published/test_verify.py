@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from cycdr.benchmarks.published.borwein_tam import published
-from cycdr.benchmarks.published.claims import CLAIMS, Evidence
+from cycdr.benchmarks.published.claims import CLAIMS, Evidence, papers_cells
 from cycdr.benchmarks.published.reproduction import judge
 from cycdr.benchmarks.published.verify import Verification
 
@@ -83,11 +83,13 @@ def verdicts(cells):
 
 
 def test_the_papers_own_tables_pass_every_test_and_each_test_can_fail():
-    paper = published()
+    paper = papers_cells()
     assert set(verdicts(paper)) == {"yes"}
     methods = paper.assign(method=paper.method.map({"DR": "cycDR", "cycDR": "DR"}))
     problems = paper.assign(problem=paper.problem.map({"ball": "sphere", "sphere": "ball"}))
-    spoiled = paper.assign(sets=2010 - paper.sets, error_max=1.0, iterations_max=1000)
+    sizes = sorted(set(paper.sets))
+    backwards = paper.sets.map(dict(zip(sizes, reversed(sizes), strict=True)))
+    spoiled = paper.assign(sets=backwards, error_max=1.0, iterations_max=1000)
     slowed = paper.assign(time_s_mean=paper.time_s_mean.where(paper.method == "cycDR", 100 * paper.time_s_mean))
     for own in zip(*map(verdicts, (methods, problems, spoiled, slowed)), strict=True):
         assert "no" in own
@@ -95,22 +97,20 @@ def test_the_papers_own_tables_pass_every_test_and_each_test_can_fail():
 
 @pytest.mark.parametrize(("growth", "verdict"), [(0.5, "no"), (0.95, "unclear"), (1.05, "unclear"), (2, "yes")])
 def test_a_verdict_that_noise_could_flip_is_unclear(growth, verdict):
-    cells = published().assign(time_s_mean=1.0)
-    last = (cells.method == "DR") & (cells.sets == 2000)
-    cells.loc[last, "time_s_mean"] = 10
-    cells.loc[last & (cells.dim == 100) & (cells.eps == 1e-3), "time_s_mean"] = growth
+    cells = papers_cells().assign(time_s_mean=1.0)
+    cells.loc[(cells.method == "DR") & (cells.sets == 2000), "time_s_mean"] = growth
     [claim] = [claim for claim in CLAIMS if "lead grows" in claim.words]
     assert claim.verdict(Evidence(cells, 1.3)).answer == verdict
 
 
 def test_it_is_said_when_a_method_did_better_than_claimed():
     [claim] = [claim for claim in CLAIMS if "never stops" in claim.words]
-    assert "DR did better" in claim.result(Evidence(published().assign(iterations_mean=500), 1))
+    assert "DR did better" in claim.result(Evidence(papers_cells().assign(iterations_mean=500), 1))
 
 
 def test_a_result_shows_what_its_test_needs():
     [most, every] = [claim for claim in CLAIMS if "does better than DR" in claim.words or "easily" in claim.words]
-    cells = published().assign(time_s_mean=np.where(published().method == "DR", 2.0, 1.0))
+    cells = papers_cells().assign(time_s_mean=np.where(published().method == "DR", 2.0, 1.0))
     cells.loc[cells.query("method == 'cycDR'").index[:5], ["time_s_mean", "iterations_max"]] = 3, 1000
     assert most.result(Evidence(cells, 1)) == "171 of 176 (needs 90%): yes"
     assert every.result(Evidence(cells, 1)) == "171 of 176 (needs all): no"
@@ -138,4 +138,4 @@ def test_the_finding_says_when_timeouts_are_why_means_disagree(store):
     timeout = {"status": "timeout", "timeout": 1.0}
     stored = store(lambda trial: timeout if trial.method == "DR" else {}, n=100, N=10, protocol="reconstructed")
     [finding] = Verification([stored]).findings
-    assert "Trials failed or timed out in 1 of our means, which count as disagreeing." in finding.lead
+    assert finding.verdict == "NOT VERIFIED" and "Trials failed or timed out in 1 of our means" in finding.outcome
