@@ -8,9 +8,9 @@ from .records import Row
 
 LARGEST_SHARE = 0.2  # of a time that may be spent off the CPU
 DISTURBED_CAUSES = (
-    "Over a fifth of such a time was spent off the CPU by the thread that called the method: the machine was busy, or "
-    "the method sleeps or waits for other threads or processes. If the machine was busy, cycdr run --retime times "
-    "those trials again."
+    "Over a fifth of such a time was spent off the CPU by the thread that called the method: the machine was busy or "
+    "paused, or the method sleeps or waits for other threads or processes. If it was the machine, cycdr run --retime "
+    "times those trials again."
 )
 
 # Windows counts CPU time in ticks of this length. Linux counts exactly only for the thread that asks, so the CPU time

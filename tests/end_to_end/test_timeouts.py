@@ -58,16 +58,15 @@ def test_a_hang_is_ended_named_and_recorded_and_the_run_goes_on(project):
     assert not psutil.pid_exists(int(mark.name[4:]))
 
 
-def test_a_timeout_that_a_pause_caused_is_named_and_can_be_retimed(project):
+def test_a_pause_past_the_limit_makes_no_timeout(project):
     keys = {"methods": "m.py:paused", "max_iter": 5, "timeout": 1} | ONE
     process = project.spawn("run", project.config(**keys), "--out", "out", "--no-plots")
     project.wait_for(lambda: psutil.Process(process.pid).status() == psutil.STATUS_STOPPED)
     time.sleep(3.5)  # past the time at which a solve is killed
     project.write("resumed", "")
     os.killpg(process.pid, signal.SIGCONT)
-    assert "1 timeout of paused is disturbed" in process.communicate()[1]
-    project.run("--retime", **keys)
-    assert [row["status"] for row in project.rows()] == ["max_iter"]
+    process.communicate()
+    assert [(row["status"], row["iterations"]) for row in project.rows()] == [("max_iter", "5")]
 
 
 def test_a_timeout_is_tried_again_only_under_a_longer_limit(project):

@@ -12,7 +12,7 @@ from threadpoolctl import ThreadpoolController
 
 from cycdr.solvers.methods import METHODS
 
-from ...core.disturbance import measure_cpu_tick
+from ...core.disturbance import is_disturbed, measure_cpu_tick, off_cpu_seconds
 from ...core.errors import UserError
 from ...core.fingerprint import library_code
 from ...core.machine import Machine, software, this_machine
@@ -34,6 +34,7 @@ _HOLD_SECONDS = 1.0  # a worker starts no further task once it holds unsaved row
 
 # A Dask worker may have several threads, whose solves would spoil each other's times.
 _one_at_a_time = threading.Lock()
+_disturbed_twice: set[str] = set()  # the methods for which a second try did not end a disturbed timeout
 
 
 class Worker(NamedTuple):
@@ -97,7 +98,7 @@ def perform(number: int, batch: list[Task], settings: Settings | None = None) ->
         machine = worker.machine.name
         begun = time.monotonic()
         for task, in_child in zip(batch, guarded, strict=True):
-            outcomes.append(_guarded(task, machine) if in_child else _measure(task, machine, _no_heartbeat))
+            outcomes.append(_retry_if_paused(task, machine) if in_child else _measure(task, machine, _no_heartbeat))
             if time.monotonic() - begun > _HOLD_SECONDS:
                 break
     return number, worker, outcomes
@@ -113,6 +114,24 @@ def _begin_batch(settings: Settings, heartbeat: Heartbeat) -> Worker:
     if settings.watcher:
         compiling.report_to(settings.watcher)
     return worker
+
+
+def _retry_if_paused(task: Task, machine: str) -> Outcome:
+    """Measure in a child, and once more after a timeout that was spent off the CPU, as it is after Ctrl-Z.
+
+    If the second try ends the same way, the method sleeps or the machine stays busy, and the method gets no more tries.
+    """
+    method = task.jobs[0].method.name
+    outcome = _guarded(task, machine)
+    if method not in _disturbed_twice and any(map(_is_disturbed_timeout, outcome.rows)):
+        outcome = _guarded(task, machine)
+        if any(map(_is_disturbed_timeout, outcome.rows)):
+            _disturbed_twice.add(method)
+    return outcome
+
+
+def _is_disturbed_timeout(row: Row) -> bool:
+    return row.status == "timeout" and is_disturbed(row.time_s or 0.0, off_cpu_seconds(row, None, measure_cpu_tick()))
 
 
 def _guarded(task: Task, machine: str, retry: bool = True) -> Outcome:
