@@ -2,8 +2,6 @@
 BIN := .venv/bin
 # PINNED=1 installs the exact versions that made results/reference. They stay for later commands.
 CONSTRAINTS := results/reference/constraints.txt
-PIN := $(filter-out 0,$(PINNED))
-INSTALL := $(BIN)/python -m pip install --quiet --prefer-binary $(if $(PIN),--constraint $(CONSTRAINTS) )--editable
 CYCDR := $(BIN)/cycdr
 # The tests run on every core. ARGS="-n 0" runs them in one process, as a debugger needs.
 PYTEST := $(BIN)/pytest -n auto --dist worksteal
@@ -68,40 +66,56 @@ reference: .venv/base
 	mkdir -p results/reference
 	cp $(addprefix build/reference/,*.csv *.manifest.json *.md $(TABLES:=.tex) constraints.txt) results/reference
 
-# PYTHON=... makes .venv anew if another interpreter made it.
-WHICH := -c 'import sys; print(sys.base_prefix, sys.version)'
-ifdef PYTHON
-ifneq ($(shell $(PYTHON) $(WHICH)),$(shell $(BIN)/python $(WHICH) 2>/dev/null))
-.PHONY: $(BIN)/pip
-endif
-endif
+# ---- The set-up of .venv, which may be a link, or an environment of your own ----
 
-# A .venv holds absolute paths, so it is made anew in a clone that was copied or moved, by the interpreter that made it.
-# Each of its scripts names its own Python, after "#!", a space or a quote.
-MOVED := $(shell test -f $(BIN)/pip && own="$$(cd .venv && pwd -P)/bin/python" && \
-	! grep -qF -e "!$$own" -e " $$own" -e "\"$$own" $(BIN)/pip && echo yes)
-ifdef MOVED
-.PHONY: $(BIN)/pip
+# Find out whether .venv can be used. An upgrade can remove its Python, or replace it by one that has no packages there.
+CHECK_PACKAGES := -c 'import os, sysconfig; os.listdir(sysconfig.get_path("purelib"))'
+IDENTIFY := -c 'import sys; print(sys.base_prefix, sys.version)'
+ifneq ($(shell $(BIN)/python $(CHECK_PACKAGES) 2>/dev/null && echo works),works)
+FAULT := has no Python that works
+else ifeq ($(shell test -s .venv/base && ! test "$$(cat .venv/base)" -ef . && echo moved),moved)
+FAULT := was set up for a clone in another folder
 PYTHON ?= $(shell last="$$(sed -n 's/^executable = //p' .venv/pyvenv.cfg)"; test -x "$$last" && echo "'$$last'" || echo python3)
+else ifdef PYTHON
+ifneq ($(shell $(PYTHON) $(IDENTIFY)),$(shell $(BIN)/python $(IDENTIFY)))
+FAULT := has another Python than the one that PYTHON names
+endif
 endif
 PYTHON ?= python3
 
-$(BIN)/pip:
-	$(if $(MOVED),@echo ".venv was set up in another folder: setting it up again")
+# If it cannot be used, make it anew. Only an environment with the file made-by-make is ever emptied.
+ifdef FAULT
+.PHONY: new-venv
+.venv/base: new-venv
+new-venv:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "cycdr needs Python 3.11 or later: make PYTHON=python3.11 ...")'
-	$(PYTHON) -m venv --clear .venv
-
-ifneq ($(PIN),)
-.PHONY: .venv/base
+ifneq ($(wildcard .venv/made-by-make),)
+	@echo ".venv $(FAULT): setting it up again"
+else ifneq ($(shell ls -A .venv/ 2>/dev/null),)
+	$(error .venv $(FAULT), and may hold packages of your own. Type `mv .venv .venv-old`, then run make again)
+endif
+	$(PYTHON) -m venv --clear "$$(readlink .venv || echo .venv)"
+	@touch .venv/made-by-make
 endif
 
-# mypy and Pyright cannot follow setuptools' package-dir, so they read the package through links.
-.venv/base: pyproject.toml $(BIN)/pip
-	$(INSTALL) .
+INSTALL := $(BIN)/python -m pip install --quiet --no-user --prefer-binary
+ifneq ($(filter-out 0,$(PINNED)),)
+.PHONY: .venv/base
+INSTALL += --only-binary :all: --constraint $(CONSTRAINTS)
+OR_EXPLAIN := || { echo "The pinned versions have wheels for $$(sed -n 's/^. For //p' $(CONSTRAINTS)). \
+	Choose that Python, as in PYTHON=python3.11, or leave out PINNED=1" >&2; exit 1; }
+endif
+
+# uv makes environments without pip. mypy and Pyright cannot follow setuptools' package-dir, so they get links.
+# The file base names the clone that was installed.
+.venv/base: pyproject.toml
+	@$(BIN)/python -m pip --version >/dev/null 2>&1 || $(BIN)/python -m ensurepip
+	@echo "Installing cycdr into .venv"
+	@$(INSTALL) --editable . $(OR_EXPLAIN)
 	@mkdir -p .venv/links/cycdr
-	@for part in solvers benchmarks configs; do ln -sfn ../../../$$part .venv/links/cycdr/$$part; done
-	touch $@
+	@for part in solvers benchmarks configs; do ln -sfn "$$PWD/$$part" .venv/links/cycdr/$$part; done
+	@pwd -P > $@
 
 .venv/dev .venv/bench: .venv/base
-	$(INSTALL) ".[$(@F)]"
-	touch $@
+	$(INSTALL) --editable ".[$(@F)]"
+	@touch $@
