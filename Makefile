@@ -9,24 +9,28 @@ TABLES := table1 table2 table3 table4
 GRIDS := $(TABLES) quick methods sudoku
 # OUT=DIR replaces the default folder, results/<machine>.
 DIR = $(if $(OUT),"$(OUT)")
-RUN = $(CYCDR) run $(if $(OUT),--out $(DIR)) $(ARGS)
+OPTIONS = $(if $(OUT),--out $(DIR)) $(ARGS)
+RUN = $(CYCDR) run $(OPTIONS)
+# The folder that RUN writes. ARGS can choose it too, as with --machine.
+RESULTS = "$(shell $(BIN)/python scripts/results_folder.py $(OPTIONS))"
+VERIFY = $(if $(filter --dry-run,$(ARGS)),,$(CYCDR) verify $(RESULTS))
 
 .PHONY: tables ellipsoids $(GRIDS) report verify compare figures standalone check test lint bench reference
 .NOTPARALLEL:
 
 tables: .venv/base
 	$(RUN) $(TABLES:%=configs/%.yaml)
-	$(CYCDR) verify $(DIR)
+	$(VERIFY)
 
 ellipsoids: .venv/base
 	$(RUN) configs/$@.yaml
-	$(CYCDR) verify $(DIR)
+	$(VERIFY)
 
 $(GRIDS): .venv/base
 	$(RUN) configs/$@.yaml
 
 report verify: .venv/base
-	$(CYCDR) $@ $(DIR)
+	$(CYCDR) $@ $(RESULTS)
 
 compare: .venv/base
 	$(CYCDR) compare results/reference $(DIR) $(ARGS)
@@ -64,7 +68,7 @@ reference: .venv/base
 		>> build/reference/constraints.txt
 	rm -rf results/reference
 	mkdir -p results/reference
-	cp $(addprefix build/reference/,*.csv *.manifest.json *.md $(TABLES:=.tex) constraints.txt) results/reference
+	cp $(addprefix build/reference/,*.csv *.manifest.json *.md $(TABLES:=.tex) verify.tex constraints.txt) results/reference
 
 # ---- The set-up of .venv, which may be a link, or an environment of your own ----
 

@@ -63,15 +63,21 @@ def run(configs: Sequence[str], options: Options) -> int:
         return _run(grids, options, cluster)
 
 
+def results_folder(out: Path | None, machine_name: str | None, on_cluster: bool) -> Path:
+    """The folder that a run writes."""
+    if out:
+        return out
+    return Path("results/cluster") if on_cluster else this_machine(machine_name).folder
+
+
 def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> int:
     started_at = time.monotonic()
+    folder = results_folder(options.out, options.machine, on_cluster=cluster is not None)
     if cluster:
         machines = [worker.machine for worker in cluster.workers]
-        folder = options.out or Path("results/cluster")
         free_bytes = cluster.memory
     else:
         machines = [this_machine(options.machine)]
-        folder = options.out or machines[0].folder
         free_bytes = resources.free_memory()
     # This refuses a grid that cannot fit, before anything is written.
     worker_bytes = {grid.name: memory.peak(grid, free_bytes, local=cluster is None) for grid in grids}

@@ -11,6 +11,8 @@ from pathlib import Path
 
 import pytest
 
+from cycdr.benchmarks.core.machine import this_machine
+
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[2]
@@ -34,7 +36,7 @@ class Clone:
         self.path = top / "my clone"
         (self.path / "results/reference").mkdir(parents=True)
         (self.path / "scripts").mkdir()
-        for name in ("Makefile", "pyproject.toml", "results/reference/constraints.txt"):
+        for name in ("Makefile", "pyproject.toml", "results/reference/constraints.txt", "scripts/results_folder.py"):
             shutil.copy(ROOT / name, self.path / name)
         tools = top / "tools"
         tools.mkdir()
@@ -189,8 +191,31 @@ def installed(clone):
     return clone
 
 
+@pytest.mark.parametrize(
+    ("target", "variable", "folder"),
+    [
+        pytest.param("tables", "ARGS=--jobs 1", None, id="default"),
+        ("tables", "ARGS=--jobs 1 --machine lab", "results/lab"),
+        ("tables", "ARGS=--machine='My Lab'", "results/my-lab"),
+        ("tables", "ARGS=--out elsewhere --machine lab", "elsewhere"),
+        ("tables", "ARGS=--scheduler ADDRESS", "results/cluster"),
+        ("tables", "OUT=my results", "my results"),
+        ("ellipsoids", "ARGS=--machine lab", "results/lab"),
+        ("verify", "ARGS=--machine lab", "results/lab"),
+    ],
+)
+def test_make_verifies_the_folder_that_the_run_writes(installed, target, variable, folder):
+    printed = installed.run("make", target, variable)
+    assert printed.splitlines()[-1] == f"<verify><{folder or this_machine().folder}>"
+
+
+def test_a_dry_run_verifies_nothing(installed):
+    printed = installed.run("make", "tables", "ARGS=--dry-run")
+    assert "<--dry-run>" in printed and "verify" not in printed
+
+
 def test_the_reference_gets_the_latex_of_the_replication_and_plain_versions_and_git_keeps_them(installed):
-    kept = ["a.csv", "a.manifest.json", "a.md", *(f"table{k}.tex" for k in range(1, 5))]
+    kept = ["a.csv", "a.manifest.json", "a.md", "verify.tex", *(f"table{k}.tex" for k in range(1, 5))]
     script = f"mkdir -p build/reference; cd build/reference; touch a.tex index.html {' '.join(kept)}"
     write_script(installed.venv / "bin/cycdr", script)
     installed.run("make", "reference")
