@@ -54,8 +54,8 @@ def test_a_hang_is_ended_named_and_recorded_and_the_run_goes_on(project):
     killed = project.rows()[-1]
     assert 0 < float(killed["cpu_s"]) <= float(killed["time_s"])
     assert "–, 1 timed out" in (project.path / "out/grid.md").read_text(encoding="utf-8")
-    [mark] = project.path.glob("pid-*")
-    assert not psutil.pid_exists(int(mark.name[4:]))
+    # On a busy machine, the solve is tried twice.
+    assert {psutil.pid_exists(int(mark.name[4:])) for mark in project.path.glob("pid-*")} == {False}
 
 
 def test_a_pause_past_the_limit_makes_no_timeout(project):
