@@ -93,7 +93,7 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
         for grid_plan in plans:
             _announce(grid_plan, folder, options, worker_bytes=worker_bytes[grid_plan.name])
         messages.duplicate_grids(grids, stored, folder)
-        pool = _choose_pool(plans, cluster, jobs=options.jobs, worker_bytes=worker_bytes, free_bytes=free_bytes)
+        pool = _choose_pool(plans, cluster, options, worker_bytes=worker_bytes, free_bytes=free_bytes)
         if options.dry_run:
             return 0
 
@@ -119,7 +119,9 @@ def _run(grids: list[Grid], options: Options, cluster: "ClusterPool | None") -> 
             plots=options.plots,
         )
 
-    messages.durations(new_rows, trials_s=computed_at - started_at, reports_s=time.monotonic() - computed_at)
+    if pool:
+        reports_s = time.monotonic() - computed_at
+        messages.durations(len(new_rows), workers=pool.size, trials_s=computed_at - started_at, reports_s=reports_s)
     print(f"Tables, raw CSVs and index.html are in {folder}")
     for writer in writers:
         messages.doubtful_times(writer.stored)
@@ -134,7 +136,7 @@ def _announce(grid_plan: Plan, folder: Path, options: Options, worker_bytes: int
 
 
 def _choose_pool(
-    plans: list[Plan], cluster: "ClusterPool | None", *, jobs: int | None, worker_bytes: dict[str, int], free_bytes: int
+    plans: list[Plan], cluster: "ClusterPool | None", options: Options, *, worker_bytes: dict[str, int], free_bytes: int
 ) -> "Pool | None":
     """The workers for the trials that are to do, or None if there are no such trials. No worker starts yet."""
     unfinished = [grid_plan.new.grid for grid_plan in plans if grid_plan.todo]
@@ -144,13 +146,16 @@ def _choose_pool(
     most_threads = max(method.threads for grid in unfinished for method in grid.methods)
     if cluster:
         cluster.check_threads(most_threads)
-        messages.workers(cluster.size, total_bytes=cluster.size * most_bytes)
+        if options.dry_run:
+            messages.memory_needed(cluster.size, total_bytes=cluster.size * most_bytes)
         return cluster
 
     from .workers.pool import LocalPool
 
-    size = local_workers(jobs, threads=most_threads, worker_bytes=most_bytes, free_bytes=free_bytes)
-    messages.workers(size, total_bytes=memory.total(most_bytes, size))
+    size = local_workers(options.jobs, threads=most_threads, worker_bytes=most_bytes, free_bytes=free_bytes)
+    total_bytes = memory.total(most_bytes, size)
+    if options.dry_run or total_bytes > free_bytes / 2:
+        messages.memory_needed(size, total_bytes)
     return LocalPool(size)
 
 

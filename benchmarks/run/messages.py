@@ -51,17 +51,13 @@ def leaving(plan: Plan, folder: Path, *, fresh: bool, dry_run: bool) -> None:
         print(f"{plan.name}: {fate}: {why(plan.dropped, plan.old, plan.new)}")
 
 
-def workers(number: int, total_bytes: int) -> None:
-    print(f"{count(number, 'worker')}, for about {memory.size(total_bytes)} of memory in all")
+def memory_needed(workers: int, total_bytes: int) -> None:
+    print(f"{count(workers, 'worker')}, for about {memory.size(total_bytes)} of memory in all")
 
 
-def durations(new_rows: list[Row], *, trials_s: float, reports_s: float) -> None:
-    """Print how long the trials and the reports took, if any trial was run."""
-    if not new_rows:
-        return
-    solves_s = sum((row.time_s or 0) - (row.shared_s or 0) for row in new_rows)
+def durations(trials: int, *, workers: int, trials_s: float, reports_s: float) -> None:
     print(
-        f"Ran {count(len(new_rows), 'trial')} in {trials_s:.1f} s (their solves add up to {solves_s:.1f} s), "
+        f"Ran {count(trials, 'trial')} on {count(workers, 'worker')} in {trials_s:.1f} s, "
         f"and wrote the reports in {reports_s:.1f} s."
     )
 

@@ -1,7 +1,5 @@
 """One trajectory for all tolerances."""
 
-import re
-
 import pytest
 
 METHODS = """
@@ -36,12 +34,11 @@ def test_grids_that_differ_in_eps_alone_share_the_run_and_each_gets_its_row(proj
 
 
 def test_the_run_is_made_once_and_no_second_counts_twice(project):
-    printed = project.run(methods="m.py:halving", **ONE).out
+    project.run(methods="m.py:halving", **ONE)
     assert len((project.path / "log").read_text()) == 1 + 7  # with the warm-up
     tight, loose = project.rows()
     assert (loose["iterations"], tight["iterations"]) == ("3", "7")
     assert (loose["shared_s"], tight["shared_s"]) == ("", loose["time_s"])
-    assert re.search(r"add up to ([\d.]+) s", printed)[1] == f"{float(tight['time_s']):.1f}"
 
 
 @pytest.mark.parametrize(

@@ -25,6 +25,13 @@ def test_a_grid_that_fits_only_with_fewer_workers_runs_with_fewer(project, monke
     assert len(project.rows()) == 16
 
 
+def test_the_memory_of_a_run_that_fits_easily_is_printed_only_by_a_dry_run(project, monkeypatch):
+    monkeypatch.setattr(resources, "free_memory", lambda: 1200 * 10**6)
+    assert "2 workers, for about 550 MB" in project.run("--dry-run").out
+    printed = project.run().out
+    assert "Ran 16 trials on 2 workers" in printed and "memory" not in printed
+
+
 def test_compiled_code_that_disagrees_with_numpy_records_no_row(project):
     # Every process of the run gets the exact projection's code where it asks for that of Q.
     (project.path / "site").mkdir()
@@ -62,7 +69,7 @@ def test_threads_are_for_the_methods_that_can_use_them_and_are_named(project, mo
     project.run(**keys)
     before = project.rows()
     printed = project.run(threads=2, **keys).out
-    assert "16 trials to do, 8 stored" in printed and "1 worker," in printed
+    assert "16 trials to do, 8 stored" in printed and "on 1 worker in" in printed
     assert {(row["method"], row["threads"]) for row in project.rows()} == {("cycDR", "1"), ("DR", "2"), ("avgP", "2")}
     assert [row["iterations"] for row in project.rows()] == [row["iterations"] for row in before]
     assert "2 threads a solve for DR, avgP" in (project.path / "out/grid.md").read_text(encoding="utf-8")
