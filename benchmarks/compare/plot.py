@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ..reports.analysis.frames import DISTURBED_NOTE
+from ..core.disturbance import DISTURBED_CAUSES
 from ..reports.plots import axes, fonts
 from ..reports.plots.drawing import FigureSpec, save
 from ..reports.plots.styles import Style, styles_for
@@ -43,7 +43,7 @@ def figure_spec(pairs: list[Pair], all_cells: list[pd.DataFrame]) -> FigureSpec:
     caption = f"Each point is one cell: {ratios}. A ratio within the grey band could be due to a machine's drift."
     if any(len(_disturbed(cells)) for cells in all_cells):
         legend.append(("disturbed time", _CROSS))
-        caption += f" A crossed point rests on a disturbed time. {DISTURBED_NOTE}"
+        caption += f" A crossed point rests on a disturbed time. {DISTURBED_CAUSES}"
     return FigureSpec(panels, columns=1, caption=caption, legend=legend)
 
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import pandas as pd
 
 from ..core.numbers import notation, significant, tolerance
-from ..reports.analysis.frames import DISTURBED_NOTE
 from ..reports.analysis.statistics import Ratio
-from ..reports.tables.table import CAPPED, DISTURBED, Table
+from ..reports.tables.marks import CAPPED, DISTURBED, legend, marks
+from ..reports.tables.table import Table
 from .conclusions import Conclusion, Score
 from .ratios import GROUP, UNTRUSTED, Pair
 from .timings import Timings
@@ -36,7 +36,7 @@ def summary_table(pair: Pair, groups: pd.DataFrame) -> Table:
         caption=_caption(pair, over="cells"),
         columns=columns,
         rows=rows,
-        notes=notes + _disturbed_note((groups.verdict == UNTRUSTED).any()),
+        notes=notes + legend(rows, keys=3),
         left=(0, 1, 2, *range(6, len(columns), 3)),
         label=f"compare-{other}-{base}",
         keys=3,
@@ -51,7 +51,6 @@ def methods_table(pair: Pair, conclusions: list[Conclusion]) -> Table:
     columns += [(group, label) for group in ("Time over baseline", "Cells won") for label in pair.labels]
     rows: list[list[str]] = []
     breaks = []
-    ratio_scores: list[Score] = []
     for conclusion in conclusions:
         if not conclusion.sides:
             continue
@@ -63,13 +62,10 @@ def methods_table(pair: Pair, conclusions: list[Conclusion]) -> Table:
                 row += ["baseline", "baseline"]
             else:
                 row += map(ratio_to_baseline, scores)
-                ratio_scores += scores
             for score, side in zip(scores, conclusion.sides, strict=True):
                 row.append(str(score.wins) + disturbed_mark(side.disturbed_cells > 0))
             rows.append(row)
-    notes = []
-    if any(score.capped for score in ratio_scores):
-        notes.append(f"{CAPPED} Includes runs that hit the cap, with the time that they took until then.")
+    notes = legend(rows, keys=3)
     if any(side.disturbed_cells for conclusion in conclusions for side in conclusion.sides):
         notes.append(f"A cell with a disturbed time gives no win, so a count with {DISTURBED} may be too low.")
     table = Table(
@@ -80,7 +76,7 @@ def methods_table(pair: Pair, conclusions: list[Conclusion]) -> Table:
         ),
         columns=columns,
         rows=rows,
-        notes=notes + _disturbed_note(any(text.endswith(DISTURBED) for row in rows for text in row[4:])),
+        notes=notes,
         left=(0, 1, 2),
         breaks=breaks,
         label=f"{METHODS_LABEL}{other}-{base}",
@@ -90,7 +86,7 @@ def methods_table(pair: Pair, conclusions: list[Conclusion]) -> Table:
 
 
 def ratio_to_baseline(score: Score) -> str:
-    return significant(score.ratio) + (CAPPED if score.capped else "") + disturbed_mark(score.disturbed)
+    return significant(score.ratio) + marks({CAPPED: score.capped, DISTURBED: score.disturbed})
 
 
 def cell_table(pair: Pair, cells: pd.DataFrame) -> Table:
@@ -123,7 +119,7 @@ def cell_table(pair: Pair, cells: pd.DataFrame) -> Table:
         caption=_caption(pair, over="trials"),
         columns=columns,
         rows=rows,
-        notes=_disturbed_note((cells.base_disturbed | cells.other_disturbed).any()),
+        notes=legend(rows, keys=7),
         left=(0, 1, 2, 3),
         breaks=list(cells.drop_duplicates(GROUP).index),
         label=f"compare-{other}-{base}-cells",
@@ -149,10 +145,6 @@ def _caption(pair: Pair, over: str) -> str:
 
 def disturbed_mark(is_disturbed: bool) -> str:
     return DISTURBED if is_disturbed else ""
-
-
-def _disturbed_note(is_needed: bool) -> list[str]:
-    return [f"{DISTURBED} {DISTURBED_NOTE}"] if is_needed else []
 
 
 def _without_needless_protocol(table: Table, pair: Pair) -> Table:

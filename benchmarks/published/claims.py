@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..reports.analysis.frames import DISTURBED_CAUSES, setups_behind
+from ..reports.analysis.frames import setups_behind
 from ..reports.analysis.ranking import MARGINS
-from ..reports.tables.table import DISTURBED, Table
+from ..reports.tables.marks import DISTURBED, legend
+from ..reports.tables.table import Table
 from ..store.stored import GridResults, software_differences
 from .borwein_tam import CELL, MAX_ITER, ROUNDING, published
 from .rules import TRIALS, complete
@@ -295,10 +296,7 @@ def claims_table(runs: dict[str, pd.DataFrame], timing_margin: float) -> Table:
     ]
     if timing_margin == _UNKNOWN:
         notes.append("Our times mix machines, engines or software versions, or use threads, so they decide nothing.")
-    if any(cells.disturbed.any() for cells in runs.values()):
-        notes.append(
-            f"{DISTURBED} Some of these cases have a disturbed time, which decides nothing. {DISTURBED_CAUSES}"
-        )
+    notes += legend(rows, keys=2)
     caption = (
         "The claims are paraphrased, not quoted, and the tests are ours. Each result says how many cases pass the "
         "test, how many must, and whether the claim holds. A cell is one problem, ε, n and N."

@@ -6,6 +6,7 @@ import pandas as pd
 
 from ..reports.analysis.frames import outdated, summarise
 from ..reports.tables.cells import entry
+from ..reports.tables.marks import DISAGREES, legend
 from ..reports.tables.table import Table
 from ..store.stored import GridResults
 from . import rules, verdicts
@@ -47,7 +48,7 @@ def finding(data: pd.DataFrame, grids: list[GridResults]) -> Finding | None:
         lacking = [verdicts.more_evidence(len(cells), len(theirs), "ellipsoids")]
     lines = [
         [*(str(cell[key]) for key in CELL), f"{cell['iterations_mean_paper']:.1f}"]
-        + [entry(cell, "iterations", rules.TRIALS) + ("" if cell["agree"] else " ≠")]
+        + [entry(cell, "iterations", rules.TRIALS) + ("" if cell["agree"] else f" {DISAGREES}")]
         for cell in cells.to_dict("records")
     ]
     columns = [("", "n"), ("", "N"), ("", "Method"), ("Iterations", "published"), ("Iterations", "ours")]
@@ -56,7 +57,7 @@ def finding(data: pd.DataFrame, grids: list[GridResults]) -> Finding | None:
         "Ours are the mean (max) over the trials.",
         columns,
         lines,
-        ["≠ Our mean does not agree."],
+        legend(lines, keys=3),
         (2,),
     )
     return Finding(

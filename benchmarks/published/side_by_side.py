@@ -7,9 +7,9 @@ import pandas as pd
 
 from ..core.numbers import power_of_ten
 from ..core.records import PROTOCOLS
-from ..reports.analysis.frames import DISTURBED_NOTE
-from ..reports.tables.cells import entry, heading
-from ..reports.tables.table import CAPPED, DISTURBED, MIXED, Table
+from ..reports.tables.cells import entry, heading, mean_and_max
+from ..reports.tables.marks import CAPPED, DISAGREES, legend, marks
+from ..reports.tables.table import Table
 from .borwein_tam import CELL, MAX_ITER, published
 from .rules import TRIALS
 
@@ -30,14 +30,6 @@ def side_by_side(cells: pd.DataFrame) -> list[Table]:
         ("", "Method"),
         *itertools.product(map(heading, _MEASURES), ("published", *protocols)),
     ]
-    notes = [
-        "≠ Our mean does not agree. (≠) Our maximum does not agree.",
-        f"{CAPPED} Some trials hit the cap. Times are not judged.",
-    ]
-    if (cells.machines > 1).any():
-        notes.append(f"{MIXED} This mean mixes the times of different machines.")
-    if cells.disturbed.any():
-        notes.append(f"{DISTURBED} {DISTURBED_NOTE}")
     tables = []
     for (number, problem, eps), paper in published().groupby(["table", "problem", "eps"]):
         rows = []
@@ -52,19 +44,20 @@ def side_by_side(cells: pd.DataFrame) -> list[Table]:
                     ]
         if rows:
             title = f"The paper's Table {number} beside our runs: {problem}s, ε = {power_of_ten(eps)}"
+            notes = [*legend(rows, keys=3, max_iter=MAX_ITER), "Times are not judged."]
             tables.append(Table(title, "Mean (max) over the trials.", columns, rows, notes, (2,)))
     return tables
 
 
 def as_printed(cell: dict[str, Any], measure: str) -> str:
     """A published mean and maximum as the paper prints them. Its times are whole milliseconds."""
-    marks = {"trials": TRIALS, "capped": cell["iterations_max"] == MAX_ITER, "machines": 1, "disturbed": False}
-    return entry(cell | marks, measure, TRIALS, times=lambda seconds: f"{1000 * seconds:.0f}")
+    text = mean_and_max(cell, measure, TRIALS, times=lambda seconds: f"{1000 * seconds:.0f}")
+    return text + marks({CAPPED: measure == "iterations" and cell["iterations_max"] == MAX_ITER})
 
 
 def _with_disagreement_marks(cell: dict[str, Any] | None, measure: str) -> str:
     text = entry(cell, measure, TRIALS)
-    for comparisons, mark in zip(_COMPARISONS.get(measure, ()), (" ≠", " (≠)"), strict=False):
+    for comparisons, mark in zip(_COMPARISONS.get(measure, ()), (f" {DISAGREES}", f" ({DISAGREES})"), strict=False):
         if cell and any(cell[f"{comparison}_judged"] and not cell[f"{comparison}_agree"] for comparison in comparisons):
             text += mark
     return text

@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from ..core.disturbance import DISTURBED_CAUSES
 from ..published import agreement
 from ..published.verify import Verification
-from ..reports.analysis.frames import DISTURBED_CAUSES, outdated
+from ..reports.analysis.frames import outdated
 from ..reports.formats import html
 from ..reports.plots import selection
-from ..reports.tables.table import DISTURBED
+from ..reports.tables.marks import DISTURBED
 from ..reports.tables.verdicts import in_words
 from ..store.layout import AGREEMENT, PLOTS
 from .grid_report import GridReport

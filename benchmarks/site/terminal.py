@@ -7,16 +7,12 @@ from typing import TypedDict
 from ..core.numbers import spread, tolerance
 from ..core.records import PROTOCOLS, Row
 from ..reports.formats.plain import fits, plain
-from ..reports.tables.table import CAPPED, DISTURBED, MIXED, Table
+from ..reports.tables.marks import legend
+from ..reports.tables.table import Table
 
 PAPER, TIME = "paper", "ms"
 _SCREENFUL = 14  # lines of cells, which leaves room for the headings and the notes
 _FEW = 2  # lines for each grid, where several grids ran together
-_MARKS = {
-    CAPPED: "Some trials hit the cap.",
-    MIXED: "A mean over different machines.",
-    DISTURBED: "Disturbed time: over a fifth was spent off the CPU.",
-}
 
 
 class Line(TypedDict):
@@ -91,10 +87,9 @@ def _table(title: str, lines: list[Line], sources: tuple[str, ...]) -> Table:
         "The stated protocol uses exact projections, as the paper's text says. The reconstructed protocol changes one "
         "formula, and is the one that matches the paper (Borwein and Tam, arXiv:1303.1859)."
     ]
-    printed = "".join(itertools.chain(*rows))
-    legend = [f"{mark} {meaning}" for mark, meaning in _MARKS.items() if mark in printed]
-    if legend:
-        notes.append(" ".join(legend))
+    meanings = legend(rows, brief=True)
+    if meanings:
+        notes.append(" ".join(meanings))
     columns = [("", ""), ("", "ε"), ("", "n"), ("", "N"), *pairs]
     table = Table(title=title, caption=caption, columns=columns, rows=rows, notes=notes, left=(0,))
     tolerances = {line["eps"] for line in lines}

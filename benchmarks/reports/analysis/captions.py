@@ -1,9 +1,10 @@
 """The words that go with every table and plot of a section: where its numbers came from, and what to beware of."""
 
+from ...core.disturbance import DISTURBED_CAUSES
 from ...core.numbers import count, listed
 from ...core.records import COMPILED, UNMADE
 from ...store.stored import software_differences
-from .frames import DISTURBED_CAUSES, INSTANCE, RECONSTRUCTED, outdated, uncounted
+from .frames import INSTANCE, RECONSTRUCTED, outdated, uncounted
 from .sections import Section
 
 QUOTED = 3  # the most notes of rows that stand under a table
@@ -99,7 +100,6 @@ def warnings(section: Section) -> list[str]:
             "than compiled code. A time is compared only with times from the same engine as the baseline's. "
             "To compare all methods, use the projections, or set engine: numpy."
         )
-    notes += disturbed_times(section)
     notes += _fallbacks(section)
 
     without_counts = ", ".join(uncounted(data))
@@ -119,7 +119,7 @@ def warnings(section: Section) -> list[str]:
 
 
 def disturbed_times(section: Section) -> list[str]:
-    """A note on the methods whose mean time in some cell is disturbed, if there are any."""
+    """For a plot, which has no marks: a note on the methods whose mean time in some cell is disturbed."""
     cells = section.cells[section.cells.disturbed]
     if cells.empty:
         return []

@@ -32,11 +32,6 @@ RECONSTRUCTED = (
     "that map from the printed numbers of arXiv:1303.1859, and have seen neither the authors' code nor the journal's "
     "tables. It affects none of the paper's theorems."
 )
-DISTURBED_CAUSES = (
-    "Over a fifth of such a time was spent off the CPU: the machine was busy, or the method sleeps or waits for other "
-    "processes. If the machine was busy, cycdr run --retime times those trials again."
-)
-DISTURBED_NOTE = f"Disturbed time. {DISTURBED_CAUSES}"
 
 
 def with_outcomes(stored: GridResults) -> pd.DataFrame:

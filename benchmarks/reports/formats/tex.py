@@ -5,7 +5,7 @@ import unicodedata
 from ...core.math_commands import NEED_A_PACKAGE, SUBSTITUTES, TEXT_ONLY, printed_name
 from ...core.math_labels import converted
 from ...core.math_rewriting import rewritten, words_of
-from ..tables.table import CAPPED, DISTURBED, MIXED, NUMPY
+from ..tables.marks import MARKS
 
 _GREEK = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma sigma tau"
 _CAPITALS = ("Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega")
@@ -14,13 +14,9 @@ _TEX = (
     | {c: f"{{{c}}}" for c in "[]*"}  # after \\, these would be read as its options
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "`": "{`}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", '"': r'\texttt{"}'}
+    | {mark.symbol: mark.tex for mark in MARKS}
     | {
-        CAPPED: r"\smash{$^\dagger$}",
-        MIXED: r"\smash{$^\ddagger$}",
-        NUMPY: r"\smash{$^\S$}",
-        DISTURBED: r"\smash{$^\P$}",
         "⁻": r"\textsuperscript{$-$}",
-        "≠": r"$\ne$",
         "≤": r"$\le$",
         "≥": r"$\ge$",
         "–": "--",

@@ -6,9 +6,10 @@ from collections.abc import Iterable
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ...core.disturbance import DISTURBED_CAUSES
 from ...core.math_labels import as_source
 from ...core.numbers import count, listed
-from ..analysis.frames import DISTURBED_NOTE, is_disturbed, is_unmade
+from ..analysis.frames import is_disturbed, is_unmade
 from ..analysis.loading import own_column
 
 
@@ -54,5 +55,5 @@ def of_times(rows: pd.DataFrame, labels: ArrayLike, positions: ArrayLike = 0) ->
     groups = times.assign(label=labels, position=positions).groupby(["label", "position"], sort=False, dropna=False)
     disturbed = dict.fromkeys(label for (label, _), group in groups if is_disturbed(group))
     if disturbed:
-        caveats.append(f"{listed(list(disturbed), 'method')}: {DISTURBED_NOTE}")
+        caveats.append(f"{listed(list(disturbed), 'method')}: Disturbed time. {DISTURBED_CAUSES}")
     return caveats

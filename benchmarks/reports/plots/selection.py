@@ -26,6 +26,7 @@ class Plot(NamedTuple):
         section = self.section
         failed = [f"{count(number, 'trial')} failed."] if (number := section.data.failed.sum()) else []
         notes = [captions.origin(section), *failed, *captions.unmade(section), *captions.warnings(section)]
+        notes += captions.disturbed_times(section)
         return figure_spec._replace(caption=" ".join([figure_spec.caption, *notes]))
 
 

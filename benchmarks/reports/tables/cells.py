@@ -7,7 +7,8 @@ from typing import Any
 from ...core.numbers import milliseconds, notation, scientific
 from ..analysis import captions
 from ..analysis.sections import Place, Section
-from .table import CAPPED, DISTURBED, MIXED, Table
+from .marks import CAPPED, DISTURBED, MIXED, legend, marks
+from .table import Table
 
 Format = Callable[[float], str]
 Statistics = dict[str, Any]  # of one method in one cell: a line of `frames.summarise`
@@ -50,6 +51,7 @@ def _methods_as_columns(section: Section) -> Table:
             row += [entry(cell, measure, trials) for cell in cells]
         rows.append(row)
 
+    notes = _notes(section, rows, keys=len(key_columns))
     rows_for_each_n = 1 if section.problem.files else len(section.grid.N)
     return Table(
         title=section.title,
@@ -57,7 +59,7 @@ def _methods_as_columns(section: Section) -> Table:
         caption=_caption(section),
         columns=columns,
         rows=rows,
-        notes=[section.goal.meaning, *_notes(section)] if successes else _notes(section),
+        notes=[section.goal.meaning, *notes] if successes else notes,
         left=(0,) if section.problem.files else (),
         breaks=_block_starts(len(rows), rows_for_each_n),
         label=f"{section.grid.name}-{section.slug}",
@@ -89,7 +91,7 @@ def _methods_as_rows(section: Section) -> Table:
         caption=_caption(section),
         columns=columns,
         rows=rows,
-        notes=[section.goal.meaning, *_notes(section)],
+        notes=[section.goal.meaning, *_notes(section, rows, keys=len(key_columns))],
         left=(0, method_column) if section.problem.files else (method_column,),
         breaks=_block_starts(len(rows), len(section.methods)),
         label=f"{section.grid.name}-{section.slug}",
@@ -138,7 +140,7 @@ def entry(cell: Statistics | None, measure: str, trials: int, times: Format = mi
     """The text `mean (max)`, with the marks that say what went into it. `trials` is how many there should be."""
     if cell is None:
         return "–"
-    text = _mean_and_max(cell, measure, trials, times)
+    text = mean_and_max(cell, measure, trials, times)
     if measure == "time_s":
         text += time_marks(cell)
     if measure == "iterations":
@@ -146,7 +148,7 @@ def entry(cell: Statistics | None, measure: str, trials: int, times: Format = mi
     return text
 
 
-def _mean_and_max(cell: Statistics, measure: str, trials: int, times: Format) -> str:
+def mean_and_max(cell: Statistics, measure: str, trials: int, times: Format) -> str:
     """The text `mean (max)`, or just the value if there is a single trial."""
     mean = cell[f"{measure}_mean"]
     largest = cell[f"{measure}_max"]
@@ -162,8 +164,7 @@ def _mean_and_max(cell: Statistics, measure: str, trials: int, times: Format) ->
 
 def time_marks(cell: Statistics) -> str:
     """The marks that follow a mean time."""
-    marks = MIXED if cell["machines"] > 1 else ""
-    return marks + DISTURBED if cell["disturbed"] else marks
+    return marks({MIXED: cell["machines"] > 1, DISTURBED: cell["disturbed"]})
 
 
 def _unfinished_trials(cell: Statistics, trials: int) -> str:
@@ -192,17 +193,12 @@ def _caption(section: Section) -> str:
     return f"Mean (max) of {captions.origin(section)}"
 
 
-def _notes(section: Section) -> list[str]:
+def _notes(section: Section, rows: list[list[str]], keys: int) -> list[str]:
     data = section.data
     notes = [_ERRORS[section.protocol]] if section.has_papers_error else []
-    if data.capped.any():
-        notes.append(f"{CAPPED} Some trials hit the cap of {section.grid.max_iter} iterations. The means include them.")
+    notes += legend(rows, keys=keys, max_iter=section.grid.max_iter)
     if data.stalled.any():
         notes.append("A trial stalled if its step fell below ε while its violation was above the square root of ε.")
     if data.timed_out.any() or data.failed.any():
         notes.append("Trials that failed or timed out count as unsolved, and no mean or maximum includes them.")
-    if (section.cells.machines > 1).any():
-        notes.append(f"{MIXED} This mean mixes the times of different machines.")
-    if section.cells.disturbed.any():
-        notes.append(f"{DISTURBED} Disturbed time.")
     return notes + captions.failures(section) + captions.warnings(section)

@@ -8,7 +8,8 @@ import pandas as pd
 from ...core.numbers import notation
 from ..analysis.frames import COUNTED, Goal, is_disturbed
 from ..analysis.statistics import is_lower_bound, median, root_mean_square
-from .table import CAPPED, DISTURBED, MIXED, NUMPY, Bold
+from .marks import CAPPED, DISTURBED, MIXED, NUMPY, marks
+from .table import Bold
 
 SHORT = {"iterations": "iter.", "projections": "proj.", "At cap": "Cap", "Converged": "Conv.", "distance": "dist."}
 
@@ -119,8 +120,7 @@ def _rests_on_the_cap(rows: pd.DataFrame, measure: str, statistic: str) -> bool:
 
 
 def _time_marks(rows: pd.DataFrame, is_slow: bool) -> str:
-    marks = {MIXED: rows.machine.nunique() > 1, NUMPY: is_slow, DISTURBED: is_disturbed(rows)}
-    return "".join(mark for mark, applies in marks.items() if applies)
+    return marks({MIXED: rows.machine.nunique() > 1, NUMPY: is_slow, DISTURBED: is_disturbed(rows)})
 
 
 def _can_compare_times(rows: Rows, rivals: list[str]) -> bool:
@@ -130,15 +130,3 @@ def _can_compare_times(rows: Rows, rivals: list[str]) -> bool:
         timed = method_rows.time_s.notna().to_numpy()
         conditions.update(zip(method_rows.engine.to_numpy()[timed], method_rows.machine.to_numpy()[timed], strict=True))
     return len(conditions) <= 1 and not any(is_disturbed(rows[method]) for method in rivals)
-
-
-def legend(rows: list[list[str]], max_iter: object, *, keys: int = 1) -> list[str]:
-    """A note for each mark that a table has, to the right of its `keys` columns."""
-    printed = "".join(cell for row in rows for cell in row[keys:])
-    meanings = {
-        CAPPED: f"Includes runs stopped at max_iter = {max_iter}.",
-        MIXED: "Mixes the times of different machines.",
-        NUMPY: "Timed on NumPy.",
-        DISTURBED: "Disturbed time: over a fifth of it was spent off the CPU.",
-    }
-    return [f"{mark} {meaning}" for mark, meaning in meanings.items() if mark in printed]

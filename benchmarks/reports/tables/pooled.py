@@ -21,6 +21,7 @@ from ..analysis.frames import (
 from ..analysis.loading import own_column
 from ..analysis.sections import by_method
 from . import medians
+from .marks import legend
 from .pooled_notes import NAMES, STATISTICS, cautions, is_count, origin, title_of
 from .table import Table
 
@@ -64,7 +65,7 @@ def pooled_table(frame: pd.DataFrame, x: list[str], y: list[str], statistic: str
         caption=origin(rows, x),
         columns=columns,
         rows=body,
-        notes=[*cautions(rows, by_line, y, statistic), *medians.legend(body, caps, keys=keys), *notes],
+        notes=[*cautions(rows, by_line, y, statistic), *legend(body, keys=keys, max_iter=caps), *notes],
         left=tuple(index for index in range(keys) if index not in numeric_keys),
         keys=keys,
     )

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from ...core.disturbance import DISTURBED_CAUSES
 from ...core.numbers import count, listed
 from ...core.records import ENDED, Trial
 from ..analysis.frames import (
-    DISTURBED_CAUSES,
     MEASURES,
     RECONSTRUCTED,
     TASK,
@@ -76,12 +76,11 @@ def cautions(rows: pd.DataFrame, by_line: list[medians.Rows], y: list[str], stat
     if "projections" in y and uncounted(rows):
         notes.append(f"The projections of {listed(uncounted(rows), 'method')} cannot be counted.")
 
-    # A column of the user's own may be derived from a time.
-    if any(column == "time_s" or column not in [*MEASURES, "solved"] for column in y):
-        if rows.engine.nunique() > 1 or rows.machine.nunique() > 1:
-            notes.append("Times come from different engines or machines, and cannot all be compared.")
-        if any(is_disturbed(method_rows) for line in by_line for method_rows in line.values()):
-            notes.append(f"Some times are disturbed. {DISTURBED_CAUSES}")
+    may_be_from_times = any(column not in [*MEASURES, "solved"] for column in y)  # a column of the user's own
+    if ("time_s" in y or may_be_from_times) and (rows.engine.nunique() > 1 or rows.machine.nunique() > 1):
+        notes.append("Times come from different engines or machines, and cannot all be compared.")
+    if may_be_from_times and any(is_disturbed(method_rows) for line in by_line for method_rows in line.values()):
+        notes.append(f"Some times are disturbed. {DISTURBED_CAUSES}")
     return notes
 
 

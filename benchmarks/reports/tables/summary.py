@@ -8,7 +8,8 @@ from ..analysis.frames import WORK, uncounted
 from ..analysis.ranking import Ranking, floor
 from ..analysis.sections import Section
 from . import medians, verdicts
-from .table import BOLD_MARKS, DISTURBED, Bold, Table
+from .marks import DISTURBED, legend
+from .table import BOLD_MARKS, Bold, Table
 
 
 class _Column(NamedTuple):
@@ -31,7 +32,7 @@ def summary_table(ranking: Ranking) -> Table:
         [
             *verdicts.on_the_order(ranking),
             *_reading_guide(ranking, list(ratios), any(isinstance(cell, Bold) for row in rows for cell in row)),
-            *medians.legend(rows, section.grid.max_iter),
+            *legend(rows, max_iter=section.grid.max_iter),
             *_cautions(ranking, list(ratios)),
             *captions.failures(section),
             *captions.warnings(section),

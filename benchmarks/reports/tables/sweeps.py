@@ -8,6 +8,7 @@ from ..analysis.frames import Goal
 from ..analysis.sections import by_method
 from ..analysis.sweeps import Sweep
 from . import medians
+from .marks import legend
 from .table import BOLD_MARKS, Table
 
 
@@ -35,7 +36,7 @@ def sweep_table(sweep: Sweep) -> Table:
         key.append("The distance to the truth is a root mean square.")
     if len(pooled.methods) > 1:
         key.append(f"{BOLD_MARKS} the best value of its kind in a line, among the methods that succeed most often.")
-    notes = [" ".join(key), *medians.legend(rows, pooled.grid.max_iter)]
+    notes = [" ".join(key), *legend(rows, max_iter=pooled.grid.max_iter)]
     return Table(
         title=sweep.title,
         caption=captions.origin(pooled),

@@ -2,12 +2,6 @@
 
 from dataclasses import dataclass, field, replace
 
-# The marks that follow a number.
-CAPPED = "†"  # it includes runs that were stopped at max_iter
-MIXED = "‡"  # it mixes times from different machines
-NUMPY = "§"  # a time on NumPy, beside times of compiled code
-DISTURBED = "¶"  # a time of which over a fifth was spent off the CPU
-
 BOLD_MARKS = "Bold marks"  # how a note on bold cells starts, so that a format without bold can reword it
 
 

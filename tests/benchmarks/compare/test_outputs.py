@@ -131,7 +131,7 @@ def test_a_disturbed_time_is_marked_everywhere_and_decides_nothing(store, compar
     assert [group["verdict"] for group in result.groups] == ["disturbed", "no clear difference"]
     assert "takes 3.46¶ times" in result.words and "clearly" not in result.words
     assert f"1 of the 4 mean times in {busy} are disturbed" in result.words
-    assert "3.00¶ 3.00 to 3.00 disturbed" in result.words and "¶ Disturbed time" in result.words
+    assert "3.00¶ 3.00 to 3.00 disturbed" in result.words and "¶ Rests on a disturbed time" in result.words
     assert {"a": "| 50.0¶ | 150 | 3.00¶ |", "b": "| 50.0 | 150¶ | 3.00¶ |"}[busy] in result.markdown
     assert "| 50.0 | 150 | 3.00 |" in result.markdown
     assert r"3.00\smash{$^\P$}" in result.latex

@@ -55,7 +55,10 @@ def test_without_x_each_method_is_a_line_and_a_method_that_solves_fewer_is_not_b
         ["DR", "2/3", "4", "0.250†"],
     ]
     means = make_table(data, statistic="mean")
-    assert cells(means)[2] == ["DR", "336.0†"] and "† Includes runs stopped at max_iter = 1000." in means.to_markdown()
+    assert (
+        cells(means)[2] == ["DR", "336.0†"]
+        and "† Includes runs stopped at the cap of 1000 iterations." in means.to_markdown()
+    )
     assert "different instances" in make_table(data[data.solved]).to_markdown()
 
 

@@ -143,7 +143,7 @@ def test_an_inconsistent_problem_counts_the_runs_that_converged_and_the_cap_wins
     made = ordered(lambda method, trial: capped if method == "b" else {"distance": 1.0}, **NOISY, max_iter=50)
     assert (column(made, "Converged"), column(made, "At cap")) == (["*10/10", "0/10", "*10/10"], ["0", "10", "0"])
     assert column(made, "RMS distance") == ["*1.00", "1.00†", "*1.00"]
-    assert made.methods == ["a", "c", "b"] and "† Includes runs stopped at max_iter = 50." in notes(made)
+    assert made.methods == ["a", "c", "b"] and "† Includes runs stopped at the cap of 50 iterations." in notes(made)
     for text in (notes(made), in_words(made)):
         assert "b's rank may change if you raise max_iter." in text and "solved" not in text
 
@@ -220,7 +220,7 @@ def test_an_rms_distance_that_leaves_runs_out_says_so(ordered):
 
 
 def test_a_key_without_ratios_does_not_speak_of_them(ordered):
-    assert "ratio" not in notes(ordered(lambda method, trial: {} if method == "a" else CAPPED))
+    assert " ratio" not in notes(ordered(lambda method, trial: {} if method == "a" else CAPPED))
 
 
 @pytest.mark.parametrize("hit", ["abc", "b"], ids=["for all methods", "for one method"])
@@ -272,7 +272,7 @@ def test_a_disturbed_time_is_marked_and_decides_neither_bold_nor_the_lead(ordere
 
     made = ordered(change)
     assert (column(made, "Median time (s)"), column(made, "Ratio of time")[1:]) == (times, ratios)
-    assert ("clearly ahead" in notes(made), "¶ Disturbed time" in notes(made)) == (not busy, bool(busy))
+    assert ("clearly ahead" in notes(made), "¶ Rests on a disturbed time" in notes(made)) == (not busy, bool(busy))
 
 
 def test_a_median_that_rests_on_the_cap_is_not_bold_even_if_it_is_the_least(ordered):
