@@ -103,3 +103,13 @@ def test_a_crash_within_a_batch_is_blamed_on_its_own_trial(project, monkeypatch)
     project.run(problem=problem, methods="own.py:idle", trials=1, status=1)
     assert [row["instance"] for row in project.rows() if row["status"] != "converged"] == ["cases.txt:5"]
     assert len(project.rows()) == 8
+
+
+def test_without_shared_memory_a_run_is_refused_and_archives_nothing(project):
+    project.run()
+    before = project.rows()
+    serial_mode = os.environ | {"JOBLIB_MULTIPROCESSING": "0"}  # what joblib falls back on without shared memory
+    process = project.spawn("run", project.config(), "--out", "out", "--fresh", env=serial_mode)
+    assert "it needs shared memory" in process.communicate()[1].splitlines()[-1]
+    assert process.returncode == 2
+    assert project.rows() == before

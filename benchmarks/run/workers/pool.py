@@ -11,9 +11,9 @@ from multiprocessing import resource_tracker
 from types import ModuleType
 from typing import Any, Protocol
 
-from joblib import Parallel, parallel_config
+from joblib import Parallel, effective_n_jobs, parallel_config
 
-from ...core.errors import notice
+from ...core.errors import UserError, notice
 from .guard import Died
 from .lifetime import serve
 
@@ -38,6 +38,11 @@ class LocalPool:
     died: tuple[type[Exception], ...] = (BrokenProcessPool, Died)
 
     def __init__(self, size: int) -> None:
+        if effective_n_jobs(2) == 1:
+            raise UserError(
+                "joblib cannot start worker processes here: it needs shared memory (a writable /dev/shm), "
+                "and JOBLIB_MULTIPROCESSING must not be 0"
+            )
         self.size = size
         if _module_with_leak_limit() is None:
             notice(
