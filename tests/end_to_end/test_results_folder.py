@@ -3,6 +3,7 @@
 import dataclasses
 import errno
 import json
+import shutil
 from pathlib import Path
 
 import pytest
@@ -29,6 +30,18 @@ def test_another_machines_folder_is_refused_whole(project):
     manifest.write_text(json.dumps(content))
     assert "Xeon E5440" in project.run("--machine", "theirs", status=2).err
     assert project.rows() == before
+
+
+def test_a_folder_with_the_grids_of_two_machines_names_the_files_to_move(project):
+    for machine, name in (("desk", "a"), ("desk", "b"), ("laptop", "c")):
+        project.cycdr("run", project.config(name, curves=True), "--out", machine, "--machine", machine)
+        shutil.copytree(project.path / machine, project.path / "out", dirs_exist_ok=True)
+    refusal = project.run("--machine", "laptop", name="c", curves=True, status=2).err
+    assert "move a.*, b.* to another folder, with any such files in curves/" in refusal and "--machine" not in refusal
+    for pattern in ("a.*", "b.*", "curves/a.*", "curves/b.*"):
+        for path in (project.path / "out").glob(pattern):
+            path.unlink()
+    assert "c: 0 trials to do" in project.run("--machine", "laptop", name="c", curves=True).out
 
 
 def test_without_flock_a_run_works(project, monkeypatch):

@@ -4,7 +4,7 @@ import contextlib
 import dataclasses
 import os
 from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -15,7 +15,7 @@ from ...core.fingerprint import digest, library_code
 from ...core.machine import Machine
 from ...core.records import Grid, Row, Trial
 from ...store import archive, curves
-from ...store.layout import MANIFEST
+from ...store.layout import CURVES, MANIFEST
 from ...store.stored import GridResults
 from .reasons import invalid_reason
 
@@ -184,7 +184,7 @@ def _runs(grid: Grid) -> dict[Trial, _Run]:
     return {t: (t.code, t.protocol, t.stop, t.eps, t.max_iter, problems[t.problem].case(t)) for t in grid}
 
 
-def refuse_other_machines(folder: Path, grids: Iterable[GridResults], ours: list[Machine], cluster: bool) -> None:
+def refuse_other_machines(folder: Path, grids: Collection[GridResults], ours: list[Machine], cluster: bool) -> None:
     """Refuse a folder with another machine's rows. Only the workers of a cluster may change between runs."""
     for stored in grids:
         workers = {setup.machine for setup in stored.setups if setup.backend == "dask"} if cluster else set()
@@ -192,9 +192,14 @@ def refuse_other_machines(folder: Path, grids: Iterable[GridResults], ours: list
             theirs = stored.machines.get(name)
             if theirs in ours:
                 continue
-            renamed = theirs and not cluster and dataclasses.replace(ours[0], name=name) == theirs
+            remedy = "choose another --out"
+            if any(row.machine != name for other in grids for row in other.rows):  # --machine would be refused too
+                their_grids = [other.grid.name for other in grids if any(row.machine == name for row in other.rows)]
+                files = ", ".join(f"{grid_name}.*" for grid_name in their_grids)
+                remedy += f", or move {files} to another folder, with any such files in {CURVES}/"
+            elif theirs and not cluster and dataclasses.replace(ours[0], name=name) == theirs:
+                remedy += f", or pass --machine {name!r} if it is the same machine"
             raise UserError(
                 f"{folder} holds rows from another machine, {stored.describe(name)}, and this is {ours[0]}: "
-                f"choose another --out{f', or pass --machine {name!r} if it is the same machine' if renamed else ''}. "
-                "`cycdr compare` sets two folders side by side"
+                f"{remedy}. `cycdr compare` sets two folders side by side"
             )
