@@ -8,6 +8,7 @@ import argparse
 import csv
 import functools
 import os
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -15,7 +16,7 @@ from pathlib import Path
 import numpy as np
 from numpy import ndarray
 
-PUBLISHED = Path(__file__).resolve().parents[1] / "benchmarks/published/borwein_tam.csv"
+PUBLISHED = Path(__file__).resolve().parent.parent / "benchmarks/published/borwein_tam.csv"
 FEW_CELLS = [("100", "10"), ("100", "20"), ("1000", "10")]  # (n, N), in Tables 1 and 3
 Map = Callable[[ndarray], ndarray]
 Cell = dict[str, str]  # a line of PUBLISHED, or of our own results
@@ -122,14 +123,28 @@ def print_rounding_evidence(published: list[Cell], results: list[Cell]) -> None:
     print(f"cycDR on balls, eps 1e-6, N from 500, mean iterations: paper {means[0]:.2f}, ours {means[1]:.2f}")
 
 
-def main() -> None:
+def is_writable(file: Path) -> bool:
+    if os.path.exists(file):
+        return not file.is_dir() and os.access(file, os.W_OK)
+    return os.path.isdir(file.parent) and os.access(file.parent, os.W_OK)
+
+
+def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0, metavar="K", help="the seed of the instances (default: 0)")
     parser.add_argument("--all", action="store_true", help="reconstruct all of cycDR, and DR on balls up to N = 100")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="also write our means and maxima to this file")
     args = parser.parse_args()
-    if args.seed < 0 or (args.csv and not args.csv.parent.is_dir()):
-        parser.error("the seed must not be negative, and the folder of FILE must exist")
+    if args.seed < 0:
+        parser.error("the seed must not be negative")
+    if args.csv and not is_writable(args.csv):
+        parser.error(f"cannot write {args.csv}: name a writable file in a folder that exists")
+    if not PUBLISHED.exists():
+        parser.error("the paper's values are in benchmarks/published/borwein_tam.csv: run this in a clone of cycdr")
+    return args
+
+
+def main(args: argparse.Namespace) -> None:
     cells = list(csv.DictReader(PUBLISHED.read_text(encoding="utf-8").splitlines()))
     if args.all:
         cells = [c for c in cells if c["method"] == "cycDR" or (c["problem"] == "ball" and int(c["N"]) <= 100)]
@@ -152,7 +167,10 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    arguments = parse_arguments()
     try:
-        main()
-    except BrokenPipeError:  # as under `| head`. A normal exit would try to print the rest again
-        os._exit(0)
+        main(arguments)
+    except BrokenPipeError:  # as under `| head`
+        if arguments.csv:
+            print(f"{arguments.csv} was not written, as the output was closed before the end", file=sys.stderr)
+        os._exit(1 if arguments.csv else 0)  # a normal exit would try to print the rest again

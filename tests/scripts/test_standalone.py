@@ -1,17 +1,20 @@
 import csv
 import importlib.util
+import os
+import shutil
+import subprocess
 import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-ROOT = Path(__file__).parents[2]
+SCRIPT = Path(__file__).parents[2] / "scripts/standalone.py"
 
 
 @pytest.fixture
 def standalone():
-    spec = importlib.util.spec_from_file_location("standalone", ROOT / "scripts/standalone.py")
+    spec = importlib.util.spec_from_file_location("standalone", SCRIPT)
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
@@ -21,7 +24,7 @@ def standalone():
 def test_the_script_and_the_harness_give_the_same_numbers(standalone, study, monkeypatch):
     monkeypatch.setattr(standalone, "FEW_CELLS", [("1000", "10")])
     monkeypatch.setattr(sys, "argv", ["standalone.py", "--seed", "3", "--csv", "script.csv"])
-    standalone.main()
+    standalone.main(standalone.parse_arguments())
     script = pd.read_csv("script.csv")
     assert list(script) == [*pd.read_csv(standalone.PUBLISHED), "protocol"]
     assert len(script) == 8
@@ -59,3 +62,31 @@ def test_the_comparisons_count_the_right_cells(standalone, capsys):
         "paper 2, ours 0",
         "paper 2.19, ours 7.00",
     ]
+
+
+def run(script, *arguments, stdout=subprocess.PIPE):
+    return subprocess.run([sys.executable, script, *arguments], stdout=stdout, stderr=subprocess.PIPE, text=True)
+
+
+def test_saved_alone_the_script_names_the_file_that_it_needs(tmp_path):
+    result = run(shutil.copy(SCRIPT, tmp_path))
+    assert result.returncode == 2
+    assert "benchmarks/published/borwein_tam.csv: run this in a clone" in result.stderr
+
+
+@pytest.mark.parametrize("name", [".", "missing/x.csv", "file/x.csv"])
+def test_a_csv_that_cannot_be_written_is_refused_before_the_work(tmp_path, name):
+    (tmp_path / "file").touch()
+    result = run(SCRIPT, "--csv", tmp_path / name)
+    assert (result.returncode, result.stdout) == (2, "")
+    assert f"cannot write {tmp_path / name}" in result.stderr
+
+
+def test_a_closed_pipe_is_an_error_only_if_it_costs_the_csv(tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with_csv = run(SCRIPT, "--csv", tmp_path / "x.csv", stdout=writing)
+    without = run(SCRIPT, stdout=writing)
+    os.close(writing)
+    assert with_csv.returncode == 1 and "x.csv was not written" in with_csv.stderr
+    assert (without.returncode, without.stderr) == (0, "")
