@@ -9,7 +9,9 @@ from collections.abc import Callable
 
 from .math_commands import ACCENTS, ARGUMENTS, FONT_SWITCHES, GREEK, SYNONYMS
 
-Spelling = Callable[[str], str]  # how a format writes a character, a command or a whole \text{...}
+# How a format writes a character, a command or a whole \text{...}. A command's arguments follow its spelling, unless
+# that has a place for the first one, which is marked #1 as in TeX. An empty spelling leaves them out.
+Spelling = Callable[[str], str]
 
 _TOKEN = re.compile(r"\\text\s*\{[^}]*\}|\\[A-Za-z]+|\\.|.")
 _ENDS = ("}", r"\middle", r"\right", "")  # of a group. The empty token is the end of the formula
@@ -121,7 +123,9 @@ class _Rewriter:
             arguments[0] = rf"{{\ensuremath{arguments[0]}}}"
         if token == r"\genfrac":
             arguments[2] = arguments[2].replace("}", "pt}")
-        return command + "".join(arguments)
+        if "#1" in command:
+            return command.replace("#1", arguments[0])
+        return command + "".join(arguments) if command else "{}"
 
     def _root(self) -> str:
         """The [3] of \\sqrt[3]{x}, if there is one."""

@@ -18,6 +18,7 @@ _IN_FORMULAS = {
     **{"~": r"\space", "\\ ": r"\space", r"\/": "{}", r"\\": r"\cr", r"\_": r"\underline{\space}"},
     **{r"\%": r"\\%", r"\#": r"\\#"},
     r"\mathscr": r"\mathscr",  # MathJax has it, so it needs no substitute
+    **{r"\operatorname": r"\mathop{\mathrm#1}\nolimits", r"\phantom": ""},  # GitHub refuses these two macros
 }
 
 

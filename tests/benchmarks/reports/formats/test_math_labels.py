@@ -32,6 +32,7 @@ IN_LATEX = {
     r"\'e\mathdefault{x}": r"\acute{e}\mathrm{x}",
     r"\text{k<5}": r"\text{k\textless{}5}",
     r"\mathrm{P}_{B}\,P_A": r"\mathrm{P}_{B}\,P_A",
+    r"\operatorname{prox}\phantom{x}": r"\operatorname{prox}\phantom{x}",
 }
 IN_MARKDOWN = {
     r"P_B\,P_A": r"P_B\thinspace P_A",
@@ -40,6 +41,9 @@ IN_MARKDOWN = {
     r"T^*_\max": r"T^{\ast}_ {\max}",
     r"\text{DR*|a}": r"\text{DR}{\ast}{\vert}\text{a}",
     r"[a](b)~c~d": r"[a] (b)\space c\space d",
+    r"\operatorname{prox}_{B}": r"\mathop{\mathrm{prox}}\nolimits_{B}",
+    r"T_\operatorname{fix}\operatorname{P}x": r"T_{\mathop{\mathrm{fix}}\nolimits}\mathop{\mathrm{P}}\nolimits x",
+    r"T_1\phantom{x}_2": r"T_1{}_ 2",
     r"\mathscr{T}\degree": r"\mathscr{T}\mathord{^\circ}",
 }
 
