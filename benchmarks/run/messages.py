@@ -134,4 +134,5 @@ def without_result(rows: list[Row]) -> None:
         if affected:
             print(f"{count(len(affected), 'trial')} {text}:", file=sys.stderr)
         for row in affected[:_MOST_NAMED]:
-            print(f"  {row.identity.method} ({row.identity.where}): {row.note or row.status}", file=sys.stderr)
+            trial = f"  {row.identity.method} ({row.identity.where})"
+            print(f"{trial}: {row.note}" if row.note else trial, file=sys.stderr)

@@ -44,7 +44,8 @@ def methods(project):
 
 def test_a_hang_is_ended_named_and_recorded_and_the_run_goes_on(project):
     result = project.run(methods=["cycP", "m.py:stuck", "m.py:slow"], timeout=0.2, **ONE)
-    assert "stuck (sphere, n=6, N=2, trial 0)" in result.err
+    assert "  stuck (sphere, n=6, N=2, trial 0): it was killed" in result.err
+    assert "  slow (sphere, n=6, N=2, trial 0)\n" in result.err
     rows = [(row["method"], row["status"], row["timeout"], bool(row["violation"])) for row in project.rows()]
     assert rows == [
         ("cycP", "converged", "", True),
