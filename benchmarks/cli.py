@@ -203,7 +203,6 @@ def _report(args: argparse.Namespace) -> int:
 
 
 def _verify(args: argparse.Namespace) -> int:
-    from .core.files import write_atomic
     from .published.verify import Verification
     from .store.layout import VERIFICATION
     from .store.stored import load_results
@@ -213,7 +212,7 @@ def _verify(args: argparse.Namespace) -> int:
     print(verification.summary())
     if verification.findings:
         try:
-            write_atomic(folder / VERIFICATION, verification.markdown())
+            verification.write(folder)
             print(f"\nEvery published value beside ours: {folder / VERIFICATION}")
         except OSError as error:  # the verdict stands, also on a folder that is read-only
             warn(f"cannot write {error.filename}: {error.strerror}")

@@ -4,7 +4,9 @@ Every test is one that the paper's tables pass. It uses only what they print: th
 """
 
 import functools
+import textwrap
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -171,15 +173,26 @@ class Claim(NamedTuple):
         fails = bool(cases) and all(too_many_misses(outcomes, self.needed) for outcomes in cases)
         return fails and self._holds(self._cases(evidence.as_published))
 
-    def result(self, evidence: Evidence) -> str:
-        """The verdict in words, for a cell of the table."""
-        if not (self.outcomes or self.timed_outcomes):
-            return "not judged"
-        answer, score, mark = self.verdict(evidence)
+    @property
+    def is_judged(self) -> bool:
+        return bool(self.outcomes or self.timed_outcomes)
+
+    @property
+    def no_verdict(self) -> str:
+        return "not tested" if self.is_judged else "not judged"
+
+    @property
+    def share_needed(self) -> str:
+        if not self.is_judged:
+            return "–"
+        return "all" if self.needed == 1 else f"{self.needed:.0%}"
+
+    def in_words(self, result: ClaimResult) -> str:
+        """One of this claim's results, for a cell of the table."""
+        answer, score, mark = result
         if not answer:
-            return "not tested"
-        needed = "all" if self.needed == 1 else f"{self.needed:.0%}"
-        text = f"{score}{mark} (needs {needed}): {answer}"
+            return self.no_verdict
+        text = f"{score}{mark} (needs {self.share_needed}): {answer}"
         return f"{text}. {self.otherwise}" if answer == FAILS and self.otherwise else text
 
 
@@ -281,13 +294,51 @@ def timing_margin_of(rows: pd.DataFrame, grids: list[GridResults]) -> float:
     return _UNKNOWN
 
 
-def claims_table(runs: dict[str, pd.DataFrame], timing_margin: float) -> Table:
-    """The verdict on each claim. `runs` has the cells of each protocol."""
-    sources = {"Paper's tables": Evidence(papers_cells(), timing_margin=1)}
-    for protocol, cells in runs.items():
-        sources[f"{protocol.capitalize()} run"] = Evidence(cells, timing_margin)
-    rows = [[claim.words, claim.test, *map(claim.result, sources.values())] for claim in CLAIMS]
-    headings = "The claim, in our words", "Our test", *sources
+class ClaimTables:
+    """The verdict on each claim, for the paper's tables and for each protocol. `runs` has the cells of each."""
+
+    def __init__(self, runs: dict[str, pd.DataFrame], timing_margin: float) -> None:
+        self._protocols = [protocol.capitalize() for protocol in runs]
+        self._notes = _notes(timing_margin)
+        sources = [Evidence(papers_cells(), timing_margin=1)]
+        sources += [Evidence(cells, timing_margin) for cells in runs.values()]
+        self._results = {claim: [claim.verdict(evidence) for evidence in sources] for claim in CLAIMS}
+
+    def in_full(self) -> Table:
+        rows = [[claim.words, claim.test, *map(claim.in_words, results)] for claim, results in self._results.items()]
+        headings = ["The claim, in our words", "Our test", "Paper's tables"]
+        headings += [f"{protocol} run" for protocol in self._protocols]
+        explanation = (
+            "Each result says how many cases pass the test, how many must, and whether the claim holds. "
+            "A cell is one problem, ε, n and N."
+        )
+        return replace(self._table(headings, rows, explanation), prose=True)
+
+    def in_brief(self) -> Table:
+        """Without the tests, and broken into lines, so that it fits one printed page."""
+        rows = []
+        for claim, results in self._results.items():
+            verdicts = [f"{answer}\n{score}{mark}" if answer else claim.no_verdict for answer, score, mark in results]
+            rows.append([textwrap.fill(claim.words, 42), claim.share_needed, *verdicts])
+        headings = ["The claim, in our words", "Needs", "Published", *self._protocols]
+        explanation = (
+            "Under each verdict stands the number of cases that pass the test, and Needs is the share that must. "
+            "cycdr's report verify.md states each test."
+        )
+        return replace(self._table(headings, rows, explanation), breaks=list(range(1, len(rows))))
+
+    def _table(self, headings: list[str], rows: list[list[str]], explanation: str) -> Table:
+        return Table(
+            title="The claims of Section 5 of Borwein and Tam's paper",
+            caption=f"The claims are paraphrased, not quoted, and the tests are ours. {explanation}",
+            columns=[("", heading) for heading in headings],
+            rows=rows,
+            notes=[*self._notes, *legend(rows, keys=2)],
+            left=tuple(range(len(headings))),
+        )
+
+
+def _notes(timing_margin: float) -> list[str]:
     notes = [
         "Unclear means that the evidence is too weak for a yes or a no. Both must survive a factor of "
         f"{MARGINS['time_s']} in a ratio of our times, while the published times are taken as printed. A yes also "
@@ -296,12 +347,4 @@ def claims_table(runs: dict[str, pd.DataFrame], timing_margin: float) -> Table:
     ]
     if timing_margin == _UNKNOWN:
         notes.append("Our times mix machines, engines or software versions, or use threads, so they decide nothing.")
-    notes += legend(rows, keys=2)
-    caption = (
-        "The claims are paraphrased, not quoted, and the tests are ours. Each result says how many cases pass the "
-        "test, how many must, and whether the claim holds. A cell is one problem, ε, n and N."
-    )
-    columns = [("", heading) for heading in headings]
-    return Table(
-        "The claims of Section 5", caption, columns, rows, notes=notes, left=tuple(range(len(columns))), prose=True
-    )
+    return notes

@@ -11,6 +11,7 @@ from ..reports.tables.table import Table
 from ..store.stored import GridResults
 from . import rules, verdicts
 from .finding import Finding
+from .setups import setup_table
 from .verdicts import Verdict
 
 CELL = ["dim", "sets", "method"]
@@ -60,6 +61,7 @@ def finding(data: pd.DataFrame, grids: list[GridResults]) -> Finding | None:
         legend(lines, keys=3),
         (2,),
     )
+    setup = setup_table(used)
     return Finding(
         title="Araújo et al.'s ellipsoids",
         lead=[f"{gives}: {cells.agree.sum()} of {len(cells)} mean iteration counts agree."],
@@ -68,6 +70,8 @@ def finding(data: pd.DataFrame, grids: list[GridResults]) -> Finding | None:
         lacking=lacking,
         scope=[f"{len(cells)} of the {len(theirs)} published means are covered.", *outdated(*used)],
         remarks=[STOPPING],
-        notes=[rules.MEAN_RULE, f"{rules.provenance(used)} {CREDIT}"],
+        tables=[setup],
+        notes=[rules.MEAN_RULE, CREDIT],
         cells=[table],
+        for_article={"setup": setup},
     )

@@ -18,6 +18,7 @@ class Finding:
     tables: list[Table] = field(default_factory=list)  # those that are short enough to stand beside the verdict
     notes: list[str] = field(default_factory=list)  # rules and sources
     cells: list[Table] = field(default_factory=list)  # the values, cell by cell
+    for_article: dict[str, Table] = field(default_factory=dict)  # tables of one page each, by the names of their files
 
     @property
     def outcome(self) -> str:

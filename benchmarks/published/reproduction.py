@@ -1,5 +1,7 @@
 """Comparing our rows with Borwein and Tam's tables, by the rules of docs/protocols.md."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from ..core.numbers import count
@@ -9,9 +11,10 @@ from ..reports.tables.table import Table
 from ..store.stored import GridResults
 from . import rules, verdicts
 from .borwein_tam import CELL, CREDIT, MAX_ITER, ROUNDING, published, table_number
-from .claims import FASTER, HOLDS, UNCLEAR, Evidence, claims_table, timing_margin_of
+from .claims import FASTER, HOLDS, UNCLEAR, ClaimTables, Evidence, timing_margin_of
 from .finding import Finding
-from .side_by_side import side_by_side
+from .setups import setup_table
+from .side_by_side import iteration_tables, side_by_side
 from .verdicts import Verdict
 
 NEEDED = 0.95  # the share of the mean iteration counts that must agree
@@ -73,8 +76,10 @@ def finding(rows: pd.DataFrame, cells: pd.DataFrame, grids: list[GridResults]) -
     lacking = verdicts.missing_trials(cells, used + not_begun)
     if verdict == Verdict.NOT_VERIFIED and not lacking:
         lacking = [verdicts.more_evidence(len(reconstructed), len(published()), "table1 table2 table3 table4")]
-    notes = [f"{rules.MEAN_RULE} {OTHER_RULES}", RECONSTRUCTED, f"{rules.provenance(used)} {CREDIT}"]
-    return Finding(
+    agreement = _agreement_table(runs)
+    claims = ClaimTables(runs, timing_margin)
+    setup = setup_table(used)
+    result = Finding(
         title="Borwein and Tam's tables",
         lead=_lead(runs, timing_margin),
         verdict=verdict,
@@ -82,10 +87,19 @@ def finding(rows: pd.DataFrame, cells: pd.DataFrame, grids: list[GridResults]) -
         lacking=lacking,
         scope=[_coverage(runs), *outdated(*used)],
         remarks=_remarks(runs),
-        tables=[_agreement_table(runs), claims_table(runs, timing_margin)],
-        notes=notes,
+        tables=[agreement, claims.in_full(), setup],
+        notes=[f"{rules.MEAN_RULE} {OTHER_RULES}", RECONSTRUCTED, CREDIT],
         cells=side_by_side(cells),
     )
+    # In an article, no text around this table gives the verdict or the rules.
+    agreement = replace(agreement, introduction=result.in_words, notes=[" ".join(result.scope), *result.notes])
+    result.for_article = {
+        "agreement": agreement,
+        "claims": claims.in_brief(),
+        **iteration_tables(cells),
+        "setup": setup,
+    }
+    return result
 
 
 def _lead(runs: dict[str, pd.DataFrame], timing_margin: float) -> list[str]:

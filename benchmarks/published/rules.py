@@ -44,15 +44,3 @@ def without_overlap(rows: pd.DataFrame, cell: list[str]) -> pd.DataFrame:
     """The rows of each cell from a single grid: the first grid that has the most trials of that cell."""
     sizes = rows.groupby([*cell, "grid"], sort=False).size().sort_values(ascending=False, kind="stable")
     return rows.merge(sizes.reset_index()[[*cell, "grid"]].drop_duplicates(cell))
-
-
-def provenance(grids: list[GridResults]) -> str:
-    """A sentence on the seeds, the code and the machines behind these grids."""
-    origins: dict[str, list[str]] = {}
-    for stored in grids:
-        machines = " and ".join(map(stored.describe, sorted({row.machine for row in stored.rows})))
-        origins.setdefault(f"seed {stored.grid.seed}, solver code {stored.code}, on {machines}", []).append(
-            stored.grid.name
-        )
-    parts = [f"{', '.join(names)}: {origin}" for origin, names in origins.items()]
-    return f"Our values are from {'; '.join(parts)}."

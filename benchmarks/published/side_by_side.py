@@ -6,11 +6,12 @@ from typing import Any
 import pandas as pd
 
 from ..core.numbers import power_of_ten
-from ..core.records import PROTOCOLS
+from ..core.records import PAPER_METHODS, PROTOCOLS
+from ..reports.analysis.frames import RECONSTRUCTED
 from ..reports.tables.cells import entry, heading, mean_and_max
 from ..reports.tables.marks import CAPPED, DISAGREES, legend, marks
 from ..reports.tables.table import Table
-from .borwein_tam import CELL, MAX_ITER, published
+from .borwein_tam import CELL, CREDIT, MAX_ITER, published
 from .rules import TRIALS
 
 # For each measure, which of `reproduction.COMPARISONS` apply to its mean, and which to its maximum.
@@ -46,6 +47,36 @@ def side_by_side(cells: pd.DataFrame) -> list[Table]:
             title = f"The paper's Table {number} beside our runs: {problem}s, ε = {power_of_ten(eps)}"
             notes = [*legend(rows, keys=3, max_iter=MAX_ITER), "Times are not judged."]
             tables.append(Table(title, "Mean (max) over the trials.", columns, rows, notes, (2,)))
+    return tables
+
+
+def iteration_tables(cells: pd.DataFrame) -> dict[str, Table]:
+    """The iterations alone, with a line for each n and N as in the paper. The keys are table1 to table4."""
+    ours = cells.set_index(["protocol", *CELL]).to_dict("index")
+    sources = ["published", *reversed(PROTOCOLS)]
+    columns = [("", "n"), ("", "N"), *itertools.product(map(str.capitalize, sources), PAPER_METHODS)]
+    tables = {}
+    for (number, problem, eps), paper in published().groupby(["table", "problem", "eps"]):
+        printed = paper.set_index(["dim", "sets", "method"]).to_dict("index")
+        sizes = sorted({key[3:5] for key in ours if key[1:3] == (problem, eps)})
+        rows = []
+        for n, N in sizes:
+            row = [str(n), str(N), *(as_printed(printed[n, N, method], "iterations") for method in PAPER_METHODS)]
+            for protocol, method in itertools.product(sources[1:], PAPER_METHODS):
+                cell = ours.get((protocol, problem, eps, n, N, method))
+                disagrees = cell is not None and not cell["iterations_agree"]
+                row.append(entry(cell, "iterations", TRIALS) + marks({DISAGREES: disagrees}))
+            rows.append(row)
+        if rows:
+            subject = f"Iterations on {problem}s, ε = {power_of_ten(eps)}"
+            tables[f"table{number}"] = Table(
+                title=f"{subject}, in Borwein and Tam's Table {number} and in our runs",
+                caption="Mean (max) over the trials. The stated protocol uses exact projections.",
+                columns=columns,
+                rows=rows,
+                notes=[*legend(rows, keys=2, max_iter=MAX_ITER, brief=True), RECONSTRUCTED, CREDIT],
+                breaks=[index for index in range(1, len(rows)) if rows[index][0] != rows[index - 1][0]],
+            )
     return tables
 
 

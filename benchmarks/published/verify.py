@@ -2,11 +2,17 @@
 
 import shutil
 import textwrap
+from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 
+from ..core.files import write_atomic
+from ..reports.formats.latex import bare_tabular, uncut_floats
 from ..reports.formats.markdown import markdown, md
 from ..reports.formats.plain import WIDTH
+from ..reports.tables.table import Table
+from ..store.layout import VERIFICATION, VERIFICATION_FLOATS, VERIFICATION_TABULARS
 from ..store.stored import GridResults
 from . import ellipsoids, reproduction
 from .borwein_tam import CELL, MAX_ITER, comparable
@@ -58,6 +64,28 @@ class Verification:
             paragraphs += [f"{finding.title}. {' '.join(finding.lead + finding.scope)}", finding.outcome]
         width = min(WIDTH, shutil.get_terminal_size().columns)
         return "\n\n".join(textwrap.fill(text, width) for text in paragraphs + self._without_a_check() if text)
+
+    def write(self, folder: Path) -> None:
+        """Write verify.md, and the LaTeX of the first finding. There must be a finding."""
+        tables = self.findings[0].for_article
+        write_atomic(folder / VERIFICATION, self.markdown())
+        floats = [replace(table, label=f"verify-{name}") for name, table in tables.items()]
+        write_atomic(folder / VERIFICATION_FLOATS, uncut_floats(floats))
+        for name, file in VERIFICATION_TABULARS.items():
+            path = folder / file
+            if name in tables:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                write_atomic(path, bare_tabular(tables[name]))
+            else:
+                path.unlink(missing_ok=True)
+
+    @property
+    def first_page(self) -> list[Table]:
+        """The tables that open all-tables.pdf. A study that merely shares a cell with the paper has none."""
+        finding = self.papers_finding
+        if not finding or not finding.verdict:
+            return []
+        return [finding.for_article["agreement"], finding.for_article["setup"]]
 
     def markdown(self) -> str:
         blocks = ["# Verification\n", *(f"{md(text)}\n" for text in self._without_a_check())]

@@ -23,6 +23,8 @@ from ..store.layout import (
     TABLE_KINDS,
     TABLES,
     VERIFICATION,
+    VERIFICATION_FLOATS,
+    VERIFICATION_TABULARS,
     WRAPPER,
 )
 from ..store.stored import GridResults
@@ -122,7 +124,8 @@ def _own_files(folder: Path, name: str) -> list[Path]:
 
 def _shared_files(folder: Path) -> list[Path]:
     plots = [f"{PLOTS}/{AGREEMENT}.{suffix}" for suffix in ("svg", "pdf", "txt")]
-    return [folder / name for name in (PAGE, VERIFICATION, WRAPPER, *plots)]
+    verification = [VERIFICATION, VERIFICATION_FLOATS, *VERIFICATION_TABULARS.values()]
+    return [folder / name for name in (PAGE, WRAPPER, *verification, *plots)]
 
 
 def _sources(folder: Path, stored: GridResults, styles: Styles) -> str:

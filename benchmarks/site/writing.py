@@ -16,7 +16,7 @@ from ..reports.formats.tex import lacking
 from ..reports.plots import fonts, selection
 from ..reports.plots.drawing import save
 from ..reports.plots.styles import Styles
-from ..store.layout import AGREEMENT, PAGE, PLOTS, TABLES, VERIFICATION, WRAPPER
+from ..store.layout import AGREEMENT, PAGE, PLOTS, TABLES, WRAPPER
 from ..store.stored import GridResults
 from .grid_report import GridReport
 from .page import page
@@ -84,11 +84,12 @@ class Site:
         return drawings
 
     def write_shared_files(self) -> None:
-        """Write all-tables.tex, verify.md and index.html."""
+        """Write all-tables.tex, the verification and index.html."""
         reports = list(self._reports.values())
-        write_atomic(self._folder / WRAPPER, latex_document([list(report.tables.values()) for report in reports]))
+        groups = [self._verification.first_page, *(list(report.tables.values()) for report in reports)]
+        write_atomic(self._folder / WRAPPER, latex_document([tables for tables in groups if tables]))
         if self._verification.findings:
-            write_atomic(self._folder / VERIFICATION, self._verification.markdown())
+            self._verification.write(self._folder)
         write_atomic(self._folder / PAGE, page(self._folder, reports, self._verification))
 
 

@@ -3,6 +3,8 @@
 import re
 import textwrap
 import zlib
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 from tabulate import DataRow, TableFormat, tabulate
@@ -50,9 +52,16 @@ def latex(tables: list[Table], layout: _Layout = _JOURNAL) -> str:
     floats = []
     for table in tables:
         for number, part in enumerate(parts(table, layout.page), 1):
-            floats.append(_float(part, number, layout))
+            floats.append(_part_float(part, [number], layout))
             if len(floats) % 12 == 0:  # LaTeX can hold only so many floats that it has not placed
                 floats[-1] += "\\clearpage\n"
+    return f"{_needs(tables)}\n" + "".join(floats)
+
+
+def uncut_floats(tables: list[Table]) -> str:
+    """One float for each table, which must be short enough for a page."""
+    font = _font(_SEVEN_POINTS, _JOURNAL)
+    floats = [_float(table, _labels(table, [1]), font, _shrinking_tabular(table)) for table in tables]
     return f"{_needs(tables)}\n" + "".join(floats)
 
 
@@ -68,21 +77,23 @@ def _needs(tables: list[Table]) -> str:
 def bare_tabular(table: Table) -> str:
     """The whole table in one piece, for an author's own float and caption. Its words come along as comments.
 
-    It takes the author's type size. Only TeX knows that size and the width of the line, so TeX tries the smaller ones.
+    It takes the author's type size, if that fits the line.
     """
     fitted = narrowed(table, _JOURNAL.page) if table.keep_together else table
-    return "\n".join(
-        [
-            *_comments(table),
-            r"\begingroup\def\cycdrtabular{%",
-            "\n".join(_tabular(fitted)) + "}% While that is wider than the line, take smaller type:",
-            # threeparttable takes the first tabular that it meets for the real one, so the trials are hidden from it.
-            r"\def\cycdrfit#1#2{\sbox0{\csname TPT@unhook\endcsname\cycdrtabular}%",
-            r"\ifdim\wd0>\linewidth\fontsize{#1}{8}\selectfont\tabcolsep=#2pt\fi}%",
-            "".join(rf"\cycdrfit{{{kind.size}}}{{{kind.gap / 2}}}" for kind in (_SEVEN_POINTS, *_SMALL_TYPES)) + "%",
-            "\\cycdrtabular\\endgroup%\n",
-        ]
-    )
+    return "\n".join([*_comments(table), *_shrinking_tabular(fitted)]) + "\n"
+
+
+def _shrinking_tabular(table: Table) -> list[str]:
+    """Only TeX knows the current type size and the width of the line, so TeX tries the smaller sizes."""
+    return [
+        r"\begingroup\def\cycdrtabular{%",
+        "\n".join(_tabular(table)) + "}% While that is wider than the line, take smaller type:",
+        # threeparttable takes the first tabular that it meets for the real one, so the trials are hidden from it.
+        r"\def\cycdrfit#1#2{\sbox0{\csname TPT@unhook\endcsname\cycdrtabular}%",
+        r"\ifdim\wd0>\linewidth\fontsize{#1}{8}\selectfont\tabcolsep=#2pt\fi}%",
+        "".join(rf"\cycdrfit{{{kind.size}}}{{{kind.gap / 2}}}" for kind in (_SEVEN_POINTS, *_SMALL_TYPES)) + "%",
+        r"\cycdrtabular\endgroup%",
+    ]
 
 
 def plain_tabular(table: Table) -> str:
@@ -113,6 +124,11 @@ def _label(label: str, part: int) -> str:
     return rf"\label{{tab:{name}}}" if part == 1 else rf"\label{{tab:{name}:{part}}}"
 
 
+def _labels(table: Table, numbers: Iterable[int]) -> str:
+    """The labels of the parts with these numbers."""
+    return "".join(_label(label, number) for number in numbers for label in (table.label, table.former_label) if label)
+
+
 def _head(table: Table, sides: str) -> list[str]:
     spans, rules, first = [], "", 1
     for group, length in table.groups:
@@ -138,27 +154,35 @@ def _tabular(table: Table, edge: str = "") -> list[str]:
     return [begin, r"\toprule", *head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
 
 
-def _type(table: Table, layout: _Layout) -> str:
-    """The commands for the best type in which the table fits the page."""
+def _best_type(table: Table, layout: _Layout) -> _Type:
+    """The best type in which the table fits the page."""
     gaps = len(table.columns)
     letters = total_width(table) - GAP * gaps
     choices = (*layout.types, *_SMALL_TYPES)
     fitting = (kind for kind in choices if kind.width * letters + kind.gap * gaps <= layout.width)
-    size, _, gap = next(fitting, choices[-1])
-    return rf"\fontsize{{{size}}}{{{layout.line}}}\selectfont\setlength{{\tabcolsep}}{{{gap / 2}pt}}"
+    return next(fitting, choices[-1])
 
 
-def _float(table: Table, part: int, layout: _Layout) -> str:
-    title = table.title if part == 1 else f"{table.title} (continued)"
-    labels = "".join(_label(label, part) for label in (table.label, table.former_label) if label)
+def _font(kind: _Type, layout: _Layout) -> str:
+    return rf"\fontsize{{{kind.size}}}{{{layout.line}}}\selectfont\setlength{{\tabcolsep}}{{{kind.gap / 2}pt}}"
+
+
+def _part_float(part: Table, numbers: list[int], layout: _Layout) -> str:
+    """The float of a part of a table. `numbers` are those of the parts that it stands for."""
+    if numbers[0] > 1:
+        part = replace(part, title=f"{part.title} (continued)")
+    return _float(part, _labels(part, numbers), _font(_best_type(part, layout), layout), _tabular(part))
+
+
+def _float(table: Table, labels: str, font: str, tabular: list[str]) -> str:
     return "\n".join(
         [
             r"\begin{table*}[htbp]\sloppy",
-            rf"\caption{{{tex(title)}.}}{labels}",
-            rf"\smallskip{_type(table, layout)}",
+            rf"\caption{{{tex(table.title)}.}}{labels}",
+            rf"\smallskip{font}",
             *([rf"{{\raggedright {tex(table.introduction)}\par}}\medskip"] if table.introduction else []),
             r"\centering",
-            *_tabular(table),
+            *tabular,
             r"\par\smallskip\raggedright",
             *[tex(note) + r"\par" for note in [table.caption, *table.notes]],
             "\\end{table*}\n",

@@ -105,15 +105,15 @@ def test_a_verdict_that_noise_could_flip_is_unclear(growth, verdict):
 
 def test_it_is_said_when_a_method_did_better_than_claimed():
     [claim] = [claim for claim in CLAIMS if "never stops" in claim.words]
-    assert "DR did better" in claim.result(Evidence(papers_cells().assign(iterations_mean=500), 1))
+    assert "DR did better" in claim.in_words(claim.verdict(Evidence(papers_cells().assign(iterations_mean=500), 1)))
 
 
 def test_a_result_shows_what_its_test_needs():
     [most, every] = [claim for claim in CLAIMS if "does better than DR" in claim.words or "easily" in claim.words]
     cells = papers_cells().assign(time_s_mean=np.where(published().method == "DR", 2.0, 1.0))
     cells.loc[cells.query("method == 'cycDR'").index[:5], ["time_s_mean", "iterations_max"]] = 3, 1000
-    assert most.result(Evidence(cells, 1)) == "171 of 176 (needs 90%): yes"
-    assert every.result(Evidence(cells, 1)) == "171 of 176 (needs all): no"
+    assert most.in_words(most.verdict(Evidence(cells, 1))) == "171 of 176 (needs 90%): yes"
+    assert every.in_words(every.verdict(Evidence(cells, 1))) == "171 of 176 (needs all): no"
 
 
 @pytest.mark.parametrize(
