@@ -14,6 +14,7 @@ CREDIT = (
     "arXiv:1303.1859, Tables 1-4."
 )
 MAX_ITER = 1000
+LINES = 44  # of each table
 ROUNDING = 1e-20  # errors below this come from floating-point rounding, so they are not compared
 CELL = ["problem", "eps", "dim", "sets", "method"]
 

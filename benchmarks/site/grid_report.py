@@ -1,10 +1,11 @@
 """The tables and words on one grid."""
 
 import functools
+from dataclasses import replace
 
 from ..core.numbers import count
 from ..core.records import FAILED
-from ..published.borwein_tam import table_number
+from ..published.borwein_tam import LINES, table_number
 from ..reports.analysis.ranking import Ranking
 from ..reports.analysis.sections import Section, sections
 from ..reports.analysis.sweeps import sweeps
@@ -62,10 +63,23 @@ class GridReport:
         return tables
 
     @property
+    def floats(self) -> list[Table]:
+        """The tables for an article. Its author numbers them, so a title names the paper's table only at its end."""
+        floats = []
+        for table in self.tables.values():
+            title = table.title
+            if self.sections[0].table_number:
+                subject = title.removeprefix(f"{self.title}: ")
+                title = f"{subject[0].upper()}{subject[1:]}, in the setting of Borwein and Tam's {self.title}"
+            keep_rows = self.is_papers_experiment and len(table.rows) <= LINES
+            floats.append(replace(table, title=title, keep_rows=keep_rows))
+        return floats
+
+    @property
     def reports_with_cells_first(self) -> list[SectionReport]:
         """The sections whose tables of cells come before all summaries, as the paper's own tables do.
 
-        The two protocols of each problem and tolerance are neighbours, since each refers to the other.
+        The two protocols of each problem and tolerance are neighbours.
         """
         if not self.is_papers_experiment:
             return []

@@ -48,7 +48,7 @@ class Site:
             report = self._reports[name]
             tables = list(report.tables.values())
             write_atomic(self._folder / f"{name}.md", "\n".join([f"# {md(report.title)}\n", *map(markdown, tables)]))
-            write_atomic(self._folder / f"{name}.tex", latex(tables))
+            write_atomic(self._folder / f"{name}.tex", latex(report.floats))
 
             tabulars = self._folder / TABLES / name
             tabulars.mkdir(parents=True, exist_ok=True)

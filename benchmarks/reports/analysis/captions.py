@@ -28,20 +28,17 @@ def extent(section: Section) -> str:
 
 
 def protocol(section: Section) -> str:
-    """One sentence on what the section's protocol is, whether it matches the paper, and where the other one is."""
+    """What the section's protocol is, and which one matches the paper. It must make sense without any other table."""
     if not section.is_papers_experiment:
         return ""
-    has_both = len(section.grid.protocol) > 1
     if section.protocol == "stated":
-        where = "its table below" if has_both else "the results of cycdr run table1"
         return (
-            "The stated protocol uses exact projections, as the paper's text says, and does not match the paper's "
-            f"printed numbers: for the reconstructed protocol, which does, see {where}."
+            "The stated protocol uses exact projections, as Borwein and Tam's text says. It is the reconstructed "
+            "protocol that matches their printed numbers."
         )
-    where = "its table above" if has_both else "the results of cycdr run table1"
     return (
-        "The reconstructed protocol changes one projection formula, and is the one that matches the paper's printed "
-        f"numbers: for the stated protocol, with exact projections, see {where}."
+        "The reconstructed protocol changes one projection formula, and is the one that matches Borwein and Tam's "
+        "printed numbers. The stated protocol uses exact projections."
     )
 
 

@@ -12,6 +12,7 @@ from ..tables.table import Bold, Table
 
 # In points, for Computer Modern at 7 pt. The widths of letters are rounded up.
 LINE, GAP = 8.0, 6.0
+_BREAK = 6.0  # the space above a block of rows
 _WIDTHS = {" (),.:;-!'[]ijl/": 3.0, "0123456789†‡–cefrstz": 4.0, "mw+=%&@#MW<>≠≤≥—": 8.2}
 _WIDTH_OF = {character: points for characters, points in _WIDTHS.items() for character in characters}
 _WIDTH_OF |= {".": 2.3, ",": 2.3, " ": 2.7, "-": 2.7, "(": 3.2, ")": 3.2, "e": 3.6, "+": 6.2, "=": 6.2, "/": 4.0}
@@ -50,10 +51,29 @@ def parts(table: Table, page: Page) -> list[Table]:
     narrow = narrowed(table, page)
     if table.keep_together or total_width(narrow) <= page.width:
         pages = _pages(narrow, page)
-        if table.keep_together or len(pages) == 1 or narrow is table:
+        if table.keep_together or len(pages) == 1 or (narrow is table and not table.keep_rows):
             return pages
     table = _wrapped(table, page.width)
-    return [part for columns in _column_sets(table, page.width) for part in _pages(table.only(columns), page)]
+    column_parts = [table.only(columns) for columns in _column_sets(table, page.width)]
+    if table.keep_rows:
+        return _with_words_once(column_parts, page)
+    return [part for column_part in column_parts for part in _pages(column_part, page)]
+
+
+def _with_words_once(column_parts: list[Table], page: Page) -> list[Table]:
+    """The parts of one table, with each note under just one of them.
+
+    A note on a group of columns stays with that group. Any other goes under the first part, or else the shortest.
+    """
+    first = dataclasses.replace(column_parts[0], notes=[])
+    result = [first, *(dataclasses.replace(part, introduction="", caption="", notes=[]) for part in column_parts[1:])]
+    for note in column_parts[0].notes:
+        places = [part for part in result if any(note.startswith(f"{group}:") for group, _ in part.groups)]
+        if total_height(first, page.width) + _text_height(note, page.width) <= page.height:
+            places.append(first)
+        places.append(min(result, key=lambda part: total_height(part, page.width)))
+        places[0].notes.append(note)
+    return result
 
 
 def narrowed(table: Table, page: Page) -> Table:
@@ -89,6 +109,11 @@ def with_narrow_headings(table: Table, available: float) -> Table:
 
 def total_width(table: Table) -> float:
     return sum(_widths(table))
+
+
+def total_height(table: Table, line_width: float) -> float:
+    """The height of the table as one float."""
+    return _height_around_rows(table, line_width) + sum(map(_height, table.rows)) + _BREAK * len(table.breaks)
 
 
 def _fill(text: str, limit: int) -> str:
@@ -154,19 +179,26 @@ def _height(cells: list[str]) -> float:
     return LINE * (1 + max(cell.count("\n") for cell in cells))
 
 
+def _text_height(text: str, line_width: float) -> float:
+    return LINE * math.ceil(width(text) / line_width)
+
+
+def _height_around_rows(table: Table, line_width: float) -> float:
+    caption = 15 * math.ceil((len(table.title) + 25) * 7 / line_width) + 15  # at 12 pt
+    notes = sum(_text_height(note, line_width) for note in [table.introduction, table.caption, *table.notes])
+    head = 30 + sum(_height(list(texts)) for texts in zip(*table.columns, strict=True))
+    return caption + notes + head
+
+
 def _pages(table: Table, page: Page) -> list[Table]:
     """Cut the rows into pages. A page ends with a block of rows, unless that would leave half of it empty."""
-    caption = 15 * math.ceil((len(table.title) + 25) * 7 / page.width) + 15  # at 12 pt
-    notes = sum(
-        LINE * math.ceil(width(note) / page.width) for note in [table.introduction, table.caption, *table.notes]
-    )
-    head = 30 + sum(_height(list(texts)) for texts in zip(*table.columns, strict=True))
-    available, breaks = page.height - caption - notes - head, set(table.breaks)
+    available = page.height - _height_around_rows(table, page.width)
+    breaks = set(table.breaks)
     pages, start = [], 0
     while start < len(table.rows):
         end, used = start, 0.0
         while end < len(table.rows):
-            used += _height(table.rows[end]) + (6 if end in breaks else 0)
+            used += _height(table.rows[end]) + (_BREAK if end in breaks else 0)
             if used > available and end > start:
                 end = max((row for row in breaks if (start + end) / 2 <= row <= end and row > start), default=end)
                 break

@@ -11,7 +11,7 @@ from tabulate import DataRow, TableFormat, tabulate
 
 from ...core.math_labels import has_formula
 from ..tables.table import Bold, Table
-from .fitting import GAP, LINE, Page, narrowed, parts, total_width, with_narrow_headings
+from .fitting import GAP, LINE, Page, narrowed, parts, total_height, total_width, with_narrow_headings
 from .tex import tex
 
 _BODY = TableFormat(None, None, None, None, DataRow("", "&", r"\\"), DataRow("", "&", r"\\"), 1, None)
@@ -49,13 +49,23 @@ _A4 = _Layout(  # within the margins of `latex_document`
 
 def latex(tables: list[Table], layout: _Layout = _JOURNAL) -> str:
     """Floats for \\input. They are starred, so that they span both columns of a page that has two."""
-    floats = []
+    pieces = []
     for table in tables:
-        for number, part in enumerate(parts(table, layout.page), 1):
-            floats.append(_part_float(part, [number], layout))
-            if len(floats) % 12 == 0:  # LaTeX can hold only so many floats that it has not placed
-                floats[-1] += "\\clearpage\n"
-    return f"{_needs(tables)}\n" + "".join(floats)
+        floats = [_part_float(part, number, layout) for number, part in enumerate(parts(table, layout.page), 1)]
+        pieces += [_one_float_if_it_fits(table, floats)] if table.keep_rows and len(floats) > 1 else floats
+    for index in range(11, len(pieces), 12):  # LaTeX can hold only so many floats that it has not placed
+        pieces[index] += "\\clearpage\n"
+    return f"{_needs(tables)}\n" + "".join(pieces)
+
+
+def _one_float_if_it_fits(table: Table, part_floats: list[str]) -> str:
+    """Only TeX knows the size of the page, so TeX chooses between the whole table and its parts."""
+    width = total_width(table)
+    height = total_height(table, width)
+    labels = _labels(table, range(1, len(part_floats) + 1))
+    whole = _float(table, labels, _font(_SEVEN_POINTS, _JOURNAL), _tabular(table))
+    fits = rf"\ifnum\ifdim\textwidth<{width:.0f}pt 0\else\ifdim\textheight<{height:.0f}pt 0\else 1\fi\fi=1"
+    return f"{fits} % The page is large enough for one float.\n{whole}\\else\n{''.join(part_floats)}\\fi\n"
 
 
 def uncut_floats(tables: list[Table]) -> str:
@@ -167,11 +177,10 @@ def _font(kind: _Type, layout: _Layout) -> str:
     return rf"\fontsize{{{kind.size}}}{{{layout.line}}}\selectfont\setlength{{\tabcolsep}}{{{kind.gap / 2}pt}}"
 
 
-def _part_float(part: Table, numbers: list[int], layout: _Layout) -> str:
-    """The float of a part of a table. `numbers` are those of the parts that it stands for."""
-    if numbers[0] > 1:
+def _part_float(part: Table, number: int, layout: _Layout) -> str:
+    if number > 1:
         part = replace(part, title=f"{part.title} (continued)")
-    return _float(part, _labels(part, numbers), _font(_best_type(part, layout), layout), _tabular(part))
+    return _float(part, _labels(part, [number]), _font(_best_type(part, layout), layout), _tabular(part))
 
 
 def _float(table: Table, labels: str, font: str, tabular: list[str]) -> str:
@@ -184,7 +193,7 @@ def _float(table: Table, labels: str, font: str, tabular: list[str]) -> str:
             r"\centering",
             *tabular,
             r"\par\smallskip\raggedright",
-            *[tex(note) + r"\par" for note in [table.caption, *table.notes]],
+            *[tex(note) + r"\par" for note in [table.caption, *table.notes] if note],
             "\\end{table*}\n",
         ]
     )

@@ -24,6 +24,7 @@ class Table:
     keys: int = 1  # the leading columns that name a row
     former_label: str = ""  # the label that an earlier release gave it, which papers may still refer to
     keep_together: bool = False  # whether its columns must stay in one piece on a page, however small the type
+    keep_rows: bool = False  # whether its rows are few enough for one page, and must never be cut between floats
     short: dict[str, str] = field(default_factory=dict)  # abbreviations of headings, for where it is too wide
     prose: bool = False  # whether its cells are sentences, to be wrapped
     introduction: str = ""  # what must be read before the numbers, so that every format puts it above them

@@ -71,3 +71,11 @@ def test_the_full_replication_fits_an_article_in_seven_points(tmp_path, compile_
 
     fonts = subprocess.check_output([tool("pdffonts"), tmp_path / "a.pdf"], text=True)
     assert "CMR7" in fonts and "CMR6" not in fonts
+
+
+@pytest.mark.slow
+def test_all_tables_opens_with_the_finding_on_one_page(store, tmp_path, compile_latex):
+    build.refresh(tmp_path / "out", [store(**ONE_CELL)], plots=False)
+    first, second, *_ = (" ".join(page.split()) for page in compile_latex(tmp_path / "out/all-tables.tex").split("\f"))
+    assert first.index("does not give") < first.index("Mean iterations 0 of 2 0 of 2") < first.index("Workers 1")
+    assert second.startswith("grid: spheres")

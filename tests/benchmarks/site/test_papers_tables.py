@@ -58,19 +58,19 @@ def test_an_edited_config_does_not_pass_for_the_papers_table(store, edit):
         assert table.title.startswith("table1 (edited, not the paper's table): ")
 
 
-def test_each_protocol_says_whether_it_matches_the_paper_and_where_the_other_is(store):
+def test_each_protocol_says_whether_it_matches_the_paper_and_points_to_no_other_table(store):
     tables = list(GridReport(store(problem="[ball, sphere]", protocol=BOTH)).tables.values())
     for stated, reconstructed, problem in [(*tables[:2], "balls"), (*tables[2:4], "spheres")]:
         assert stated.title == f"grid: {problem}, ε = 1e-6, stated protocol"
-        assert "does not match the paper" in stated.introduction and "its table below" in stated.introduction
+        assert "It is the reconstructed protocol that matches" in stated.introduction
         assert reconstructed.title == f"grid: {problem}, ε = 1e-6, reconstructed protocol"
         assert "is the one that matches" in reconstructed.introduction
-        assert "its table above" in reconstructed.introduction
+        assert "table" not in stated.introduction + reconstructed.introduction
 
 
-def test_a_grid_with_one_protocol_names_the_command_for_the_other_and_a_study_names_none(store):
+def test_a_grid_with_one_protocol_explains_it_and_a_study_does_not(store):
     [table, _] = GridReport(store(n=100, N=10), in_paper=True).tables.values()
-    assert "cycdr run table1" in table.introduction
+    assert table.introduction.startswith("The stated protocol")
     assert [table.introduction for table in GridReport(store(out="study")).tables.values()] == ["", ""]
 
 
