@@ -13,6 +13,7 @@ from ..tables.table import Bold, Table
 # In points, for Computer Modern at 7 pt. The widths of letters are rounded up.
 LINE, GAP = 8.0, 6.0
 _BREAK = 6.0  # the space above a block of rows
+_LONGEST_WORD = 30  # a longer run of characters is no word, and is cut so that it fits a page
 _WIDTHS = {" (),.:;-!'[]ijl/": 3.0, "0123456789†‡–cefrstz": 4.0, "mw+=%&@#MW<>≠≤≥—": 8.2}
 _WIDTH_OF = {character: points for characters, points in _WIDTHS.items() for character in characters}
 _WIDTH_OF |= {".": 2.3, ",": 2.3, " ": 2.7, "-": 2.7, "(": 3.2, ")": 3.2, "e": 3.6, "+": 6.2, "=": 6.2, "/": 4.0}
@@ -125,7 +126,9 @@ def _fill(text: str, limit: int) -> str:
     lines = []
     for part in re.split(r"(?<=\w)(?=\()", text):
         words = [word.replace("=", "= ", 1) if len(word) > limit else word for word in part.split(" ")]
-        lines.append(textwrap.fill(" ".join(words), limit))
+        spaced = " ".join(words)
+        too_long = any(len(word) > _LONGEST_WORD for word in spaced.split())
+        lines.append(textwrap.fill(spaced, limit, break_long_words=too_long))
     return "\n".join(lines)
 
 
