@@ -34,9 +34,9 @@ class Site:
         self._folder = folder.resolve()
         self._styles = styles
         self._verification = Verification(grids)
+        self.grids_in_paper = sorted(self._verification.grids_in_paper)
         self._reports = {
-            stored.grid.name: GridReport(stored, in_paper=stored.grid.name in self._verification.grids_in_paper)
-            for stored in grids
+            stored.grid.name: GridReport(stored, in_paper=stored.grid.name in self.grids_in_paper) for stored in grids
         }
 
     def preview(self, name: str) -> Preview:
