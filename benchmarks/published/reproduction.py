@@ -138,10 +138,10 @@ def _main_conclusion(stated: Evidence) -> list[str]:
 
 def _coverage(runs: dict[str, pd.DataFrame]) -> str:
     covered = {protocol: len(cells.drop_duplicates(CELL[:-1])) for protocol, cells in runs.items()}
-    text = f"{covered['reconstructed']} of {len(published()) // 2} cells covered"
+    of_all = f"of {len(published()) // 2} cells covered"
     if covered["stated"] == covered["reconstructed"]:
-        return f"{text} under each protocol."
-    return f"{text} under the reconstructed protocol, and {covered['stated']} under the stated one."
+        return f"{covered['stated']} {of_all} under each protocol."
+    return " ".join(f"{cells} {of_all} under the {protocol} protocol." for protocol, cells in covered.items() if cells)
 
 
 def _remarks(runs: dict[str, pd.DataFrame]) -> list[str]:
