@@ -27,9 +27,9 @@ COMPARISONS = {
     "ball_error": "Mean errors of DR on balls",
 }
 OTHER_RULES = (
-    "A maximum of iterations agrees if it differs by at most the largest of 1, 5% of the published maximum, and 2.5 s. "
-    "An error on spheres agrees within a factor of 3. An error on balls agrees within a factor of 10, as a few of the "
-    "ten trials decide it. An error is judged only where its published mean is above 1e-20."
+    "A maximum of iterations agrees if it differs by at most the largest of 1, 5% of the published maximum, and "
+    "2.5 times s. An error on spheres agrees within a factor of 3. An error on balls agrees within a factor of 10, "
+    "as a few of the ten trials decide it. An error is judged only where its published mean is above 1e-20."
 )
 
 
@@ -179,4 +179,4 @@ def _agreement_table(runs: dict[str, pd.DataFrame]) -> Table:
     ]
     columns = [("", "Value"), *(("", protocol.capitalize()) for protocol in runs)]
     caption = f"Only the mean iterations of the reconstructed run decide the verdict. A pass needs {NEEDED:.0%}."
-    return Table("How many of the published values agree with ours", caption, columns, rows, left=(0,))
+    return Table("How many of Borwein and Tam's values agree with ours", caption, columns, rows, left=(0,))

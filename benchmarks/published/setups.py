@@ -17,7 +17,7 @@ def setup_table(grids: list[GridResults]) -> Table:
             grids_by_value.setdefault(value, []).append(name)
         for value, names in grids_by_value.items():
             rows.append([fact, value if len(grids_by_value) == 1 else f"{value} ({', '.join(names)})"])
-    caption = f"Our values are from {', '.join(facts)}."
+    caption = f"The configs that cycdr ran: {', '.join(facts)}."
     return Table("The set-up of our runs", caption, [("", "Item"), ("", "Value")], rows, left=(0, 1))
 
 

@@ -55,10 +55,10 @@ def parts(table: Table, page: Page) -> list[Table]:
         if table.keep_together or len(pages) == 1 or (narrow is table and not table.keep_rows):
             return pages
     table = _wrapped(table, page.width)
-    column_parts = [table.only(columns) for columns in _column_sets(table, page.width)]
-    if table.keep_rows:
-        return _with_words_once(column_parts, page)
-    return [part for column_part in column_parts for part in _pages(column_part, page)]
+    if table.keep_rows:  # if only its notes are too long, it is still cut in two, so that the parts can share them
+        available = min(page.width, total_width(table) - 1)
+        return _with_words_once([table.only(columns) for columns in _column_sets(table, available)], page)
+    return [part for columns in _column_sets(table, page.width) for part in _pages(table.only(columns), page)]
 
 
 def _with_words_once(column_parts: list[Table], page: Page) -> list[Table]:

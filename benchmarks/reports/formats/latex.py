@@ -3,7 +3,6 @@
 import re
 import textwrap
 import zlib
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -40,6 +39,7 @@ class _Layout(NamedTuple):
 _SEVEN_POINTS = _Type(7, 1.0, GAP)
 _SMALL_TYPES = _Type(7, 1.0, 4.0), _Type(6, 0.92, 4.0), _Type(5, 0.86, 3.0)  # for a table that must not be cut
 _NORMAL_TYPE = _Type(10, 1.26, 12)
+_FORMER_PARTS = 4  # cycdr 0.5 cut the paper's tables into so many floats, whose labels articles may refer to
 _COLUMN = 229  # the width of one column of a two-column article
 _JOURNAL = _Layout(358, 545, LINE, (_SEVEN_POINTS,))  # the width of amsart, and the height of a 12 pt article
 _A4 = _Layout(  # within the margins of `latex_document`
@@ -51,19 +51,26 @@ def latex(tables: list[Table], layout: _Layout = _JOURNAL) -> str:
     """Floats for \\input. They are starred, so that they span both columns of a page that has two."""
     pieces = []
     for table in tables:
-        floats = [_part_float(part, number, layout) for number, part in enumerate(parts(table, layout.page), 1)]
-        pieces += [_one_float_if_it_fits(table, floats)] if table.keep_rows and len(floats) > 1 else floats
+        table_parts = parts(table, layout.page)
+        if table.keep_rows and len(table_parts) > 1:
+            pieces.append(_one_float_if_it_fits(table, table_parts, layout))
+        else:
+            pieces += [_part_float(part, [number], layout) for number, part in enumerate(table_parts, 1)]
     for index in range(11, len(pieces), 12):  # LaTeX can hold only so many floats that it has not placed
         pieces[index] += "\\clearpage\n"
     return f"{_needs(tables)}\n" + "".join(pieces)
 
 
-def _one_float_if_it_fits(table: Table, part_floats: list[str]) -> str:
+def _one_float_if_it_fits(table: Table, table_parts: list[Table], layout: _Layout) -> str:
     """Only TeX knows the size of the page, so TeX chooses between the whole table and its parts."""
+    numbers = list(range(1, max(len(table_parts), _FORMER_PARTS) + 1))
+    *earlier, last = table_parts
+    part_floats = [_part_float(part, [number], layout) for number, part in enumerate(earlier, 1)]
+    part_floats.append(_part_float(last, numbers[len(earlier) :], layout))
+    whole = _float(table, _labels(table, numbers), _font(_SEVEN_POINTS, layout), _tabular(table))
+
     width = total_width(table)
     height = total_height(table, width)
-    labels = _labels(table, range(1, len(part_floats) + 1))
-    whole = _float(table, labels, _font(_SEVEN_POINTS, _JOURNAL), _tabular(table))
     fits = rf"\ifnum\ifdim\textwidth<{width:.0f}pt 0\else\ifdim\textheight<{height:.0f}pt 0\else 1\fi\fi=1"
     return f"{fits} % The page is large enough for one float.\n{whole}\\else\n{''.join(part_floats)}\\fi\n"
 
@@ -134,7 +141,7 @@ def _label(label: str, part: int) -> str:
     return rf"\label{{tab:{name}}}" if part == 1 else rf"\label{{tab:{name}:{part}}}"
 
 
-def _labels(table: Table, numbers: Iterable[int]) -> str:
+def _labels(table: Table, numbers: list[int]) -> str:
     """The labels of the parts with these numbers."""
     return "".join(_label(label, number) for number in numbers for label in (table.label, table.former_label) if label)
 
@@ -177,10 +184,11 @@ def _font(kind: _Type, layout: _Layout) -> str:
     return rf"\fontsize{{{kind.size}}}{{{layout.line}}}\selectfont\setlength{{\tabcolsep}}{{{kind.gap / 2}pt}}"
 
 
-def _part_float(part: Table, number: int, layout: _Layout) -> str:
-    if number > 1:
+def _part_float(part: Table, numbers: list[int], layout: _Layout) -> str:
+    """The float of a part of a table, with the labels of the parts that have these numbers."""
+    if numbers[0] > 1:
         part = replace(part, title=f"{part.title} (continued)")
-    return _float(part, _labels(part, [number]), _font(_best_type(part, layout), layout), _tabular(part))
+    return _float(part, _labels(part, numbers), _font(_best_type(part, layout), layout), _tabular(part))
 
 
 def _float(table: Table, labels: str, font: str, tabular: list[str]) -> str:

@@ -14,12 +14,16 @@ REFERENCE = Path(__file__).parents[4] / "results/reference"
 
 
 @pytest.fixture
-def table4(tmp_path):
-    """The rows of the widest of the paper's tables."""
-    for path in REFERENCE.glob("table4.*"):
-        shutil.copy(path, tmp_path)
-    [stored] = load_results(tmp_path)
-    return stored
+def reference(tmp_path):
+    """Loads one grid of the reference run."""
+
+    def load(name):
+        for path in REFERENCE.glob(f"{name}.*"):
+            shutil.copy(path, tmp_path)
+        [stored] = load_results(tmp_path)
+        return stored
+
+    return load
 
 
 @pytest.mark.slow
@@ -32,26 +36,28 @@ def table4(tmp_path):
         pytest.param(r"\documentclass[twocolumn]{article}\textwidth=516pt\textheight=672pt", 1, id="as IEEEtran"),
     ],
 )
-def test_an_article_gets_the_44_lines_uncut_and_each_note_once(tmp_path, compile_latex, table4, start, floats):
+@pytest.mark.parametrize("grid", ["table2", "table4"], ids=["narrowest", "widest"])
+def test_an_article_gets_the_44_lines_uncut_and_each_note_once(tmp_path, compile_latex, reference, grid, start, floats):
+    stored = reference(grid)
     # Stale rows with disturbed times have the longest notes.
-    table4.code = "older"
-    table4.rows = [row._replace(cpu_s=0.0) for row in table4.rows]
-    (tmp_path / "floats.tex").write_text(latex(GridReport(table4, in_paper=True).floats), encoding="utf-8")
+    stored.code = "older"
+    stored.rows = [row._replace(cpu_s=0.0) for row in stored.rows]
+    (tmp_path / "floats.tex").write_text(latex(GridReport(stored, in_paper=True).floats), encoding="utf-8")
     (tmp_path / "a.tex").write_text(start + r"\usepackage{booktabs}\begin{document}\input{floats}\end{document}")
     text = compile_latex(tmp_path / "a.tex")
 
     lines = [len(re.findall(r"^ *\d+ +\d+ +\d", page, re.MULTILINE)) for page in text.split("\f")]
     assert [count for count in lines if count] == [44] * 2 * floats
     assert text.count("Error: ") == text.count("Mean (max) of") == 2
-    assert len(re.findall(r"Table \d[:.] Spheres, ", text)) == 2 * floats + 2
+    assert len(re.findall(r"Table \d[:.] (?:Balls|Spheres), ", text)) == 2 * floats + 2
     labels = (tmp_path / "a.aux").read_text()
-    assert "Borwein and Tam's Table 4" in labels
-    assert all(f"{{tab:table4-stated-sphere-1e-6{part}}}" in labels for part in ("", ":2"))
+    assert f"Borwein and Tam's Table {grid[-1]}" in labels
+    assert re.findall(rf"tab:{grid}-stated-\w+-1e-6(:\d)?}}", labels) == ["", ":2", ":3", ":4"]
 
 
 @pytest.mark.slow
-def test_each_of_the_papers_tables_fills_one_page_in_legible_type(tmp_path, compile_latex, table4):
-    document = latex_document([list(GridReport(table4, in_paper=True).tables.values())])
+def test_each_of_the_papers_tables_fills_one_page_in_legible_type(tmp_path, compile_latex, reference):
+    document = latex_document([list(GridReport(reference("table4"), in_paper=True).tables.values())])
     types = re.findall(r"\\fontsize\{(\d+)\}.*\\tabcolsep\}\{([\d.]+)pt", document)
     assert len(types) == 4 and all(int(size) >= 8 for size, _ in types)
     assert all(2 * float(half_gap) >= 9 for _, half_gap in types[:2])
