@@ -73,8 +73,22 @@ def test_the_papers_example_builds_and_its_figure_shows_the_known_rates(folder, 
         # AAMR's error is k times a power, since its best beta gives a double eigenvalue.
         growth = later / k if line.get_label() == "AAMR" else 1
         assert (y / x / growth) ** (1 / (later - k)) == pytest.approx(rates[line.get_label()], rel=0.005)
-    project.write("paper.tex", *blocks(page, "latex"))
+    project.write("paper.tex", blocks(page, "latex")[1])
     assert "AAMR" in compile_latex(folder / "paper.tex")
+
+
+@pytest.mark.slow
+@pytest.mark.plots
+def test_the_replication_article_builds(project, compile_latex, monkeypatch):
+    monkeypatch.setattr("cycdr.benchmarks.site.writing.Site._drawings", lambda *args: [])  # draw only the agreement
+    for name in ("table3.csv", "table3.manifest.json"):
+        shutil.copy(ROOT / "results/reference" / name, project.path)
+    assert project.cycdr("report", ".").status == 0
+    project.write("article.tex", blocks(ROOT / "docs/papers.md", "latex")[0])
+    compile_latex(project.path / "article.tex")
+    text = " ".join(compile_latex(project.path / "article.tex").split())
+    assert "Table 1 counts the published values" in text and "Table 5: Spheres" in text
+    assert "100 10 16.8 (17) 219.1 (327)" in text
 
 
 @pytest.mark.slow
