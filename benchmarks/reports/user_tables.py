@@ -59,7 +59,7 @@ def make_table(
         ValueError: if a column is missing, or if the frame has rows of both protocols.
     """
     lines = [column for column in _as_list(x) if column != "method"]  # every table is by method
-    return UserTable(pooled_table(rows, x=lines, y=_as_list(y), statistic=statistic))
+    return UserTable(pooled_table(rows, x=lines, y=_as_list(y), statistic_name=statistic))
 
 
 def _as_list(columns: str | Sequence[str] | None) -> list[str]:

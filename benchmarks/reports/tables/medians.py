@@ -7,20 +7,11 @@ import pandas as pd
 
 from ...core.numbers import notation
 from ..analysis.frames import COUNTED, Goal, is_disturbed
-from ..analysis.statistics import is_lower_bound, median, root_mean_square
 from .marks import CAPPED, DISTURBED, MIXED, NUMPY, marks
+from .statistic import MEDIAN, ROOT_MEAN_SQUARE, Statistic
 from .table import Bold
 
 SHORT = {"iterations": "iter.", "projections": "proj.", "At cap": "Cap", "Converged": "Conv.", "distance": "dist."}
-
-# A run without a value is the worst in a median, and is left out of the others.
-_STATISTICS: dict[str, Callable[[pd.Series], float]] = {
-    "median": median,
-    "rms": root_mean_square,
-    "mean": pd.Series.mean,
-    "min": pd.Series.min,
-    "max": pd.Series.max,
-}
 
 Rows = Mapping[str, pd.DataFrame]  # of each method
 Cells = dict[str, str]  # of each method
@@ -31,45 +22,40 @@ def heading(measure: str) -> str:
 
 
 def column(
-    lines: Sequence[tuple[Rows, Goal]], measure: str, *, slow: Collection[str], statistic: str = ""
+    lines: Sequence[tuple[Rows, Goal]], measure: str, *, slow: Collection[str], statistic: Statistic | None = None
 ) -> list[Cells]:
     """For each line, each method's value with its marks, all in one notation. The `slow` methods ran on NumPy.
 
     By default the `statistic` is the root mean square of a distance, and the median of any other measure.
     """
-    statistic = statistic or ("rms" if measure == "distance" else "median")
+    statistic = statistic or (ROOT_MEAN_SQUARE if measure == "distance" else MEDIAN)
     values = [_values(rows, measure, statistic) for rows, _ in lines]
     text = _number_format(measure, statistic, [value for by_method in values for value in by_method.values()])
     cells = []
     for (rows, goal), by_method in zip(lines, values, strict=True):
         shown = dict.fromkeys(rows, "–")
+        capped = {method: statistic.rests_on_the_cap(rows[method], measure) for method in by_method}
         for method, value in by_method.items():
-            shown[method] = text(value)
-            if _rests_on_the_cap(rows[method], measure, statistic):
-                shown[method] += CAPPED
+            shown[method] = text(value) + marks({CAPPED: capped[method]})
             if measure == "time_s":
                 shown[method] += _time_marks(rows[method], is_slow=method in slow)
 
         rivals = contenders(rows, goal, measure)
         if measure != "time_s" or _can_compare_times(rows, rivals):
             as_printed = {method: float(text(value)) for method, value in by_method.items()}
-            shown = with_bold(shown, best(as_printed, rivals))
+            shown = with_bold(shown, [method for method in best(as_printed, rivals) if not capped[method]])
         cells.append(shown)
     return cells
 
 
-def _values(rows: Rows, measure: str, statistic: str) -> dict[str, float]:
+def _values(rows: Rows, measure: str, statistic: Statistic) -> dict[str, float]:
     """The statistic of each method that has one."""
-    by_method = {method: _STATISTICS[statistic](own[measure].astype(float)) for method, own in rows.items()}
+    by_method = {method: statistic.of(own[measure].astype(float)) for method, own in rows.items()}
     return {method: value for method, value in by_method.items() if math.isfinite(value)}
 
 
-def _number_format(measure: str, statistic: str, values: Iterable[float]) -> Callable[[float], str]:
-    if measure not in ("iterations", "projections"):
-        return notation(values)
-    if statistic == "mean":
-        return "{:.1f}".format
-    return lambda value: f"{value:.1f}".removesuffix(".0")
+def _number_format(measure: str, statistic: Statistic, values: Iterable[float]) -> Callable[[float], str]:
+    return statistic.count_text if measure in ("iterations", "projections") else notation(values)
 
 
 def share(outcomes: pd.Series) -> str:
@@ -102,21 +88,8 @@ def best(values: Mapping[str, float], rivals: Iterable[str]) -> list[str]:
 
 
 def with_bold(shown: Cells, winners: Iterable[str]) -> Cells:
-    """The cells, with those of the winners in bold. A value that rests on runs at the cap is never bold."""
-    return shown | {method: Bold(shown[method]) for method in winners if CAPPED not in shown[method]}
-
-
-def _rests_on_the_cap(rows: pd.DataFrame, measure: str, statistic: str) -> bool:
-    """Whether the value might be another if max_iter were larger."""
-    if statistic in ("mean", "max"):
-        return bool(rows.capped.any())
-    if statistic == "min" and measure not in COUNTED:  # a capped run might have gone on to the best result
-        return bool(rows.capped.any())
-    if statistic == "min":
-        return bool(rows.capped[rows[measure] == rows[measure].min()].all())
-    if measure in COUNTED:
-        return is_lower_bound(rows[measure], rows.capped)
-    return bool(2 * rows.capped.sum() >= len(rows))
+    """The cells, with those of the winners in bold."""
+    return shown | {method: Bold(shown[method]) for method in winners}
 
 
 def _time_marks(rows: pd.DataFrame, is_slow: bool) -> str:

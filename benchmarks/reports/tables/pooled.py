@@ -22,7 +22,8 @@ from ..analysis.loading import own_column
 from ..analysis.sections import by_method
 from . import medians
 from .marks import legend
-from .pooled_notes import NAMES, STATISTICS, cautions, is_count, origin, title_of
+from .pooled_notes import NAMES, cautions, is_count, origin, title_of
+from .statistic import STATISTICS, Statistic
 from .table import Table
 
 _ANY = object()  # the value of a column for a method that lacks it
@@ -30,10 +31,11 @@ _ANY = object()  # the value of a column for a method that lacks it
 Line = tuple[Any, ...]  # a value for each column in x, or None where the rows lack it
 
 
-def pooled_table(frame: pd.DataFrame, x: list[str], y: list[str], statistic: str) -> Table:
+def pooled_table(frame: pd.DataFrame, x: list[str], y: list[str], statistic_name: str) -> Table:
     """A line for each value of the columns `x` and a column for each method, or else a line for each method."""
-    if statistic not in STATISTICS:
-        raise ValueError(f"statistic must be one of {', '.join(STATISTICS)}, not {statistic!r}")
+    if statistic_name not in STATISTICS:
+        raise ValueError(f"statistic must be one of {', '.join(STATISTICS)}, not {statistic_name!r}")
+    statistic = STATISTICS[statistic_name]
     rows, notes = _prepared(frame, x, y)
     for column in x:
         rows["method"] = user_frames.series_labels(rows, column)
@@ -154,7 +156,7 @@ def _text(value: Any) -> str:
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def _cells(rows: pd.DataFrame, by_line: list[medians.Rows], measure: str, statistic: str) -> list[medians.Cells]:
+def _cells(rows: pd.DataFrame, by_line: list[medians.Rows], measure: str, statistic: Statistic) -> list[medians.Cells]:
     """Each line's cells for one column of `y`. Only our own measures get bold, as we know that less is better."""
     lines = [(line, _goal(line)) for line in by_line]
     if measure == "solved":

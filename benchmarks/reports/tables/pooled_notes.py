@@ -13,10 +13,10 @@ from ..analysis.frames import (
     uncounted,
 )
 from . import medians
+from .statistic import Statistic
 from .table import BOLD_MARKS
 
 NAMES = {"dim": "n", "sets": "N", "eps": "ε", "instance": "file"}
-STATISTICS = {"median": "median", "mean": "mean", "min": "minimum", "max": "maximum"}
 
 
 def is_count(rows: pd.DataFrame, column: str) -> bool:
@@ -28,11 +28,11 @@ def _named(columns: list[str]) -> str:
     return listed([NAMES.get(column, column) for column in columns], "column")
 
 
-def title_of(y: list[str], counts: list[str], statistic: str) -> str:
+def title_of(y: list[str], counts: list[str], statistic: Statistic) -> str:
     names = [medians.heading(measure) for measure in y if measure not in counts]
     parts = [f"trials {column}" for column in counts]
     if names:
-        parts.append(f"{STATISTICS[statistic]} of {listed(names, 'measure')}")
+        parts.append(f"{statistic.words} of {listed(names, 'measure')}")
     title = ", and ".join(parts)
     return title[0].upper() + title[1:]
 
@@ -56,7 +56,7 @@ def origin(rows: pd.DataFrame, x: list[str]) -> str:
     return f"{text} Timed on {values('machine')}. Engine: {values('engine')}."
 
 
-def cautions(rows: pd.DataFrame, by_line: list[medians.Rows], y: list[str], statistic: str) -> list[str]:
+def cautions(rows: pd.DataFrame, by_line: list[medians.Rows], y: list[str], statistic: Statistic) -> list[str]:
     """What a reader must know to compare the methods."""
     notes = [RECONSTRUCTED] if (rows.protocol == "reconstructed").any() else []
     if rows.method.nunique() > 1 and not set(y).isdisjoint([*MEASURES, "solved"]):
@@ -71,7 +71,7 @@ def cautions(rows: pd.DataFrame, by_line: list[medians.Rows], y: list[str], stat
 
     without_result = int((~rows.status.isin(ENDED)).sum())
     if without_result and not all(is_count(rows, column) for column in y):
-        treatment = "count as the worst" if statistic == "median" else "are left out"
+        treatment = "count as the worst" if statistic.counts_failures else "are left out"
         notes.append(f"Runs that failed or timed out {treatment}: there are {without_result}.")
     if "projections" in y and uncounted(rows):
         notes.append(f"The projections of {listed(uncounted(rows), 'method')} cannot be counted.")
