@@ -107,10 +107,7 @@ class Goal(NamedTuple):
 
     @property
     def success(self) -> str:
-        """The column that the reports count as a success: `solved`, or `converged` on an inconsistent problem.
-
-        On such a problem `solved` is true for every run that ended, even at the cap.
-        """
+        """The name of a success: `solved`, or `converged` on an inconsistent problem, where the two are the same."""
         return "solved" if self.solvable or self.fixed else "converged"
 
     def shares(self, rows: Mapping[str, pd.DataFrame]) -> dict[str, float]:
@@ -140,8 +137,13 @@ def frame(stored: GridResults) -> pd.DataFrame:
 
 
 def for_statistics(data: pd.DataFrame) -> pd.DataFrame:
-    """A copy of the rows in which trials that failed or timed out have NaN measures, which statistics skip."""
-    data = data.copy()
+    """A copy of stored or loaded rows, as all reports take them.
+
+    Trials that failed or timed out have NaN measures, which statistics skip. A run that max_iter stopped short of its
+    goal is not solved, although `load` calls it so on an inconsistent problem.
+    """
+    data = data.assign(capped=is_capped(data))
+    data["solved"] &= ~data.capped & ~(has_fixed_budget(data) & (data.violation > FEASIBLE))
     data.loc[~data.status.isin(ENDED), MEASURES] = np.nan
     data.loc[data.projections == 0, "projections"] = np.nan  # the method does its own, which cannot be counted
     from_file = data.instance != ""
@@ -166,11 +168,6 @@ def is_unmade(data: pd.DataFrame) -> np.ndarray:
         return failed
     instances = data.groupby(["grid", *INSTANCE]).ngroup().to_numpy()
     return np.isin(instances, instances[failed])
-
-
-def reached(data: pd.DataFrame) -> pd.Series:
-    """For each row, whether it was solved and stopped by itself, so that its work is not a mere lower bound."""
-    return data.solved & (data.status == "converged")
 
 
 def is_disturbed(rows: pd.DataFrame) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.disturbance import is_disturbed
-from .frames import WORK, reached, uncounted
+from .frames import WORK, uncounted
 from .sections import Section
 from .statistics import Ratio, clearly_more, geometric_mean, median, root_mean_square
 
@@ -164,7 +164,7 @@ def costs(section: Section, measure: str) -> Costs:
     data = section.data
     cost = data[measure].fillna(np.inf)
     if measure in WORK and not section.goal.budget:
-        cost = cost.where(reached(data), np.inf)
+        cost = cost.where(data.solved, np.inf)
     if measure == "projections":
         cost = cost.where(~data.method.isin(uncounted(data)))
     if measure not in WORK:

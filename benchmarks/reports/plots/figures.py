@@ -192,7 +192,7 @@ def _measures_of_sweep(sections: list[Section], rows: pd.DataFrame) -> list[str]
     if rows.distance.notna().any():
         measures.append("distance")
     success = sections[0].goal.success
-    share_varies = len(goals) == 1 and not rows[success].all()
+    share_varies = len(goals) == 1 and sections[0].goal.has_success and not rows[success].all()
     if share_varies or not measures:
         measures.append(success)
     return list(dict.fromkeys(measures))

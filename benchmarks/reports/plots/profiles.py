@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ..analysis import user_frames
-from ..analysis.frames import COUNTED, TASK, WORK, reached, uncounted
+from ..analysis.frames import COUNTED, TASK, WORK, uncounted
 from . import axes, caveats, lines
 
 _PROFILES: weakref.WeakSet[Line2D] = weakref.WeakSet()  # the lines that plot_profile has drawn
@@ -97,7 +97,7 @@ def _comparable(rows: pd.DataFrame, by: str) -> tuple[pd.DataFrame, list[str]]:
 
 
 def _ratios(rows: pd.DataFrame, by: str) -> dict[str, np.ndarray]:
-    rows = rows.assign(cost=rows[by].where(reached(rows), np.inf))
+    rows = rows.assign(cost=rows[by].where(rows.solved, np.inf))
     cost = rows.pivot(index=TASK, columns="method", values="cost")
     factors = cost.div(cost.min(axis=1), axis=0).where(np.isfinite(cost), np.inf)
     return {method: np.sort(factors[method].to_numpy()) for method in rows.method.unique()}

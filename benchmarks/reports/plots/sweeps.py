@@ -19,7 +19,7 @@ from matplotlib.transforms import Transform
 from ...core.math_labels import as_source, has_formula
 from ...core.numbers import listed
 from ..analysis import user_frames
-from ..analysis.frames import COUNTED, has_fixed_budget, reached
+from ..analysis.frames import COUNTED, has_fixed_budget
 from ..analysis.statistics import is_lower_bound, quartiles, worst_if_missing
 from . import axes, caveats, lines
 from .styles import Style
@@ -114,7 +114,7 @@ def _series(rows: pd.DataFrame, y: str, labels: np.ndarray, positions: np.ndarra
     """The points of each line, from left to right. A run without a value counts as the worst."""
     is_share = pd.api.types.is_bool_dtype(rows[y])
     values = worst_if_missing(rows[y].to_numpy(float, na_value=np.nan))
-    unfinished = ((y in COUNTED) & ~reached(rows) & ~has_fixed_budget(rows)).to_numpy(bool)
+    unfinished = ((y in COUNTED) & ~rows.solved & ~has_fixed_budget(rows)).to_numpy(bool)
 
     def point(position: float, indices: np.ndarray) -> _Point:
         low, middle, high = [values[indices].mean()] * 3 if is_share else quartiles(values[indices])

@@ -10,14 +10,7 @@ from ...core.numbers import count, listed
 from ...core.records import ENDED
 from ...core.text import reading_order
 from ..analysis import user_frames
-from ..analysis.frames import (
-    FEASIBLE,
-    MEASURES,
-    Goal,
-    has_fixed_budget,
-    is_capped,
-    is_unmade,
-)
+from ..analysis.frames import MEASURES, Goal, is_unmade
 from ..analysis.loading import own_column
 from ..analysis.sections import by_method
 from . import medians
@@ -83,8 +76,13 @@ def _prepared(frame: pd.DataFrame, x: list[str], y: list[str]) -> tuple[pd.DataF
         if not is_count(rows, measure):  # a column that the user derived has values for unfinished runs too
             rows[measure] = rows[measure].astype(float).where(rows.status.isin(ENDED))
 
+    notes = []
+    cut_short = frame.solved.astype(bool).sum() - rows.solved.sum()
+    if cut_short and "solved" in y:
+        notes.append(f"Not counted as solved: {count(cut_short, 'run')} that max_iter stopped short of the goal.")
     unmade = is_unmade(rows)
-    notes = [f"Left out: {count(unmade.sum(), 'row')} whose instance could not be made."] if unmade.any() else []
+    if unmade.any():
+        notes.append(f"Left out: {count(unmade.sum(), 'row')} whose instance could not be made.")
     rows = rows[~unmade].copy()
     if rows.empty:
         raise ValueError("the frame has no trial to put in a table")
@@ -94,13 +92,6 @@ def _prepared(frame: pd.DataFrame, x: list[str], y: list[str]) -> tuple[pd.DataF
 
     off_cpu = own_column(rows, "off_cpu_s")
     rows["off_cpu_s"] = 0.0 if off_cpu is None else off_cpu
-    rows["capped"] = is_capped(rows)
-    # On an inconsistent problem, `load` calls every run solved that ended. The reports count only those that converged.
-    infeasible = has_fixed_budget(rows) & (rows.violation > FEASIBLE)
-    cut_short = rows.solved & (rows.capped | infeasible)
-    rows["solved"] &= ~cut_short
-    if cut_short.any() and "solved" in y:
-        notes.append(f"Not counted as solved: {count(cut_short.sum(), 'run')} that max_iter stopped short of the goal.")
     return rows, notes
 
 
@@ -172,6 +163,6 @@ def _cells(rows: pd.DataFrame, by_line: list[medians.Rows], measure: str, statis
 
 
 def _goal(line: medians.Rows) -> Goal:
-    """The goal of a line's runs. `_prepared` has made `solved` mean the same on inconsistent problems."""
+    """The goal of a line's runs. `for_statistics` has made `solved` mean the same on inconsistent problems."""
     rows = pd.concat(line.values())
     return Goal(consistent=True, stop=rows.stop.iloc[0], eps=rows.eps.max())
