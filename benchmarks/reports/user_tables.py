@@ -50,7 +50,7 @@ def make_table(
         y: a measure such as "iterations", "projections", "time_s" or "violation", or a list of measures.
             "solved" gives counts such as 7/10. A column of your own works too, but gets no bold.
         statistic: "median", "mean", "min" or "max". A run that failed or timed out is the worst in a median, and is
-            left out of the others.
+            left out of the others. A finished run with an empty value is left out of all, with a note.
 
     Returns:
         A table with the methods `to_latex` and `to_markdown`.

@@ -161,6 +161,11 @@ def with_points(rows: pd.DataFrame, curves: Iterable[Sequence[Point]]) -> pd.Dat
     return lines.assign(**points.astype(dict.fromkeys(Point._fields[1:], float)))
 
 
+def lacks_value(data: pd.DataFrame, measure: str) -> pd.Series:
+    """For each row, whether it is a finished run with an empty `measure`. Statistics leave it out: it did not fail."""
+    return data.status.isin(ENDED) & data[measure].isna()
+
+
 def is_unmade(data: pd.DataFrame) -> np.ndarray:
     """For each row, whether its problem failed to make its instance, for this method or for another."""
     failed = ((data.status == "error") & data.note.astype(str).str.startswith(UNMADE)).to_numpy()
@@ -186,7 +191,7 @@ def disturbed_groups(rows: pd.DataFrame, by: list[str]) -> pd.Series:
 
 def summarise(data: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """For each group of rows: its counts of OUTCOMES, the mean and maximum of MEASURES, and whether it is disturbed."""
-    groups = data.groupby(by)
+    groups = data.assign(machine=data.machine.where(data.time_s.notna())).groupby(by)  # only a time has a machine
     parts = [
         groups.agg(trials=("status", "size"), machines=("machine", "nunique"), iterations_std=("iterations", "std")),
         groups[OUTCOMES].sum(),

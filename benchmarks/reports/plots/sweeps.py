@@ -19,7 +19,7 @@ from matplotlib.transforms import Transform
 from ...core.math_labels import as_source, has_formula
 from ...core.numbers import listed
 from ..analysis import user_frames
-from ..analysis.frames import COUNTED, has_fixed_budget
+from ..analysis.frames import COUNTED, has_fixed_budget, lacks_value
 from ..analysis.statistics import is_lower_bound, quartiles, worst_if_missing
 from . import axes, caveats, lines
 from .styles import Style
@@ -111,12 +111,16 @@ def _is_number(value: Any) -> bool:
 
 
 def _series(rows: pd.DataFrame, y: str, labels: np.ndarray, positions: np.ndarray) -> dict[str, list[_Point]]:
-    """The points of each line, from left to right. A run without a value counts as the worst."""
+    """The points of each line, from left to right. A run that failed or timed out counts as the worst."""
     is_share = pd.api.types.is_bool_dtype(rows[y])
     values = worst_if_missing(rows[y].to_numpy(float, na_value=np.nan))
     unfinished = ((y in COUNTED) & ~rows.solved & ~has_fixed_budget(rows)).to_numpy(bool)
+    is_empty = lacks_value(rows, y).to_numpy(bool)
 
     def point(position: float, indices: np.ndarray) -> _Point:
+        indices = indices[~is_empty[indices]]
+        if not len(indices):
+            return _Point(position, math.nan, math.nan, math.nan, is_lower_bound=False)
         low, middle, high = [values[indices].mean()] * 3 if is_share else quartiles(values[indices])
         return _Point(position, low, middle, high, is_lower_bound(values[indices], unfinished[indices]))
 
@@ -133,14 +137,14 @@ def _series(rows: pd.DataFrame, y: str, labels: np.ndarray, positions: np.ndarra
 
 def _omissions(rows: pd.DataFrame, x: str, y: str, series: dict[str, list[_Point]]) -> list[str]:
     """Caveats on the rows that belong to no point, and on the points whose median is infinite."""
-    notes = []
+    notes = caveats.left_out(rows[lacks_value(rows, y)], f"they have no {y}", noun="finished run")
     if rows[x].hasnans:
         joined = [label for label, points in series.items() if not math.isnan(points[0].position)]
         strays = rows[rows[x].isna() & rows.method.isin(joined)]
         notes += caveats.left_out(strays, f"they have no {x}, but other rows of the method do")
     gapped = [label for label, points in series.items() if any(math.isinf(point.middle) for point in points)]
     if gapped:
-        reason = f"at least half of the runs failed, timed out or have no {y}"
+        reason = "at least half of the runs failed or timed out"
         notes.append(f"the plot leaves out {listed(gapped, 'method')} wherever {reason}")
     return notes
 

@@ -1,12 +1,12 @@
 """One statistic for each method, with its marks and the best in bold. The summary, sweeps and make_table share it."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import pandas as pd
 
 from ...core.numbers import notation
-from ..analysis.frames import COUNTED, Goal, is_disturbed
+from ..analysis.frames import COUNTED, Goal, is_disturbed, lacks_value
 from .marks import CAPPED, DISTURBED, MIXED, NUMPY, marks
 from .statistic import MEDIAN, ROOT_MEAN_SQUARE, Statistic
 from .table import Bold
@@ -21,26 +21,26 @@ def heading(measure: str) -> str:
     return "time (s)" if measure == "time_s" else measure
 
 
-def column(
-    lines: Sequence[tuple[Rows, Goal]], measure: str, *, slow: Collection[str], statistic: Statistic | None = None
-) -> list[Cells]:
-    """For each line, each method's value with its marks, all in one notation. The `slow` methods ran on NumPy.
+def column(lines: Sequence[tuple[Rows, Goal]], measure: str, statistic: Statistic | None = None) -> list[Cells]:
+    """For each line, each method's value with its marks, all in one notation.
 
     By default the `statistic` is the root mean square of a distance, and the median of any other measure.
     """
     statistic = statistic or (ROOT_MEAN_SQUARE if measure == "distance" else MEDIAN)
-    values = [_values(rows, measure, statistic) for rows, _ in lines]
+    counted = [{method: own[~lacks_value(own, measure)] for method, own in rows.items()} for rows, _ in lines]
+    values = [_values(rows, measure, statistic) for rows in counted]
     text = _number_format(measure, statistic, [value for by_method in values for value in by_method.values()])
+    has_compiled = any(engine == "numba" for rows in counted for own in rows.values() for engine, _ in _timed_on(own))
     cells = []
-    for (rows, goal), by_method in zip(lines, values, strict=True):
+    for (all_rows, goal), rows, by_method in zip(lines, counted, values, strict=True):
         shown = dict.fromkeys(rows, "–")
         capped = {method: statistic.rests_on_the_cap(rows[method], measure) for method in by_method}
         for method, value in by_method.items():
             shown[method] = text(value) + marks({CAPPED: capped[method]})
             if measure == "time_s":
-                shown[method] += _time_marks(rows[method], is_slow=method in slow)
+                shown[method] += _time_marks(rows[method], has_compiled)
 
-        rivals = contenders(rows, goal, measure)
+        rivals = contenders(all_rows, goal, measure)
         if measure != "time_s" or _can_compare_times(rows, rivals):
             as_printed = {method: float(text(value)) for method, value in by_method.items()}
             shown = with_bold(shown, [method for method in best(as_printed, rivals) if not capped[method]])
@@ -92,14 +92,19 @@ def with_bold(shown: Cells, winners: Iterable[str]) -> Cells:
     return shown | {method: Bold(shown[method]) for method in winners}
 
 
-def _time_marks(rows: pd.DataFrame, is_slow: bool) -> str:
-    return marks({MIXED: rows.machine.nunique() > 1, NUMPY: is_slow, DISTURBED: is_disturbed(rows)})
+def _timed_on(rows: pd.DataFrame) -> set[tuple[str, str]]:
+    """The engines and machines behind the times of these rows, as (engine, machine)."""
+    timed = rows.time_s.notna().to_numpy()
+    return set(zip(rows.engine.to_numpy()[timed], rows.machine.to_numpy()[timed], strict=True))
+
+
+def _time_marks(rows: pd.DataFrame, beside_compiled: bool) -> str:
+    engines, machines = map(set, zip(*_timed_on(rows), strict=True))
+    on_numpy = beside_compiled and "numpy" in engines
+    return marks({MIXED: len(machines) > 1, NUMPY: on_numpy, DISTURBED: is_disturbed(rows)})
 
 
 def _can_compare_times(rows: Rows, rivals: list[str]) -> bool:
     """Whether all times are from one engine on one machine, and none that could be the best is disturbed."""
-    conditions: set[tuple[str, str]] = set()
-    for method_rows in rows.values():
-        timed = method_rows.time_s.notna().to_numpy()
-        conditions.update(zip(method_rows.engine.to_numpy()[timed], method_rows.machine.to_numpy()[timed], strict=True))
+    conditions = {condition for own in rows.values() for condition in _timed_on(own)}
     return len(conditions) <= 1 and not any(is_disturbed(rows[method]) for method in rivals)

@@ -154,9 +154,7 @@ def _cells(rows: pd.DataFrame, by_line: list[medians.Rows], measure: str, statis
         return [medians.successes(line, goal) for line, goal in lines]
     if is_count(rows, measure):
         return [{method: medians.share(own[measure]) for method, own in line.items()} for line in by_line]
-    timed = rows[rows.time_s.notna()]
-    slow = set(timed.method[timed.engine == "numpy"]) if timed.engine.nunique() > 1 else set()
-    cells = medians.column(lines, measure, slow=slow, statistic=statistic)
+    cells = medians.column(lines, measure, statistic)
     if measure in MEASURES:
         return cells
     return [{method: str(cell) for method, cell in line.items()} for line in cells]

@@ -10,6 +10,7 @@ from ..analysis.frames import (
     RECONSTRUCTED,
     TASK,
     is_disturbed,
+    lacks_value,
     uncounted,
 )
 from . import medians
@@ -73,8 +74,12 @@ def cautions(rows: pd.DataFrame, by_line: list[medians.Rows], y: list[str], stat
     if without_result and not all(is_count(rows, column) for column in y):
         treatment = "count as the worst" if statistic.counts_failures else "are left out"
         notes.append(f"Runs that failed or timed out {treatment}: there are {without_result}.")
-    if "projections" in y and uncounted(rows):
-        notes.append(f"The projections of {listed(uncounted(rows), 'method')} cannot be counted.")
+    for measure in y:
+        empty = lacks_value(rows, measure).sum()
+        if empty and measure == "projections":
+            notes.append(f"The projections of {listed(uncounted(rows), 'method')} cannot be counted.")
+        elif empty:
+            notes.append(f"Left out: {count(empty, 'finished run')} with no value of {measure}.")
 
     may_be_from_times = any(column not in [*MEASURES, "solved"] for column in y)  # a column of the user's own
     if ("time_s" in y or may_be_from_times) and (rows.engine.nunique() > 1 or rows.machine.nunique() > 1):

@@ -62,7 +62,7 @@ def _counts(section: Section) -> list[_Column]:
 
 
 def _medians(section: Section, measure: str) -> _Column:
-    [cells] = medians.column([(section.of_method, section.goal)], measure, slow=section.slow_methods)
+    [cells] = medians.column([(section.of_method, section.goal)], measure)
     return _Column("RMS" if measure == "distance" else "Median", medians.heading(measure), cells)
 
 

@@ -24,7 +24,7 @@ def sweep_table(sweep: Sweep) -> Table:
     lines = [_Line(by_method(section.at(sweep.cell.place), pooled.methods), section.goal) for section in sweep.sections]
     columns = _success_columns(lines)
     for measure in sweep.measures:
-        columns[medians.heading(measure)] = medians.column(lines, measure, slow=pooled.slow_methods)
+        columns[medians.heading(measure)] = medians.column(lines, measure)
 
     pairs = list(itertools.product(pooled.methods, columns))
     rows = []
