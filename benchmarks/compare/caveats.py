@@ -65,7 +65,7 @@ def _warnings(pair: Pair, differing: list[str]) -> list[str]:
         if "workers" in differing:
             warnings.append("the worker counts differ, and parallel workers inflate times: use --jobs 1 on both.")
     for label, side_rows in zip(pair.labels, by_side(rows), strict=True):
-        disturbed = disturbed_groups(side_rows, [*GROUP, *PLACE])
+        disturbed = disturbed_groups(side_rows, [*GROUP, *PLACE], "mean")
         if disturbed.any():
             warnings.append(
                 f"{disturbed.sum()} of the {len(disturbed)} mean times in {label} are disturbed. If its machine was "

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from ..core.records import PAPER_METHODS, PROTOCOLS
 from ..reports.analysis.frames import disturbed_groups, is_disturbed
+from ..reports.analysis.statistics import plain_geometric_mean
 from .ratios import PLACE, Pair, by_side
 
 _TABLES = ["table1", "table2", "table3", "table4"]
@@ -95,7 +95,7 @@ def _instance(rows: pd.DataFrame) -> list[str]:
 
 def _beside_baseline(rows: pd.DataFrame, baseline: str) -> pd.DataFrame:
     """The rows whose instance the baseline has too, with the baseline's measurements as `*_baseline`."""
-    columns = [*_instance(rows), "time_s", "off_cpu_s", "engine", "capped"]
+    columns = [*_instance(rows), "time_s", "on_cpu_s", "engine", "capped"]
     baseline_rows = rows.loc[rows.method == baseline, columns]
     return rows[[*columns, "method", "solved"]].merge(baseline_rows, on=_instance(rows), suffixes=("", "_baseline"))
 
@@ -124,16 +124,16 @@ def _contests(rows: pd.DataFrame) -> pd.DataFrame:
     on_instance = rows.groupby(_instance(rows)).method.transform("size")
     shared = rows[(in_cell > 1) & (on_instance == in_cell)]
     key = [*_CELL, "method"]
-    return shared.groupby(key)[["time_s", "solved"]].mean().assign(disturbed=disturbed_groups(shared, key))
+    return shared.groupby(key)[["time_s", "solved"]].mean().assign(disturbed=disturbed_groups(shared, key, "mean"))
 
 
 def _score(rows: pd.DataFrame, wins: int) -> Score:
     """The score of one method's rows. The paper prints only the means of cells, so the ratio is made from those."""
-    means = rows.groupby(_CELL)[["time_s", "time_s_baseline"]].mean()
-    baseline_rows = rows.assign(time_s=rows.time_s_baseline, off_cpu_s=rows.off_cpu_s_baseline)
+    own = rows.groupby(_CELL)[["time_s", "on_cpu_s"]].mean()
+    baseline = rows.groupby(_CELL)[["time_s_baseline", "on_cpu_s_baseline"]].mean().set_axis(own.columns, axis=1)
     return Score(
-        ratio=float(np.exp(np.log(means.time_s / means.time_s_baseline).mean())),
-        disturbed=is_disturbed(rows) or is_disturbed(baseline_rows),
+        ratio=plain_geometric_mean(own.time_s / baseline.time_s),
+        disturbed=any(is_disturbed(means, plain_geometric_mean) for means in (own, baseline)),
         capped=bool((rows.capped | rows.capped_baseline).any()),
         wins=wins,
     )

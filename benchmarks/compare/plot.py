@@ -11,7 +11,7 @@ from ..core.disturbance import DISTURBED_CAUSES
 from ..reports.plots import axes, fonts
 from ..reports.plots.drawing import FigureSpec, save
 from ..reports.plots.styles import Style, styles_for
-from .ratios import CELL_MARKS, Pair
+from .ratios import Pair
 
 _POINT: Style = {"linestyle": "", "markersize": 3.5, "alpha": 0.7}
 _CROSS: Style = {"linestyle": "", "marker": "x", "markersize": 7, "markeredgewidth": 0.8, "color": "black"}
@@ -58,7 +58,7 @@ def _styles(pairs: list[Pair], all_cells: list[pd.DataFrame]) -> _Styles:
 
 
 def _disturbed(cells: pd.DataFrame) -> pd.DataFrame:
-    return cells[cells[CELL_MARKS].any(axis=1)]
+    return cells[cells.ratio_disturbed]
 
 
 def _panel(ax: Axes, *, pair: Pair, cells: pd.DataFrame, styles: _Styles, column: str, words: str) -> None:

@@ -11,13 +11,14 @@ import pandas as pd
 from ..core.math_labels import marked
 from ..core.records import Trial
 from ..published.borwein_tam import comparable
-from ..reports.analysis.frames import disturbed_groups
-from ..reports.analysis.statistics import geometric_mean
+from ..reports.analysis.frames import disturbed_groups, falls_too_far
+from ..reports.analysis.statistics import geometric_mean, plain_geometric_mean
 from .timings import Timings
 
 GROUP = ["grid", "protocol", "method"]
 PLACE = ["problem", "instance", "stop", "eps", "dim", "sets"]  # with GROUP, the columns that tell cells apart
-CELL_MARKS = ["base_disturbed", "other_disturbed"]  # the columns of `by_cell` that its CSV does not have
+# The columns of `by_cell` that its CSV does not have.
+CELL_MARKS = ["base_disturbed", "other_disturbed", "ratio_disturbed"]
 SLOWER, FASTER, UNCLEAR, UNTRUSTED = "slower", "faster", "no clear difference", "disturbed"  # the verdicts
 
 # One machine drifts between runs, which no interval from a single pair of runs can see. So a ratio
@@ -91,7 +92,7 @@ def _seconds(rows: pd.DataFrame) -> float:
 
 def by_side(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Some of `Pair.rows` with the measurements of the base, and the same rows with those of the other side."""
-    measurements = ("time_s", "off_cpu_s", "engine", "capped", "solved")
+    measurements = ("time_s", "on_cpu_s", "engine", "capped", "solved")
     return rows, rows.assign(**{column: rows[f"{column}_b"] for column in measurements})
 
 
@@ -106,8 +107,10 @@ def by_cell(pair: Pair) -> pd.DataFrame:
         ratio=("log_ratio", "mean"),
         whole_ratio=("log_whole", "mean"),
     )
-    for column, side_rows in zip(CELL_MARKS, by_side(rows), strict=True):
-        cells[column] = disturbed_groups(side_rows, [*GROUP, *PLACE])
+    base, other = (functools.partial(disturbed_groups, side_rows, [*GROUP, *PLACE]) for side_rows in by_side(rows))
+    cells["base_disturbed"] = base("mean")
+    cells["other_disturbed"] = other("mean")
+    cells["ratio_disturbed"] = base(plain_geometric_mean) | other(plain_geometric_mean)
     return cells.assign(ratio=np.exp(cells.ratio), whole_ratio=np.exp(cells.whole_ratio)).reset_index()
 
 
@@ -124,16 +127,8 @@ class Estimate(NamedTuple):
 
 def estimate(rows: pd.DataFrame, margin: float, whole: bool = False) -> Estimate:
     """The ratio of the times per iteration, or else of the `whole` times."""
-    logs = "log_whole" if whole else "log_ratio"
-    cells = rows.groupby(PLACE)[logs]
-    # Trials in a cell err together, and so do its tolerances, which may share runs. So cells are the samples, with
-    # their tolerances as one, unless there is only one.
-    samples = cells.mean().groupby([level for level in PLACE if level != "eps"]).mean()
-    if len(samples) == 1:
-        samples = rows.groupby("trial")[logs].mean()
-    ratio, low, high = geometric_mean(samples)
-    # Each method has a sum of its own: a quick method weighs as much in the ratio as a slow one.
-    if any(disturbed_groups(side_rows, ["method"]).any() for side_rows in by_side(rows)):
+    ratio, low, high = geometric_mean(_samples(rows, rows.log_whole if whole else rows.log_ratio))
+    if any(_side_is_disturbed(side_rows) for side_rows in by_side(rows)):
         verdict = UNTRUSTED
     elif low > margin:
         verdict = SLOWER
@@ -141,7 +136,24 @@ def estimate(rows: pd.DataFrame, margin: float, whole: bool = False) -> Estimate
         verdict = FASTER
     else:
         verdict = UNCLEAR
-    return Estimate(len(cells), len(rows), ratio=ratio, low=low, high=high, verdict=verdict)
+    return Estimate(rows.groupby(PLACE).ngroups, len(rows), ratio=ratio, low=low, high=high, verdict=verdict)
+
+
+def _samples(rows: pd.DataFrame, values: pd.Series) -> pd.Series:
+    """The mean of the values in each independent sample of the rows.
+
+    Trials in a cell err together, and so do its tolerances, which may share runs. So cells are the samples, with their
+    tolerances as one, unless there is only one.
+    """
+    rows = rows[[*PLACE, "trial"]].assign(value=values)
+    cells = rows.groupby(PLACE).value.mean()
+    samples = cells.groupby([level for level in PLACE if level != "eps"]).mean()
+    return samples if len(samples) > 1 else rows.groupby("trial").value.mean()
+
+
+def _side_is_disturbed(rows: pd.DataFrame) -> bool:
+    """Whether the geometric mean of one side's times is disturbed, with the weights that they have in the ratio."""
+    return falls_too_far(1.0, math.exp(_samples(rows, np.log(rows.on_cpu_s / rows.time_s)).mean()))
 
 
 def by_group(rows: pd.DataFrame, margin: float) -> pd.DataFrame:

@@ -109,7 +109,7 @@ def cell_table(pair: Pair, cells: pd.DataFrame) -> Table:
         row.append("–" if pair.has_paper else str(cell.counts_differ))
         row.append(format_time(pair.base, cell.base_time_s) + disturbed_mark(cell.base_disturbed))
         row.append(format_time(pair.other, cell.other_time_s) + disturbed_mark(cell.other_disturbed))
-        ratio_mark = disturbed_mark(cell.base_disturbed or cell.other_disturbed)
+        ratio_mark = disturbed_mark(cell.ratio_disturbed)
         row.append(significant(cell.ratio) + ratio_mark)
         if pair.counts_differ:
             row.append(significant(cell.whole_ratio) + ratio_mark)

@@ -89,7 +89,7 @@ def _paper(label: str) -> Timings:
         stop="step",
         instance="",
         engine="numpy",
-        off_cpu_s=0.0,
+        on_cpu_s=means.time_s,
         solved=True,  # the paper does not say
         capped=means.iterations_max == MAX_ITER,
         built_in_problem=means.problem,

@@ -56,7 +56,7 @@ def _table_name(section: Section) -> str:
 def _mean_time(cell: Statistics) -> str:
     if math.isnan(cell["time_s_mean"]):
         return "–"
-    return milliseconds(cell["time_s_mean"]) + time_marks(cell)
+    return milliseconds(cell["time_s_mean"]) + time_marks(cell, with_max=False)
 
 
 def _summaries(report: GridReport) -> str:

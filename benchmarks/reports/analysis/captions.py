@@ -4,8 +4,9 @@ from ...core.disturbance import DISTURBED_CAUSES
 from ...core.numbers import count, listed
 from ...core.records import COMPILED, UNMADE
 from ...store.stored import software_differences
-from .frames import INSTANCE, RECONSTRUCTED, outdated, uncounted
-from .sections import Section
+from .frames import INSTANCE, RECONSTRUCTED, disturbed_groups, outdated, uncounted
+from .sections import CELL, Section
+from .statistics import median, plain_geometric_mean
 
 QUOTED = 3  # the most notes of rows that stand under a table
 
@@ -116,14 +117,13 @@ def warnings(section: Section) -> list[str]:
 
 
 def disturbed_times(section: Section) -> list[str]:
-    """For a plot, which has no marks: a note on the methods whose mean time in some cell is disturbed."""
-    cells = section.cells[section.cells.disturbed]
-    if cells.empty:
-        return []
-    disturbed = set(cells.index.get_level_values("method"))
-    methods = listed([method for method in section.methods if method in disturbed], "method")
-    places = len(cells.index.droplevel("method").unique())
-    return [f"The times of {methods} are disturbed in {count(places, 'cell')}. {DISTURBED_CAUSES}"]
+    """For a plot, which has no marks: a note on the methods with a disturbed time in some cell."""
+    by = ["problem", *CELL, "method"]
+    statistics = ("mean", median, plain_geometric_mean)  # those that the plots show
+    groups = [disturbed_groups(section.data, by, statistic) for statistic in statistics]
+    disturbed = {key[-1] for found in groups for key in found.index[found]}
+    methods = [method for method in section.methods if method in disturbed]
+    return [f"Some times of {listed(methods, 'method')} are disturbed. {DISTURBED_CAUSES}"] if methods else []
 
 
 def _fallbacks(section: Section) -> list[str]:

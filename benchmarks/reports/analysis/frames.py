@@ -1,7 +1,7 @@
 """Stored rows as data frames, and what it means for a trial to be solved."""
 
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +25,7 @@ COUNTED = ("iterations", *WORK)  # all measures that grow as a run goes on
 # A run with eps = 0 is solved if its violation is at most this. It is the square root of float64's precision, just as
 # a run with eps > 0 may have a violation of the square root of eps.
 FEASIBLE = 1e-8
+_SHORTEST_TIME = 1e-12  # a time on the CPU is raised to this, so that it has a logarithm
 _REALS = [column.name for column in OF_ROWS if column.type is float]
 _OWN_GOALS = ("test", "distance")  # stopping rules that a run can meet even if the sets have no common point
 RECONSTRUCTED = (
@@ -133,18 +134,22 @@ class Goal(NamedTuple):
 
 def frame(stored: GridResults) -> pd.DataFrame:
     """The rows, ready for statistics."""
-    return for_statistics(with_outcomes(stored))
+    data = with_outcomes(stored)
+    return for_statistics(data, data.off_cpu_s)
 
 
-def for_statistics(data: pd.DataFrame) -> pd.DataFrame:
+def for_statistics(data: pd.DataFrame, off_cpu_s: pd.Series | None) -> pd.DataFrame:
     """A copy of stored or loaded rows, as all reports take them.
 
     Trials that failed or timed out have NaN measures, which statistics skip. A run that max_iter stopped short of its
-    goal is not solved, although `load` calls it so on an inconsistent problem.
+    goal is not solved, although `load` calls it so on an inconsistent problem. `on_cpu_s` is the time without the part
+    that was spent off the CPU, which a frame of an older release does not know.
     """
+    off_cpu = 0.0 if off_cpu_s is None else off_cpu_s.to_numpy(float, na_value=0.0)
     data = data.assign(capped=is_capped(data))
     data["solved"] &= ~data.capped & ~(has_fixed_budget(data) & (data.violation > FEASIBLE))
     data.loc[~data.status.isin(ENDED), MEASURES] = np.nan
+    data["on_cpu_s"] = (data.time_s - off_cpu).clip(lower=_SHORTEST_TIME)
     data.loc[data.projections == 0, "projections"] = np.nan  # the method does its own, which cannot be counted
     from_file = data.instance != ""
     if from_file.any():  # a trial that failed before it read its file has n = N = 0, but belongs to the same cell
@@ -175,22 +180,24 @@ def is_unmade(data: pd.DataFrame) -> np.ndarray:
     return np.isin(instances, instances[failed])
 
 
-def is_disturbed(rows: pd.DataFrame) -> bool:
-    """Whether the sum of the rows' times is disturbed. Rows without a time do not count."""
-    wall = rows["time_s"].to_numpy(float)
-    off_cpu = rows["off_cpu_s"].to_numpy(float)
-    return disturbance.is_disturbed(np.nansum(wall), np.nansum(off_cpu[~np.isnan(wall)]))
+def is_disturbed(rows: pd.DataFrame, statistic: Callable[[pd.Series], float]) -> bool:
+    """Whether this statistic of the rows' times falls by over a fifth when their time off the CPU is taken out."""
+    return falls_too_far(statistic(rows["time_s"]), statistic(rows["on_cpu_s"]))
 
 
-def disturbed_groups(rows: pd.DataFrame, by: list[str]) -> pd.Series:
-    """For each group of rows, whether it `is_disturbed`."""
-    timed = rows.assign(off_cpu_s=rows.off_cpu_s.where(rows.time_s.notna()))
-    sums = timed.groupby(by)[["time_s", "off_cpu_s"]].sum()
-    return pd.Series(list(map(disturbance.is_disturbed, sums.time_s, sums.off_cpu_s)), sums.index, dtype=bool)
+def falls_too_far(time_s: float, on_cpu_s: float) -> bool:
+    """The rule of `is_disturbed`, for a statistic that has been computed from both columns."""
+    return disturbance.is_disturbed(float(time_s), float(time_s) - float(on_cpu_s))
+
+
+def disturbed_groups(rows: pd.DataFrame, by: list[str], statistic: str | Callable[[pd.Series], float]) -> pd.Series:
+    """For each group of rows, whether it `is_disturbed`. The statistic may be the name of one that pandas has."""
+    values = rows.groupby(by)[["time_s", "on_cpu_s"]].agg(statistic)
+    return pd.Series(list(map(falls_too_far, values.time_s, values.on_cpu_s)), values.index, dtype=bool)
 
 
 def summarise(data: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    """For each group of rows: its counts of OUTCOMES, the mean and maximum of MEASURES, and whether it is disturbed."""
+    """For each group: its counts of OUTCOMES, the mean and maximum of MEASURES, and whether each time is disturbed."""
     groups = data.assign(machine=data.machine.where(data.time_s.notna())).groupby(by)  # only a time has a machine
     parts = [
         groups.agg(trials=("status", "size"), machines=("machine", "nunique"), iterations_std=("iterations", "std")),
@@ -198,7 +205,8 @@ def summarise(data: pd.DataFrame, by: list[str]) -> pd.DataFrame:
         groups[MEASURES].mean().add_suffix("_mean"),
         groups[MEASURES].max().add_suffix("_max"),
     ]
-    return pd.concat(parts, axis=1).assign(disturbed=disturbed_groups(data, by))
+    disturbed = {"disturbed": disturbed_groups(data, by, "mean"), "max_disturbed": disturbed_groups(data, by, "max")}
+    return pd.concat(parts, axis=1).assign(**disturbed)
 
 
 def uncounted(data: pd.DataFrame) -> list[str]:

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...core.disturbance import is_disturbed
-from .frames import WORK, uncounted
+from .frames import WORK, falls_too_far, uncounted
 from .sections import Section
 from .statistics import Ratio, clearly_more, geometric_mean, median, root_mean_square
 
@@ -27,7 +26,7 @@ class Paired(NamedTuple):
 
     ratio: Ratio
     instances: int
-    disturbed: bool  # whether it is a ratio of times, and the sum of either method's times is disturbed
+    disturbed: bool  # whether it is a ratio of times, and the geometric mean of either side is disturbed
 
 
 class Ranking:
@@ -42,7 +41,7 @@ class Ranking:
         self.baseline = section.methods[0]
         self._samples = _samples(section)
         self._costs = {measure: costs(section, measure) for measure in _measures(section)}
-        self._off_cpu = section.by_instance(section.data.off_cpu_s)
+        self._on_cpu = section.by_instance(section.data.on_cpu_s)
 
         self.measure = self._deciding_measure()
         self._common = self._common_instances()
@@ -108,8 +107,10 @@ class Ranking:
         return Paired(ratio, int(instances.sum()), disturbed)
 
     def _is_disturbed(self, method: str, instances: np.ndarray) -> bool:
-        wall = self._costs["time_s"][method][instances]
-        return is_disturbed(wall.sum(), self._off_cpu[method][instances].sum())
+        def mean(times: Costs) -> float:
+            return math.exp(self._sample_means(np.log(times[method][instances]), instances).mean())
+
+        return falls_too_far(mean(self._costs["time_s"]), mean(self._on_cpu))
 
     def excess_cost(self, later: str, earlier: str) -> Paired | None:
         """One method's cost over that of another with an equal share, on the instances that decided their order."""

@@ -39,6 +39,13 @@ def geometric_mean(logarithms: ArrayLike) -> Ratio:
     return Ratio(*np.exp(logs.mean() + np.array([0, -half_width, half_width])))
 
 
+def plain_geometric_mean(values: ArrayLike) -> float:
+    """The geometric mean of the values that are not NaN, or NaN if there are none."""
+    present = np.asarray(values, float)
+    present = present[~np.isnan(present)]
+    return float(np.exp(np.log(present).mean())) if len(present) else math.nan
+
+
 def clearly_more(wins: int, losses: int) -> bool:
     """Whether the wins pass a two-sided sign test, as either method could have come first.
 

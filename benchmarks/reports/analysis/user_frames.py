@@ -45,7 +45,7 @@ def checked_rows(frame: pd.DataFrame, *shown: str) -> pd.DataFrame:
     rows = checked(frame, *shown)
     if "iteration" in rows and rows.duplicated(RUN).any():
         raise ValueError("this needs the rows of load(folder), not the points of load(folder, curves=True)")
-    return for_statistics(rows)
+    return for_statistics(rows, own_column(rows, "off_cpu_s"))
 
 
 def check_measure(values: pd.Series) -> None:

@@ -1,7 +1,7 @@
 """What the plot functions warn of: rows that they cannot draw, and times that cannot be trusted."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from ...core.disturbance import DISTURBED_CAUSES
 from ...core.math_labels import as_source
 from ...core.numbers import count, listed
-from ..analysis.frames import is_disturbed, is_unmade
-from ..analysis.loading import own_column
+from ..analysis.frames import disturbed_groups, is_unmade
 
 
 class PlotCaveat(UserWarning):
@@ -41,19 +40,18 @@ def without_unmade(data: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     return data[~unmade].reset_index(drop=True), left_out(data[unmade], "the problem could not make the instance")
 
 
-def of_times(rows: pd.DataFrame, labels: ArrayLike, positions: ArrayLike = 0) -> list[str]:
-    """The caveats on the times of these rows. Rows with the same label and position are pooled, as in the plot."""
+def of_times(
+    rows: pd.DataFrame, statistic: Callable[[pd.Series], float], labels: ArrayLike, positions: ArrayLike = 0
+) -> list[str]:
+    """The caveats on the times of these rows. The plot shows the `statistic` of those with one label and position."""
     caveats = [
         f"these times come from more than one {name}, and cannot be compared"
         for name in ("engine", "machine")
-        if rows[name].nunique() > 1
+        if rows[name][rows.time_s.notna()].nunique() > 1
     ]
-    off_cpu = own_column(rows, "off_cpu_s")
-    if off_cpu is None or not off_cpu.any():
-        return caveats
-    times = pd.DataFrame({"time_s": rows.time_s, "off_cpu_s": off_cpu.astype(float)})
-    groups = times.assign(label=labels, position=positions).groupby(["label", "position"], sort=False, dropna=False)
-    disturbed = dict.fromkeys(label for (label, _), group in groups if is_disturbed(group))
+    places = pd.Series(positions, rows.index).fillna(0)  # a horizontal line has NaN
+    groups = disturbed_groups(rows.assign(label=labels, position=places), ["label", "position"], statistic)
+    disturbed = dict.fromkeys(label for label, _ in groups.index[groups])
     if disturbed:
         caveats.append(f"{listed(list(disturbed), 'method')}: Disturbed time. {DISTURBED_CAUSES}")
     return caveats

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 
 from ...core.numbers import spread
 from ..analysis import user_frames
+from ..analysis.frames import for_statistics
 from ..analysis.loading import own_column
 from ..analysis.statistics import quartiles
 from . import axes, caveats, lines
@@ -54,7 +55,7 @@ def plot_curves(
     notes += caveats.left_out(points[is_left_out].drop_duplicates("run"), reason, noun="run")
     if x == "time_s":
         runs = _whole_runs(points)
-        notes += caveats.of_times(runs, runs.method)
+        notes += caveats.of_times(runs, pd.Series.median, runs.method)
     caveats.warn(notes)
 
     floor = axes.floor_for(points[y])
@@ -88,9 +89,9 @@ def _whole_runs(points: pd.DataFrame) -> pd.DataFrame:
     runs = points.sort_values("iteration").drop_duplicates("run", keep="last").sort_index()
     cpu = own_column(runs, "cpu_s")
     off_cpu = own_column(runs, "off_cpu_s")
-    if cpu is None or off_cpu is None:
-        return runs
-    return runs.assign(time_s=np.fmax(runs.time_s, cpu.astype(float) + off_cpu.astype(float)))
+    if cpu is not None and off_cpu is not None:
+        runs = runs.assign(time_s=np.fmax(runs.time_s, cpu.astype(float) + off_cpu.astype(float)))
+    return for_statistics(runs, off_cpu)
 
 
 def _band(points: pd.DataFrame, x: str, y: str, floor: float) -> tuple[np.ndarray, np.ndarray]:

@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 
 from ..analysis import user_frames
 from ..analysis.frames import COUNTED, TASK, WORK, uncounted
+from ..analysis.statistics import plain_geometric_mean
 from . import axes, caveats, lines
 
 _PROFILES: weakref.WeakSet[Line2D] = weakref.WeakSet()  # the lines that plot_profile has drawn
@@ -42,7 +43,7 @@ def plot_profile(
     if not found:
         raise ValueError(f"no instance has a count of {by} for every method")
     if by == "time_s":
-        notes += caveats.of_times(rows, rows.method)
+        notes += caveats.of_times(rows, plain_geometric_mean, rows.method)
     caveats.warn([*notes, *omissions])
 
     lines.check_styles(styles, found, rows)

@@ -20,7 +20,7 @@ from ...core.math_labels import as_source, has_formula
 from ...core.numbers import listed
 from ..analysis import user_frames
 from ..analysis.frames import COUNTED, has_fixed_budget, lacks_value
-from ..analysis.statistics import is_lower_bound, quartiles, worst_if_missing
+from ..analysis.statistics import is_lower_bound, median, quartiles, worst_if_missing
 from . import axes, caveats, lines
 from .styles import Style
 
@@ -77,7 +77,7 @@ def plot_sweep(
 
     notes += _omissions(rows, x=x, y=y, series=series)
     if "time_s" in (x, y):
-        notes += caveats.of_times(rows, labels, positions)
+        notes += caveats.of_times(rows, median, labels, positions)
     caveats.warn(notes)
 
     heights = np.array([(point.low, point.middle, point.high) for points in series.values() for point in points])

@@ -142,7 +142,7 @@ def entry(cell: Statistics | None, measure: str, trials: int, times: Format = mi
         return "–"
     text = mean_and_max(cell, measure, trials, times)
     if measure == "time_s":
-        text += time_marks(cell)
+        text += time_marks(cell, with_max=True)
     if measure == "iterations":
         text += _unfinished_trials(cell, trials)
     return text
@@ -162,9 +162,10 @@ def mean_and_max(cell: Statistics, measure: str, trials: int, times: Format) -> 
     return f"{mean_text} ({text_of(largest)})"
 
 
-def time_marks(cell: Statistics) -> str:
-    """The marks that follow a mean time."""
-    return marks({MIXED: cell["machines"] > 1, DISTURBED: cell["disturbed"]})
+def time_marks(cell: Statistics, with_max: bool) -> str:
+    """The marks that follow a mean time, or a mean time and its maximum."""
+    disturbed = cell["disturbed"] or (with_max and cell["max_disturbed"])
+    return marks({MIXED: cell["machines"] > 1, DISTURBED: disturbed})
 
 
 def _unfinished_trials(cell: Statistics, trials: int) -> str:

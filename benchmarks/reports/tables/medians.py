@@ -38,10 +38,10 @@ def column(lines: Sequence[tuple[Rows, Goal]], measure: str, statistic: Statisti
         for method, value in by_method.items():
             shown[method] = text(value) + marks({CAPPED: capped[method]})
             if measure == "time_s":
-                shown[method] += _time_marks(rows[method], has_compiled)
+                shown[method] += _time_marks(rows[method], statistic, has_compiled)
 
         rivals = contenders(all_rows, goal, measure)
-        if measure != "time_s" or _can_compare_times(rows, rivals):
+        if measure != "time_s" or _can_compare_times(rows, rivals, statistic):
             as_printed = {method: float(text(value)) for method, value in by_method.items()}
             shown = with_bold(shown, [method for method in best(as_printed, rivals) if not capped[method]])
         cells.append(shown)
@@ -98,13 +98,13 @@ def _timed_on(rows: pd.DataFrame) -> set[tuple[str, str]]:
     return set(zip(rows.engine.to_numpy()[timed], rows.machine.to_numpy()[timed], strict=True))
 
 
-def _time_marks(rows: pd.DataFrame, beside_compiled: bool) -> str:
+def _time_marks(rows: pd.DataFrame, statistic: Statistic, beside_compiled: bool) -> str:
     engines, machines = map(set, zip(*_timed_on(rows), strict=True))
     on_numpy = beside_compiled and "numpy" in engines
-    return marks({MIXED: len(machines) > 1, NUMPY: on_numpy, DISTURBED: is_disturbed(rows)})
+    return marks({MIXED: len(machines) > 1, NUMPY: on_numpy, DISTURBED: is_disturbed(rows, statistic.of)})
 
 
-def _can_compare_times(rows: Rows, rivals: list[str]) -> bool:
+def _can_compare_times(rows: Rows, rivals: list[str], statistic: Statistic) -> bool:
     """Whether all times are from one engine on one machine, and none that could be the best is disturbed."""
     conditions = {condition for own in rows.values() for condition in _timed_on(own)}
-    return len(conditions) <= 1 and not any(is_disturbed(rows[method]) for method in rivals)
+    return len(conditions) <= 1 and not any(is_disturbed(rows[method], statistic.of) for method in rivals)

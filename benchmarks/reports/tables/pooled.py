@@ -11,7 +11,6 @@ from ...core.records import ENDED
 from ...core.text import reading_order
 from ..analysis import user_frames
 from ..analysis.frames import MEASURES, Goal, is_unmade
-from ..analysis.loading import own_column
 from ..analysis.sections import by_method
 from . import medians
 from .marks import legend
@@ -89,9 +88,6 @@ def _prepared(frame: pd.DataFrame, x: list[str], y: list[str]) -> tuple[pd.DataF
     for column in [*x, *y]:
         if rows[column].isna().all():
             raise ValueError(f"no row has a value of {column}")
-
-    off_cpu = own_column(rows, "off_cpu_s")
-    rows["off_cpu_s"] = 0.0 if off_cpu is None else off_cpu
     return rows, notes
 
 

@@ -84,7 +84,7 @@ def cautions(rows: pd.DataFrame, by_line: list[medians.Rows], y: list[str], stat
     may_be_from_times = any(column not in [*MEASURES, "solved"] for column in y)  # a column of the user's own
     if ("time_s" in y or may_be_from_times) and (rows.engine.nunique() > 1 or rows.machine.nunique() > 1):
         notes.append("Times come from different engines or machines, and cannot all be compared.")
-    if may_be_from_times and any(is_disturbed(method_rows) for line in by_line for method_rows in line.values()):
+    if may_be_from_times and any(is_disturbed(own, statistic.of) for line in by_line for own in line.values()):
         notes.append(f"Some times are disturbed. {DISTURBED_CAUSES}")
     return notes
 

@@ -146,6 +146,6 @@ def test_a_quick_method_that_is_disturbed_is_not_hidden_by_a_slow_one(store, com
 
 def test_one_interrupted_trial_marks_nothing(store, compared):
     store(in_a, out="a")
-    store(off_cpu(0.9, in_b, lambda trial: trial.trial == 0), out="b")
+    store(off_cpu(0.8, in_b, lambda trial: trial.trial == 0), out="b")  # the geometric mean of ten falls by 15%
     result = compared()
     assert "It is clearly slower" in result.words and "¶" not in result.markdown

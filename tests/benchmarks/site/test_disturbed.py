@@ -39,7 +39,7 @@ def test_the_mark_and_its_note_reach_every_format(store, tmp_path, capsys):
 
     stated, reconstructed = (next(selection.of_section(section)) for section in sections(stored))
     styles = styles_for(stored.grid.methods)
-    assert "The times of DR are disturbed in 1 cell." in stated.figure_spec(styles).caption
+    assert "Some times of DR are disturbed." in stated.figure_spec(styles).caption
     assert "disturbed" not in reconstructed.figure_spec(styles).caption
 
 

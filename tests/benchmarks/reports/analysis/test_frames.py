@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from cycdr.benchmarks.reports.analysis.frames import frame, is_disturbed
@@ -14,6 +15,6 @@ from cycdr.benchmarks.reports.analysis.frames import frame, is_disturbed
         pytest.param({}, {}, False, id="no CPU time"),
     ],
 )
-def test_a_sum_of_times_is_disturbed_if_over_a_fifth_of_it_was_off_the_cpu(store, first, others, disturbed):
+def test_a_mean_of_times_is_disturbed_if_over_a_fifth_of_it_was_off_the_cpu(store, first, others, disturbed):
     rows = frame(store(lambda trial: others if trial.trial else first, methods="cycP"))
-    assert is_disturbed(rows) == disturbed
+    assert is_disturbed(rows, pd.Series.mean) == disturbed

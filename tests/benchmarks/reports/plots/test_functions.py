@@ -235,7 +235,7 @@ def test_a_categorical_sets_the_order_of_methods_and_of_text_values(frame, ax):
 
 
 def test_disturbed_times_are_warned_of_but_not_one_interrupted_trial(plot):
-    plot(lambda trial: {"cpu_s": 0.3 if trial.trial == 0 else 1.0})  # 0.7 of 4 seconds
+    plot(lambda trial: {"cpu_s": 0.5 if trial.trial == 0 else 1.0})  # the geometric mean of four is 0.84
     with pytest.warns(UserWarning, match="^DR: Disturbed time") as caught:
         plot(lambda trial: {"cpu_s": 0.75 if trial.method == "DR" else 1.0})
     assert [warning.filename for warning in caught] == [__file__]
