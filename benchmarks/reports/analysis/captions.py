@@ -122,6 +122,7 @@ def disturbed_times(section: Section) -> list[str]:
     statistics = ("mean", median, plain_geometric_mean)  # those that the plots show
     groups = [disturbed_groups(section.data, by, statistic) for statistic in statistics]
     disturbed = {key[-1] for found in groups for key in found.index[found]}
+    disturbed.update(section.data.method[section.data.disturbed_timeout])
     methods = [method for method in section.methods if method in disturbed]
     return [f"Some times of {listed(methods, 'method')} are disturbed. {DISTURBED_CAUSES}"] if methods else []
 

@@ -17,7 +17,7 @@ from ...store.stored import GridResults, Setup
 # kept out of the statistics of unfinished runs by default.
 _NOT_MEASURES = ("timeout", "shared_s", "cpu_s")
 MEASURES = [column.name for column in OF_ROWS if column.optional and column.name not in _NOT_MEASURES]
-OUTCOMES = ["failed", "timed_out", "capped", "converged", "solved", "stalled"]
+OUTCOMES = ["failed", "timed_out", "capped", "converged", "solved", "stalled", "disturbed_timeout"]
 INSTANCE = ["problem", "instance", "dim", "sets", "seed", "trial"]  # the columns that tell instances apart
 TASK = [*INSTANCE, "stop", "eps", "max_iter"]  # the columns that say what the methods compete on
 WORK = {"projections": "projections", "time_s": "time"}  # the fair measures of work, with their names in prose
@@ -36,7 +36,7 @@ RECONSTRUCTED = (
 
 
 def with_outcomes(stored: GridResults) -> pd.DataFrame:
-    """The rows as they are stored, with `grid`, `off_cpu_s` and OUTCOMES. `Goal.meaning` puts the rules in words."""
+    """The rows as they are stored, with `grid`, `off_cpu_s` and how each ended. `Goal.meaning` has the rules."""
     data = pd.DataFrame([row.flat() for row in stored.rows], columns=FIELDS)
     data = data.astype(dict.fromkeys([*MEASURES, *_REALS], float)).assign(grid=stored.grid.name)
     data["off_cpu_s"] = np.array([stored.off_cpu_seconds(row) for row in stored.rows], float)
@@ -115,6 +115,14 @@ class Goal(NamedTuple):
         """For each method, the share of its rows that are a success."""
         return {method: own[self.success].to_numpy().sum() / max(len(own), 1) for method, own in rows.items()}
 
+    def is_undecided(self, rows: Mapping[str, pd.DataFrame]) -> bool:
+        """Whether a method would have the largest share of successes if its disturbed timeouts were successes."""
+        most = max(self.shares(rows).values())
+        return any(
+            own.disturbed_timeout.any() and (own[self.success] | own.disturbed_timeout).mean() >= most
+            for own in rows.values()
+        )
+
     @property
     def meaning(self) -> str:
         """What counts as a success, in words."""
@@ -143,11 +151,13 @@ def for_statistics(data: pd.DataFrame, off_cpu_s: pd.Series | None) -> pd.DataFr
 
     Trials that failed or timed out have NaN measures, which statistics skip. A run that max_iter stopped short of its
     goal is not solved, although `load` calls it so on an inconsistent problem. `on_cpu_s` is the time without the part
-    that was spent off the CPU, which a frame of an older release does not know.
+    that was spent off the CPU, which a frame of an older release does not know. A `disturbed_timeout` might have
+    been solved on a quiet machine.
     """
     off_cpu = 0.0 if off_cpu_s is None else off_cpu_s.to_numpy(float, na_value=0.0)
     data = data.assign(capped=is_capped(data))
     data["solved"] &= ~data.capped & ~(has_fixed_budget(data) & (data.violation > FEASIBLE))
+    data["disturbed_timeout"] = (data.status == "timeout") & (off_cpu > disturbance.LARGEST_SHARE * data.time_s)
     data.loc[~data.status.isin(ENDED), MEASURES] = np.nan
     data["on_cpu_s"] = (data.time_s - off_cpu).clip(lower=_SHORTEST_TIME)
     data.loc[data.projections == 0, "projections"] = np.nan  # the method does its own, which cannot be counted

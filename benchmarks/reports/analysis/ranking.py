@@ -119,8 +119,11 @@ class Ranking:
         return self._paired(self.measure, later, earlier, instances=self._common[later])
 
     def solves_clearly_more(self, method: str, other: str) -> bool:
-        solved = self.section.by_instance(self.section.data[self.section.goal.success])
-        lead = np.bincount(self._samples, np.nan_to_num(solved[method] - solved[other]))
+        """Whether the method passes the sign test, even if the other's disturbed timeouts had been successes."""
+        data = self.section.data
+        solved = self.section.by_instance(data[self.section.goal.success])
+        at_best = self.section.by_instance(data[self.section.goal.success] | data.disturbed_timeout)
+        lead = np.bincount(self._samples, np.nan_to_num(solved[method] - at_best[other]))
         return clearly_more(int((lead > 0).sum()), int((lead < 0).sum()))
 
     def has_larger_rms_distance(self, method: str, other: str) -> bool:

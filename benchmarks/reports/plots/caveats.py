@@ -40,6 +40,12 @@ def without_unmade(data: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     return data[~unmade].reset_index(drop=True), left_out(data[unmade], "the problem could not make the instance")
 
 
+def of_timeouts(rows: pd.DataFrame) -> list[str]:
+    """A caveat on the methods that have disturbed timeouts, which every plot counts as unsolved."""
+    methods = list(rows.method[rows.disturbed_timeout].unique())
+    return [f"{listed(methods, 'method')}: Disturbed timeouts count as unsolved. {DISTURBED_CAUSES}"] if methods else []
+
+
 def of_times(
     rows: pd.DataFrame, statistic: Callable[[pd.Series], float], labels: ArrayLike, positions: ArrayLike = 0
 ) -> list[str]:

@@ -42,6 +42,7 @@ def plot_profile(
     found = _ratios(rows, by)
     if not found:
         raise ValueError(f"no instance has a count of {by} for every method")
+    notes += caveats.of_timeouts(rows)
     if by == "time_s":
         notes += caveats.of_times(rows, plain_geometric_mean, rows.method)
     caveats.warn([*notes, *omissions])

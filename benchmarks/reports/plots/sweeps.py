@@ -76,6 +76,7 @@ def plot_sweep(
     series = _series(rows, y, labels=labels, positions=positions)
 
     notes += _omissions(rows, x=x, y=y, series=series)
+    notes += caveats.of_timeouts(rows)
     if "time_s" in (x, y):
         notes += caveats.of_times(rows, median, labels, positions)
     caveats.warn(notes)

@@ -133,7 +133,11 @@ def _successes(section: Section) -> list[str]:
 
 
 def _share(cell: Statistics | None, outcome: str) -> str:
-    return f"{cell[outcome]}/{cell['trials']}" if cell else "–"
+    return f"{cell[outcome]}/{cell['trials']}{_timeout_mark(cell)}" if cell else "–"
+
+
+def _timeout_mark(cell: Statistics) -> str:
+    return marks({DISTURBED: cell["disturbed_timeout"] > 0})
 
 
 def entry(cell: Statistics | None, measure: str, trials: int, times: Format = milliseconds) -> str:
@@ -172,8 +176,9 @@ def _unfinished_trials(cell: Statistics, trials: int) -> str:
     """The mark for trials at the cap, and the counts of those that stalled, failed, timed out or are missing."""
     text = CAPPED if cell["capped"] else ""
     for outcome in ("stalled", "failed", "timed_out"):
-        if cell.get(outcome):
+        if cell[outcome]:
             text += f", {cell[outcome]} {outcome.replace('_', ' ')}"
+    text += _timeout_mark(cell)
     if cell["trials"] < trials:
         text += f", {cell['trials']} of {trials}"
     return text

@@ -33,12 +33,14 @@ def column(lines: Sequence[tuple[Rows, Goal]], measure: str, statistic: Statisti
     has_compiled = any(engine == "numba" for rows in counted for own in rows.values() for engine, _ in _timed_on(own))
     cells = []
     for (all_rows, goal), rows, by_method in zip(lines, counted, values, strict=True):
-        shown = dict.fromkeys(rows, "–")
+        shown = {method: "–" + timeout_mark(own) for method, own in rows.items()}
         capped = {method: statistic.rests_on_the_cap(rows[method], measure) for method in by_method}
         for method, value in by_method.items():
-            shown[method] = text(value) + marks({CAPPED: capped[method]})
+            applies = {CAPPED: capped[method], DISTURBED: False}
             if measure == "time_s":
-                shown[method] += _time_marks(rows[method], statistic, has_compiled)
+                applies |= _time_marks(rows[method], statistic, has_compiled)
+            applies[DISTURBED] |= rows[method].disturbed_timeout.any()
+            shown[method] = text(value) + marks(applies)
 
         rivals = contenders(all_rows, goal, measure)
         if measure != "time_s" or _can_compare_times(rows, rivals, statistic):
@@ -58,23 +60,28 @@ def _number_format(measure: str, statistic: Statistic, values: Iterable[float]) 
     return statistic.count_text if measure in ("iterations", "projections") else notation(values)
 
 
-def share(outcomes: pd.Series) -> str:
-    """How many of the outcomes are true, as in 7/10."""
-    return f"{outcomes.sum()}/{len(outcomes)}" if len(outcomes) else "–"
+def timeout_mark(rows: pd.DataFrame) -> str:
+    """The mark for anything that is made of rows among which is a disturbed timeout."""
+    return marks({DISTURBED: rows.disturbed_timeout.any()})
+
+
+def share(rows: pd.DataFrame, outcome: str) -> str:
+    """How many of the rows have this outcome, as in 7/10."""
+    return f"{rows[outcome].sum()}/{len(rows)}{timeout_mark(rows)}" if len(rows) else "–"
 
 
 def successes(rows: Rows, goal: Goal) -> Cells:
     """Each method's count of successes, such as 7/10."""
-    shown = {method: share(own[goal.success]) for method, own in rows.items()}
+    shown = {method: share(own, goal.success) for method, own in rows.items()}
     failures = {method: 1 - solved for method, solved in goal.shares(rows).items() if len(rows[method])}
-    return with_bold(shown, best(failures, rows))
+    return shown if goal.is_undecided(rows) else with_bold(shown, best(failures, rows))
 
 
 def contenders(rows: Rows, goal: Goal, measure: str) -> list[str]:
     """The methods that may be bold: those that solve the most. Work that solved nothing wins nothing."""
     shares = goal.shares(rows)
     most = max(shares.values())
-    if most == 0 and measure in COUNTED and not goal.budget:
+    if goal.is_undecided(rows) or (most == 0 and measure in COUNTED and not goal.budget):
         return []
     return [method for method, solved in shares.items() if solved == most]
 
@@ -98,10 +105,10 @@ def _timed_on(rows: pd.DataFrame) -> set[tuple[str, str]]:
     return set(zip(rows.engine.to_numpy()[timed], rows.machine.to_numpy()[timed], strict=True))
 
 
-def _time_marks(rows: pd.DataFrame, statistic: Statistic, beside_compiled: bool) -> str:
+def _time_marks(rows: pd.DataFrame, statistic: Statistic, beside_compiled: bool) -> dict[str, bool]:
     engines, machines = map(set, zip(*_timed_on(rows), strict=True))
     on_numpy = beside_compiled and "numpy" in engines
-    return marks({MIXED: len(machines) > 1, NUMPY: on_numpy, DISTURBED: is_disturbed(rows, statistic.of)})
+    return {MIXED: len(machines) > 1, NUMPY: on_numpy, DISTURBED: is_disturbed(rows, statistic.of)}
 
 
 def _can_compare_times(rows: Rows, rivals: list[str], statistic: Statistic) -> bool:

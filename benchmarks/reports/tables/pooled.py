@@ -149,7 +149,7 @@ def _cells(rows: pd.DataFrame, by_line: list[medians.Rows], measure: str, statis
     if measure == "solved":
         return [medians.successes(line, goal) for line, goal in lines]
     if is_count(rows, measure):
-        return [{method: medians.share(own[measure]) for method, own in line.items()} for line in by_line]
+        return [{method: medians.share(own, measure) for method, own in line.items()} for line in by_line]
     cells = medians.column(lines, measure, statistic)
     if measure in MEASURES:
         return cells

@@ -55,9 +55,12 @@ def _counts(section: Section) -> list[_Column]:
     goal, rows = section.goal, section.of_method
     columns = [_Column("", goal.success.capitalize(), medians.successes(rows, goal))] if goal.has_success else []
     headings = {"capped": "At cap", "stalled": "Stalled", "timed_out": "Timed out", "failed": "Failed"}
-    for mark, heading in headings.items():
-        if section.data[mark].any() or (mark == "capped" and not goal.fixed):
-            columns.append(_Column("", heading, {method: str(own[mark].sum()) for method, own in rows.items()}))
+    for outcome, heading in headings.items():
+        if section.data[outcome].any() or (outcome == "capped" and not goal.fixed):
+            counts = {method: str(own[outcome].sum()) for method, own in rows.items()}
+            if outcome == "timed_out":
+                counts = {method: text + medians.timeout_mark(rows[method]) for method, text in counts.items()}
+            columns.append(_Column("", heading, counts))
     return columns
 
 

@@ -37,6 +37,8 @@ def _lead(ranking: Ranking, first: str, second: str) -> str:
     section, goal = ranking.section, ranking.section.goal
     if not goal.by_quality and not section.shares[first]:
         return "No method is ahead, as none solved an instance."
+    if section.goal.is_undecided(section.of_method) and not ranking.solves_clearly_more(first, second):
+        return f"{first} comes first, but disturbed timeouts leave the order open."
     if section.shares[first] == section.shares[second]:
         return _lead_by_cost(ranking, first, second)
     ours = section.of_method[first][goal.success]

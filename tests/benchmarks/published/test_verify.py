@@ -27,7 +27,7 @@ def cell(iterations, error=1.0, method="cycDR", sets=10):
         ],
         1,
     )
-    same |= {"timed_out": False, "on_cpu_s": 1.0}
+    same |= {"timed_out": False, "disturbed_timeout": False, "on_cpu_s": 1.0}
     return judge(pd.DataFrame({"iterations": iterations, "error": error, "failed": np.isnan(iterations), **same})).iloc[
         0
     ]
