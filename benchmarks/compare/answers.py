@@ -1,5 +1,7 @@
 """The sentences that lead a comparison: which side is slower, and whether the same method wins on both."""
 
+import math
+
 from ..core.numbers import count, significant
 from ..reports.analysis.statistics import Ratio
 from .conclusions import Conclusion, Standings
@@ -42,11 +44,9 @@ def winners(pair: Pair, conclusions: list[Conclusion]) -> list[str]:
     for conclusion in conclusions:
         sentences = []
         if conclusion.sides:
-            sentences.append(_who_wins(pair, conclusion))
-        if len(conclusion.methods) == 2:
+            sentences.append(f"{_who_wins(pair, conclusion)}{_unsolved(pair, conclusion)}.")
+        if len(conclusion.methods) == 2 and not math.isnan(conclusion.sides[0].scores[conclusion.methods[1]].ratio):
             sentences.append(_lead(pair, conclusion))
-        if any(side.wins_with_fewer_solved for side in conclusion.sides):
-            sentences.append(_unsolved(pair, conclusion))
         if conclusion.other_engine:
             names = ", ".join(map(pair.marked, conclusion.other_engine))
             baseline = pair.marked(conclusion.methods[0])
@@ -64,8 +64,8 @@ def _who_wins(pair: Pair, conclusion: Conclusion) -> str:
         verdict = "The winner differs"
     else:
         wins = other.scores[other.winner].wins
-        return f"The winner is the same, as {_wins(pair, base, pair.base.label)}, and {wins} in {pair.other.label}."
-    return f"{verdict}, as {_wins(pair, base, pair.base.label)}, and {_wins(pair, other, pair.other.label)}."
+        return f"The winner is the same, as {_wins(pair, base, pair.base.label)}, and {wins} in {pair.other.label}"
+    return f"{verdict}, as {_wins(pair, base, pair.base.label)}, and {_wins(pair, other, pair.other.label)}"
 
 
 def _wins(pair: Pair, side: Standings, label: str) -> str:
@@ -78,12 +78,18 @@ def _wins(pair: Pair, side: Standings, label: str) -> str:
 
 
 def _unsolved(pair: Pair, conclusion: Conclusion) -> str:
-    places = [
-        f"{count(side.wins_with_fewer_solved, 'cell')} of {label}"
-        for side, label in zip(conclusion.sides, pair.labels, strict=True)
-        if side.wins_with_fewer_solved
-    ]
-    return f"In {' and '.join(places)}, the fastest method solved fewer trials than another."
+    """The end of the sentence on the winner, if a method that is fast, or that has failures, solved fewer."""
+    clauses: list[str] = []
+    for method in conclusion.methods:
+        places = [
+            f"{count(side.solved_fewer[method], 'cell')} of {label}"
+            for side, label in zip(conclusion.sides, pair.labels, strict=True)
+            if method in side.solved_fewer
+        ]
+        if places:
+            fewer = "did so" if clauses else "solved fewer trials than another method"
+            clauses.append(f"{pair.marked(method)} {fewer} in {' and '.join(places)}")
+    return f", but {', and '.join(clauses)}" if clauses else ""
 
 
 def _lead(pair: Pair, conclusion: Conclusion) -> str:

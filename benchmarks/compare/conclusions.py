@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ..core.records import PAPER_METHODS, PROTOCOLS
@@ -30,7 +31,7 @@ def with_pooled_tables(rows: pd.DataFrame) -> pd.DataFrame:
 class Score(NamedTuple):
     """How one method did on one side."""
 
-    ratio: float  # of its time to the baseline's
+    ratio: float  # of its time to the baseline's. NaN if the two have no instance with a time in both folders
     disturbed: bool  # whether that ratio rests on a disturbed time
     capped: bool  # whether that ratio includes runs that hit the cap
     wins: int
@@ -43,7 +44,8 @@ class Standings:
     scores: dict[str, Score]
     cells: int  # in which two or more methods met
     disturbed_cells: int  # those of them that no method wins, because a time is disturbed
-    wins_with_fewer_solved: int  # the cells whose winner solved fewer trials than another method
+    # In how many cells a method solved fewer than another, for the methods that did, and that have a win or a failure.
+    solved_fewer: dict[str, int]
 
     @property
     def winner(self) -> str | None:
@@ -66,7 +68,9 @@ class Conclusion:
 def conclusions(pair: Pair) -> list[Conclusion]:
     """A conclusion for each grid and protocol that has several methods. The paper's tables come first."""
     sections = []
-    for (grid, protocol), rows in with_pooled_tables(pair.rows).groupby(["grid", "protocol"]):
+    made = pair.failed[~pair.failed.unmade & ~pair.failed.unmade_b]
+    trials = pd.concat([pair.rows.assign(is_paired=True), made.assign(is_paired=False)])
+    for (grid, protocol), rows in with_pooled_tables(trials).groupby(["grid", "protocol"]):
         labels = (method.label for config in sorted(set(rows.config)) for method in pair.base.entries[config].methods)
         present = set(rows.method)
         methods = [label for label in dict.fromkeys(labels) if label in present]
@@ -78,7 +82,8 @@ def conclusions(pair: Pair) -> list[Conclusion]:
 
 def _conclude(grid: str, protocol: str, *, rows: pd.DataFrame, methods: list[str]) -> Conclusion:
     sides = [_beside_baseline(side_rows, methods[0]) for side_rows in by_side(rows)]
-    mixed = {method for side in sides for method in side.method[side.engine != side.engine_baseline]}
+    timed = [side.dropna(subset=["time_s", "time_s_baseline"]) for side in sides]
+    mixed = {method for side in timed for method in side.method[side.engine != side.engine_baseline]}
     comparable = set(sides[0].method) - mixed
     compared = [method for method in methods if method in comparable]
     standings = []
@@ -95,9 +100,10 @@ def _instance(rows: pd.DataFrame) -> list[str]:
 
 def _beside_baseline(rows: pd.DataFrame, baseline: str) -> pd.DataFrame:
     """The rows whose instance the baseline has too, with the baseline's measurements as `*_baseline`."""
-    columns = [*_instance(rows), "time_s", "on_cpu_s", "engine", "capped"]
+    columns = [*_instance(rows), "time_s", "on_cpu_s", "engine", "capped", "is_paired"]
     baseline_rows = rows.loc[rows.method == baseline, columns]
-    return rows[[*columns, "method", "solved"]].merge(baseline_rows, on=_instance(rows), suffixes=("", "_baseline"))
+    own_rows = rows[[*columns, "method", "solved", "disturbed_timeout"]]
+    return own_rows.merge(baseline_rows, on=_instance(rows), suffixes=("", "_baseline"))
 
 
 def _standings(rows: pd.DataFrame) -> Standings:
@@ -105,30 +111,37 @@ def _standings(rows: pd.DataFrame) -> Standings:
     disturbed = contests.groupby(_CELL).disturbed.transform("any")
     is_least = contests.time_s == contests.groupby(_CELL).time_s.transform("min")
     tied = is_least.groupby(_CELL).transform("sum") > 1
-    is_win = is_least & ~tied & ~disturbed
-    solved_fewer = contests.solved < contests.groupby(_CELL).solved.transform("max")
+    is_win = is_least & ~tied & ~disturbed & np.isfinite(contests.time_s)
     wins = is_win.groupby("method").sum()
+    fewer = (contests.solved < contests.groupby(_CELL).solved.transform("max")).groupby("method").sum()
+    has_failed = np.isinf(contests.time_s).groupby("method").any()
     scores = {method: _score(method_rows, int(wins.get(method, 0))) for method, method_rows in rows.groupby("method")}
     by_cell = disturbed.groupby(_CELL).any()
     return Standings(
         scores,
         cells=len(by_cell),
         disturbed_cells=int(by_cell.sum()),
-        wins_with_fewer_solved=int((is_win & solved_fewer).sum()),
+        solved_fewer=fewer[(fewer > 0) & ((wins > 0) | has_failed)].to_dict(),
     )
 
 
 def _contests(rows: pd.DataFrame) -> pd.DataFrame:
-    """Each method's means in each cell that has several, over the instances that all methods of the cell have."""
+    """Each method's means in each cell that has several, over the instances that all methods of the cell have.
+
+    A run that failed or timed out takes an infinite time.
+    """
     in_cell = rows.groupby(_CELL).method.transform("nunique")
     on_instance = rows.groupby(_instance(rows)).method.transform("size")
     shared = rows[(in_cell > 1) & (on_instance == in_cell)]
     key = [*_CELL, "method"]
-    return shared.groupby(key)[["time_s", "solved"]].mean().assign(disturbed=disturbed_groups(shared, key, "mean"))
+    groups = shared.fillna({"time_s": np.inf}).groupby(key)
+    disturbed = disturbed_groups(shared, key, "mean") | groups.disturbed_timeout.any()
+    return groups[["time_s", "solved"]].mean().assign(disturbed=disturbed)
 
 
 def _score(rows: pd.DataFrame, wins: int) -> Score:
     """The score of one method's rows. The paper prints only the means of cells, so the ratio is made from those."""
+    rows = rows[rows.is_paired & rows.is_paired_baseline]  # so that both folders' ratios are of the same instances
     own = rows.groupby(_CELL)[["time_s", "on_cpu_s"]].mean()
     baseline = rows.groupby(_CELL)[["time_s_baseline", "on_cpu_s_baseline"]].mean().set_axis(own.columns, axis=1)
     return Score(

@@ -92,7 +92,7 @@ def _seconds(rows: pd.DataFrame) -> float:
 
 def by_side(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Some of `Pair.rows` with the measurements of the base, and the same rows with those of the other side."""
-    measurements = ("time_s", "on_cpu_s", "engine", "capped", "solved")
+    measurements = ("time_s", "on_cpu_s", "engine", "capped", "solved", "disturbed_timeout")
     return rows, rows.assign(**{column: rows[f"{column}_b"] for column in measurements})
 
 

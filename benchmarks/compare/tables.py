@@ -1,5 +1,6 @@
 """The tables of a comparison."""
 
+import math
 from collections.abc import Callable
 
 import pandas as pd
@@ -72,7 +73,8 @@ def methods_table(pair: Pair, conclusions: list[Conclusion]) -> Table:
         title=f"The methods in {base} and in {other}",
         caption=(
             "Each ratio is a method's mean time divided by the baseline's, as a geometric mean over the cells. The "
-            "method with the least mean time wins a cell, solved or not. A tie gives no win."
+            "method with the least mean time wins a cell, solved or not, unless one of its runs there failed or timed "
+            "out. A tie gives no win."
         ),
         columns=columns,
         rows=rows,
@@ -86,6 +88,8 @@ def methods_table(pair: Pair, conclusions: list[Conclusion]) -> Table:
 
 
 def ratio_to_baseline(score: Score) -> str:
+    if math.isnan(score.ratio):
+        return "–"
     return significant(score.ratio) + marks({CAPPED: score.capped, DISTURBED: score.disturbed})
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from ..core.errors import UserError
 from ..core.records import PAPER_METHODS, Entry
 from ..published.borwein_tam import MAX_ITER, published
-from ..reports.analysis.frames import frame, setups_behind
+from ..reports.analysis.frames import frame, is_unmade, setups_behind
 from ..store.stored import GridResults, load_results
 
 PAPER = "paper"
@@ -28,7 +28,7 @@ class Timings:
     """The rows that one machine timed in one folder, or the published means."""
 
     label: str
-    data: pd.DataFrame  # as from `frames.frame`, with `built_in_problem` and `built_in_method`
+    data: pd.DataFrame  # as from `frames.frame`, with `unmade`, `built_in_problem` and `built_in_method`
     entries: dict[str, Entries]  # by the name of the grid
     grids: list[GridResults]  # none for the paper
 
@@ -90,6 +90,8 @@ def _paper(label: str) -> Timings:
         instance="",
         engine="numpy",
         on_cpu_s=means.time_s,
+        disturbed_timeout=False,
+        unmade=False,
         solved=True,  # the paper does not say
         capped=means.iterations_max == MAX_ITER,
         built_in_problem=means.problem,
@@ -118,6 +120,7 @@ def _folder(name: str, label: str) -> list[Timings]:
 
 def _rows(stored: GridResults) -> pd.DataFrame:
     rows = frame(stored)
+    rows["unmade"] = is_unmade(rows)
     problems = {problem.label: problem.built_in_name for problem in stored.grid.problem}
     methods = {method.label: method.built_in_name for method in stored.grid.methods}
     return rows.assign(built_in_problem=rows.problem.map(problems), built_in_method=rows.method.map(methods))

@@ -83,8 +83,8 @@ def test_no_conclusion_is_drawn_across_engines(store, compared):
 def test_methods_meet_only_on_instances_that_both_have(store, compared):
     def change(trial):
         if trial.trial == 0:
-            return {"status": "error"} if trial.method == "DR" or trial.sets == 2 else {"time_s": 100.0}
-        return {"status": "error"} if (trial.method, trial.sets) == ("DR", 2) else dr_takes(2.0, 2.0, 2.0)(trial)
+            return None if trial.method == "DR" or trial.sets == 2 else {"time_s": 100.0}
+        return None if (trial.method, trial.sets) == ("DR", 2) else dr_takes(2.0, 2.0, 2.0)(trial)
 
     store(change, out="a", **KEYS)
     assert "baseline baseline 2 2 grid DR 2 2.00 2.00 0 0" in compared("a", "a").words
@@ -105,7 +105,8 @@ def test_a_win_without_a_solution_is_pointed_out(store, compared):
     store(dr_takes(2.0, 2.0, 2.0), out="a", **KEYS)
     store(dr_takes(0.5, 0.5, 4.0, status="max_iter"), out="b", **KEYS)
     words = compared().words
-    assert "in a, and 1.00† times in b. In 2 cells of b, the fastest method solved fewer trials" in words
+    assert "DR wins 2 of 3 cells in b, but DR solved fewer trials than another method in 3 cells of b." in words
+    assert "in a, and 1.00† times in b." in words
 
 
 def test_the_tables_are_pooled_in_the_terminal_and_the_paper_has_its_own_conclusion(store, compared, tmp_path):
