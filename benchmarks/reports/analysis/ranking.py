@@ -32,8 +32,9 @@ class Paired(NamedTuple):
 class Ranking:
     """A section's methods, sorted by their share solved.
 
-    Methods with equal shares are sorted by their cost on the instances that all of them solved. The baseline serves
-    only for the `ratios`, and plays no part in the order.
+    Methods with equal shares are sorted by their cost on the instances that all of them solved. Where the cost is the
+    quality of any result, fewer `failures` come before that, or a failure would rid a method of its worst instance.
+    The baseline serves only for the `ratios`, and plays no part in the order.
     """
 
     def __init__(self, section: Section) -> None:
@@ -43,6 +44,10 @@ class Ranking:
         self._costs = {measure: costs(section, measure) for measure in _measures(section)}
         self._on_cpu = section.by_instance(section.data.on_cpu_s)
 
+        self.failures = {  # the share of runs without a result, where the cost is of any result
+            method: float(own.time_s.isna().mean()) if section.goal.by_quality and len(own) else 0.0
+            for method, own in section.of_method.items()
+        }
         self.measure = self._deciding_measure()
         self._common = self._common_instances()
         self.methods = sorted(section.methods, key=self._sort_key)
@@ -63,7 +68,7 @@ class Ranking:
         by_share = defaultdict(list)
         for method, cost in self._costs[self.measure].items():
             if np.isfinite(cost).any():
-                by_share[self.section.shares[method]].append(method)
+                by_share[self.section.shares[method], self.failures[method]].append(method)
         common: dict[str, np.ndarray] = {}
         for methods in by_share.values():
             common |= dict.fromkeys(methods, self._comparable(self.measure, methods))
@@ -77,14 +82,14 @@ class Ranking:
             comparable &= (conditions == conditions[0]).all(axis=0)
         return comparable
 
-    def _sort_key(self, method: str) -> tuple[float, float, float, str]:
+    def _sort_key(self, method: str) -> tuple[float, float, float, float, str]:
         """The median decides between equal costs, and where no instance is common. The label decides last."""
         log_cost = math.inf
         if method in self._common and self._common[method].any():
             common = self._common[method]
             log_cost = self._sample_means(np.log(self._costs[self.measure][method][common]), common).mean()
-        rows = self.section.of_method[method]
-        return -self.section.shares[method], round(log_cost, 12), median(rows[self.measure]), method
+        middle = median(self.section.of_method[method][self.measure])
+        return -self.section.shares[method], self.failures[method], round(log_cost, 12), middle, method
 
     def _sample_means(self, values: np.ndarray, instances: np.ndarray) -> np.ndarray:
         """The mean of each independent sample. `values` has a value for each of the chosen `instances`."""

@@ -24,6 +24,7 @@ def heading(measure: str) -> str:
 def column(lines: Sequence[tuple[Rows, Goal]], measure: str, statistic: Statistic | None = None) -> list[Cells]:
     """For each line, each method's value with its marks, all in one notation.
 
+    The best value is bold, unless it rests on the cap or leaves out a run that failed.
     By default the `statistic` is the root mean square of a distance, and the median of any other measure.
     """
     statistic = statistic or (ROOT_MEAN_SQUARE if measure == "distance" else MEDIAN)
@@ -45,7 +46,9 @@ def column(lines: Sequence[tuple[Rows, Goal]], measure: str, statistic: Statisti
         rivals = contenders(all_rows, goal, measure)
         if measure != "time_s" or _can_compare_times(rows, rivals, statistic):
             as_printed = {method: float(text(value)) for method, value in by_method.items()}
-            shown = with_bold(shown, [method for method in best(as_printed, rivals) if not capped[method]])
+            whole = [method for method in by_method if statistic.counts_failures or rows[method][measure].notna().all()]
+            winners = [method for method in best(as_printed, rivals) if method in whole and not capped[method]]
+            shown = with_bold(shown, winners)
         cells.append(shown)
     return cells
 

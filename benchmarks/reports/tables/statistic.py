@@ -30,7 +30,8 @@ def _least_run_is_capped(rows: pd.DataFrame, measure: str) -> bool:
 def _middle_run_is_capped(rows: pd.DataFrame, measure: str) -> bool:
     if measure in COUNTED:
         return is_lower_bound(rows[measure], rows.capped)
-    return bool(2 * rows.capped.sum() >= len(rows))
+    unfinished = rows.capped | rows[measure].isna()
+    return bool(rows.capped.any() and 2 * unfinished.sum() >= len(rows))
 
 
 def _whole_or_half(value: float) -> str:

@@ -39,6 +39,8 @@ def _lead(ranking: Ranking, first: str, second: str) -> str:
         return "No method is ahead, as none solved an instance."
     if section.goal.is_undecided(section.of_method) and not ranking.solves_clearly_more(first, second):
         return f"{first} comes first, but disturbed timeouts leave the order open."
+    if section.shares[first] == section.shares[second] and ranking.failures[first] != ranking.failures[second]:
+        return f"{first} comes first, but only because more of {second}'s runs failed or timed out."
     if section.shares[first] == section.shares[second]:
         return _lead_by_cost(ranking, first, second)
     ours = section.of_method[first][goal.success]
