@@ -94,8 +94,10 @@ def narrowed(table: Table, page: Page) -> Table:
             table, rows=[[*(_fill(key, limit) for key in row[: table.keys]), *row[table.keys :]] for row in rows]
         )
         if total_width(table) <= page.width:
-            break
-    return table
+            return table
+    rows = [[type(cell)(cell.replace("), ", "),\n")) for cell in row] for row in table.rows]  # a count after a ratio
+    taller = dataclasses.replace(table, rows=rows)
+    return taller if total_height(taller, page.width) <= page.height else table
 
 
 def with_narrow_headings(table: Table, available: float) -> Table:
