@@ -335,7 +335,7 @@ def test_the_first_screen_has_the_finding_and_its_plot_and_table_1_follows_witho
     assert project.cycdr("report", "out").status == 0
     tab = browser.new_page(offline=True, viewport={"width": 1280, "height": 720})
     tab.goto((project.path / "out/index.html").as_uri())
-    for part in (tab.get_by_text("does not give the paper's tables"), tab.get_by_alt_text("Published against")):
+    for part in (tab.get_by_text("does not give the paper's tables").first, tab.get_by_alt_text("Published against")):
         box = part.bounding_box()
         assert box["y"] + box["height"] < 720
     headings = tab.locator("h3:visible").all_inner_texts()
