@@ -47,7 +47,8 @@ def check(method: Method, label: str, protocol: str, kinds: Collection[type[Kind
 def _engines_agree(method: Method, sets: Sequence[Set], x0: Array, threads: int) -> bool:
     slow, fast = (prepare(method, sets, x0, engine, {}, threads).start() for engine in ("numpy", "numba"))
     for _ in range(3):
-        steps = slow.advance(0.0, 1), fast.advance(0.0, 1)
+        with np.errstate(all="ignore"):  # as in `solve`: a step may divide by 0 in a case that it then discards
+            steps = slow.advance(0.0, 1), fast.advance(0.0, 1)
         if not (np.allclose(*steps, rtol=0, atol=1e-9) and np.allclose(slow.iterate(), fast.iterate(), 0, 1e-9)):
             return False
     return True

@@ -52,6 +52,7 @@ def test_the_kernels_measure_the_distance_to_each_set(kind, pack, rng):
             assert run.may_pass == (factor > 1)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("name", COMPILED)
 def test_the_self_check_passes_on_every_mix_of_kinds(name):
     for count in range(1, len(KINDS) + 1):
