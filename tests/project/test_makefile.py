@@ -109,6 +109,7 @@ each_fault = pytest.mark.parametrize(
 @each_fault
 @pytest.mark.parametrize("linked", [False, True], ids=["folder", "link"])
 def test_make_sets_its_own_environment_up_again(clone, spoil, linked):
+    clone.variables["PYTHON"] = "python3"  # the stand-in, which is quick
     clone.set_up()
     (clone.venv / "old").touch()
     if linked:
@@ -118,7 +119,7 @@ def test_make_sets_its_own_environment_up_again(clone, spoil, linked):
     assert "setting it up again" in printed and "PIP install" in printed
     assert not (clone.venv / "old").exists() and clone.venv.is_symlink() == linked
     assert (clone.venv / "links/cycdr/solvers").resolve() == clone.path / "solvers"
-    clone.variables.pop("PYTHON", None)
+    del clone.variables["PYTHON"]
     assert "PIP" not in clone.set_up()
 
 
