@@ -1,7 +1,5 @@
 """Comparing a folder's rows with each publication whose experiment they repeat."""
 
-import shutil
-import textwrap
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,7 +8,7 @@ import pandas as pd
 from ..core.files import write_atomic
 from ..reports.formats.latex import bare_tabular, uncut_floats
 from ..reports.formats.markdown import markdown, md
-from ..reports.formats.plain import WIDTH
+from ..reports.formats.plain import filled
 from ..reports.tables.table import Table
 from ..store.layout import VERIFICATION, VERIFICATION_FLOATS, VERIFICATION_TABULARS
 from ..store.stored import GridResults
@@ -62,8 +60,7 @@ class Verification:
         paragraphs = []
         for finding in self.findings:
             paragraphs += [f"{finding.title}. {' '.join(finding.lead + finding.scope)}", finding.outcome]
-        width = min(WIDTH, shutil.get_terminal_size().columns)
-        return "\n\n".join(textwrap.fill(text, width) for text in paragraphs + self._without_a_check() if text)
+        return "\n\n".join(filled(text) for text in paragraphs + self._without_a_check() if text)
 
     def write(self, folder: Path) -> None:
         """Write verify.md, and the LaTeX of the first finding. There must be a finding."""

@@ -5,23 +5,28 @@ import itertools
 import math
 
 from ..core.math_labels import as_source
-from ..core.numbers import count, milliseconds
+from ..core.numbers import count, milliseconds, scientific
 from ..published.borwein_tam import CELL, MAX_ITER, published
 from ..published.side_by_side import as_printed
 from ..reports.analysis import captions
 from ..reports.analysis.sections import Section
-from ..reports.formats.plain import plain_tables
-from ..reports.tables.cells import Statistics, entry, time_marks
+from ..reports.formats.plain import starred
+from ..reports.tables.cells import entry, time_marks
 from ..reports.tables.table import Table
 from .grid_report import GridReport, SectionReport
-from .terminal import PAPER, TIME, Line, Preview
+from .terminal import ERROR, PAPER, TIME, Line, Preview
 
 
 def preview(report: GridReport) -> Preview:
     """A grid with the reconstructed protocol is about the paper's tables, so it shows no summary."""
     lines = _lines(report) if report.is_papers_experiment else []
-    summaries = "" if lines and "reconstructed" in report.stored.grid.protocol else _summaries(report)
-    return Preview(title=report.title, lines=lines, summaries=summaries)
+    if lines and "reconstructed" in report.stored.grid.protocol:
+        return Preview(title=report.title, lines=lines, summaries=[], remark="")
+    shown = [part for part in report.reports[: report.overview_count] if "summary" in part.tables]
+    summaries = [dataclasses.asdict(_brief_summary(part)) for part in shown]
+    left_out = len(report.reports) - report.overview_count
+    remark = f"{report.name}.md has {count(left_out, 'more section')}." if left_out else ""
+    return Preview(title=report.title, lines=lines, summaries=summaries, remark=remark)
 
 
 def _lines(report: GridReport) -> list[Line]:
@@ -40,7 +45,10 @@ def _lines(report: GridReport) -> list[Line]:
             line = lines.setdefault((problem, section.eps, n, N), new)
             entries = line["entries"].setdefault(as_source(method.label), {})
             entries[section.protocol] = entry(cell, "iterations", grid.trials)
-            entries.setdefault(TIME, _mean_time(cell))  # of the first protocol
+            if not math.isnan(cell["time_s_mean"]):
+                time = milliseconds(cell["time_s_mean"]) + time_marks(cell, with_max=False)
+                entries[f"{section.protocol} {TIME}"] = time
+                entries[f"{section.protocol} {ERROR}"] = scientific(cell["error_mean"])
             papers_cell = papers_cells.get((section.problem.built_in_name, section.eps, n, N, method.built_in_name))
             if papers_cell:
                 entries[PAPER] = as_printed(papers_cell, "iterations")
@@ -53,24 +61,7 @@ def _table_name(section: Section) -> str:
     return as_source(section.problem_name)
 
 
-def _mean_time(cell: Statistics) -> str:
-    if math.isnan(cell["time_s_mean"]):
-        return "–"
-    return milliseconds(cell["time_s_mean"]) + time_marks(cell, with_max=False)
-
-
-def _summaries(report: GridReport) -> str:
-    shown = [part for part in report.reports[: report.overview_count] if "summary" in part.tables]
-    if not shown:
-        return ""
-    text = plain_tables([_brief_summary(part) for part in shown])
-    left_out = len(report.reports) - report.overview_count
-    if left_out:
-        text += f"\n{report.name}.md has {count(left_out, 'more section')}."
-    return text
-
-
 def _brief_summary(report: SectionReport) -> Table:
     """The summary for a terminal, whose reader knows where the numbers came from."""
-    table = report.tables["summary"]
+    table = starred(report.tables["summary"])
     return dataclasses.replace(table, caption=f"{captions.extent(report.section)}.")

@@ -29,7 +29,7 @@ def test_the_mark_and_its_note_reach_every_format(store, tmp_path, capsys):
     out = tmp_path / "out"
     stored = store(busy_at([20]), **KEYS)
     build.refresh(out, [stored], plots=False, shown=["grid"])
-    assert re.findall(r" 100 +(\d+) .* 5000¶", capsys.readouterr().out) == ["20"]
+    assert re.findall(r"\n100 +(\d+) .* 5000¶", capsys.readouterr().out) == ["20"]
     marks = {"grid.md": "¶", "verify.md": "¶", "index.html": "¶", "grid.tex": r"\smash{$^\P$}"}
     for name, mark in marks.items():
         text = (out / name).read_text(encoding="utf-8")
