@@ -71,7 +71,7 @@ def conclusions(pair: Pair) -> list[Conclusion]:
     made = pair.failed[~pair.failed.unmade & ~pair.failed.unmade_b]
     trials = pd.concat([pair.rows.assign(is_paired=True), made.assign(is_paired=False)])
     for (grid, protocol), rows in with_pooled_tables(trials).groupby(["grid", "protocol"]):
-        labels = (method.label for config in sorted(set(rows.config)) for method in pair.base.entries[config].methods)
+        labels = (method.label for name in sorted(set(rows.base_grid)) for method in pair.base.entries[name].methods)
         present = set(rows.method)
         methods = [label for label in dict.fromkeys(labels) if label in present]
         conclusion = _conclude(grid, protocol, rows=rows, methods=methods)

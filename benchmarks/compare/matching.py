@@ -25,6 +25,7 @@ def match(base: Timings, other: Timings) -> Pair:
     other_rows = other.data.assign(row=other.data.index).rename(columns=dict(zip(_NAMES, _OTHER_NAMES, strict=True)))
     rows = base_rows.merge(other_rows, on=[*_OTHER_NAMES, *settings], suffixes=("", "_b"))
     rows = _without_repeats(rows, settings)
+    rows["base_grid"] = rows.grid
     failed = rows.time_s.isna() | rows.time_s_b.isna()
     timed = rows[~failed]
     log_whole = np.log(timed.time_s_b / timed.time_s)

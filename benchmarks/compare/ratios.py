@@ -2,7 +2,7 @@
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +43,18 @@ class Pair:
     @property
     def labels(self) -> tuple[str, str]:
         return self.base.label, self.other.label
+
+    @property
+    def own_side(self) -> Timings:
+        """The side that is most likely the user's own run: the smaller one, as a reference holds many grids."""
+        return min((side for side in (self.other, self.base)), key=lambda side: (side.is_paper, len(side.data)))
+
+    def with_own_names(self) -> "Pair":
+        """The pair with the names of `own_side`'s grids in `grid`. Those of the base stay in `base_grid`."""
+        if self.own_side is self.base:
+            return self
+        rows, failed = (own.assign(grid=own.grid_b).drop_duplicates("row_b") for own in (self.rows, self.failed))
+        return replace(self, rows=rows, failed=failed)
 
     @functools.cached_property
     def counts_differ(self) -> bool:

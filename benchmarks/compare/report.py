@@ -40,18 +40,20 @@ class _Comparison:
 
     def __init__(self, pair: Pair) -> None:
         self.pair = pair
-        self.cells = by_cell(pair)
+        self.cells = by_cell(pair)  # the CSVs name the grids of the base
         self.groups = by_group(pair.rows, pair.margin)
-        pair_conclusions = conclusions(pair)
-        self.overall = overall(pair)
-        self.winners = winners(pair, pair_conclusions)
         self.caveats = caveats(pair)
-        self.summary_table = summary_table(pair, self.groups)
-        self.methods_table = methods_table(pair, pair_conclusions)
-        self.cell_table = cell_table(pair, self.cells)
+
+        self.shown = shown = pair.with_own_names()
+        pair_conclusions = conclusions(shown)
+        self.overall = overall(pair)
+        self.winners = winners(shown, pair_conclusions)
+        self.summary_table = summary_table(shown, by_group(shown.rows, pair.margin))
+        self.methods_table = methods_table(shown, pair_conclusions)
+        self.cell_table = cell_table(shown, by_cell(shown))
 
     def terminal(self) -> str:
-        pooled_groups = by_group(with_pooled_tables(self.pair.rows), self.pair.margin)
+        pooled_groups = by_group(with_pooled_tables(self.shown.rows), self.pair.margin)
         tables = [summary_table(self.pair, pooled_groups), self.methods_table]
         answers = f"{self.summary_table.title}\n" + _indented(self.overall + self.winners)
         parts = [answers, _indented(self.caveats)]
