@@ -70,7 +70,7 @@ def test_the_rules_cover_the_figures_that_they_should():
     rows[
         ["projections", "violation", "gap", "distance", "capped", "converged", "solved", "stalled", "machine", "status"]
     ] = 1
-    rows[["failed", "timed_out", "off_cpu_s"]] = False, False, 0.0
+    rows[["failed", "timed_out", "disturbed_timeout", "on_cpu_s"]] = False, False, False, 1.0
     for factor, agree in ((9, 27), (11, 0)):
         cells = judge(rows.assign(error=rows.error * factor))
         assert (cells.ball_error_judged.sum(), cells.ball_error_agree.sum()) == (27, agree)
