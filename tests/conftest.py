@@ -150,6 +150,12 @@ class Project(Folder):
             time.sleep(0.02)
 
 
+@pytest.fixture(autouse=True)
+def terminal_width(monkeypatch):
+    """What is printed must not depend on the terminal that runs the tests."""
+    monkeypatch.setenv("COLUMNS", "120")
+
+
 @pytest.fixture
 def study(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -5,8 +5,8 @@ import math
 from ..core.numbers import count, significant
 from ..reports.analysis.statistics import Ratio
 from .conclusions import Conclusion, Standings
-from .ratios import FASTER, SLOWER, UNTRUSTED, Estimate, Pair, estimate
-from .tables import disturbed_mark, ratio_to_baseline
+from .ratios import FASTER, MARGIN, SLOWER, UNTRUSTED, Estimate, Pair, estimate
+from .tables import disturbed_mark, ratio_to_baseline, why_unclear
 
 
 def overall(pair: Pair) -> list[str]:
@@ -33,9 +33,9 @@ def _meaning(result: Estimate, margin: float) -> str:
         return "That rests on disturbed times, so it decides nothing."
     if result.verdict in (SLOWER, FASTER):
         return f"It is clearly {result.verdict}."
-    if 1 / margin <= result.ratio <= margin:
+    if 1 / MARGIN <= result.ratio <= MARGIN:
         return "One machine can drift this much between runs."
-    return "This sample cannot tell that from the drift of one machine between runs."
+    return f"The runs are {why_unclear(margin)} that from the drift of one machine."
 
 
 def winners(pair: Pair, conclusions: list[Conclusion]) -> list[str]:
@@ -59,7 +59,7 @@ def winners(pair: Pair, conclusions: list[Conclusion]) -> list[str]:
 def _who_wins(pair: Pair, conclusion: Conclusion) -> str:
     base, other = conclusion.sides
     if base.winner is None or other.winner is None:
-        verdict = "The winner is open"
+        verdict = "There is no clear winner"
     elif base.winner != other.winner:
         verdict = "The winner differs"
     else:

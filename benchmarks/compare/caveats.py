@@ -1,7 +1,7 @@
 """What a reader should know about a pair of runs before trusting its ratios."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from ..core.numbers import count
 from ..published.borwein_tam import CREDIT
 from ..reports.analysis.frames import RECONSTRUCTED, disturbed_groups
 from .matching import changes
-from .ratios import BRIEF_SECONDS, GROUP, PLACE, WIDE_MARGIN, Pair, by_side
+from .ratios import GROUP, PLACE, Pair, by_side
 from .timings import Timings
 
 SCATTER = 1.25
@@ -31,28 +31,52 @@ _CAUSES = {
 }
 
 
-def caveats(pair: Pair) -> list[str]:
+class Caveats(NamedTuple):
+    differences: list[str]  # in the conditions, as in "workers: 1 -> 2"
+    no_difference: list[str]  # what to say if there are none
+    warnings: list[str]
+    overlap: list[str]  # what was compared
+    details: list[str]  # for the files only
+
+    @property
+    def lines(self) -> list[str]:
+        differences = [f"Differs in {difference}" for difference in self.differences]
+        return [*differences, *self.no_difference, *self.warnings, *self.overlap, *self.details]
+
+
+def caveats(pair: Pair) -> Caveats:
     base_rows, other_rows = pair.own_rows
     base = pair.base.conditions(base_rows)
     other = pair.other.conditions(other_rows)
-    differing = [key for key in base if key in other and base[key] != other[key]]
+    differences = [f"{key}: {base[key]} -> {other[key]}" for key in base if key in other and base[key] != other[key]]
     changed_code, changed_files = changes(pair)
-    if differing:
-        lines = [f"Differs in {key}: {base[key]} -> {other[key]}" for key in differing]
+    if differences:
+        no_difference = []
     elif changed_code:
-        lines = ["Differs in the code or the parameters of a method or a problem."]
+        no_difference = ["Differs in the code or the parameters of a method or a problem."]
     elif changed_files:
-        lines = ["Differs in the data of a problem."]
+        no_difference = ["Differs in the data of a problem."]
     else:
-        lines = ["Nothing recorded differs: CPU, versions, engine, workers and code are the same."]
-    for name, changed in (("code", changed_code), ("content", changed_files)):
-        if changed:
-            lines.append(f"Warning: this does not compare machines alone, as the {name} differs for {_names(changed)}.")
-    lines += [f"Warning: {text}" for text in _warnings(pair, differing)]
-    return lines + _relabelled(pair) + _overlap(pair) + _agreement(pair)
+        no_difference = ["Nothing recorded differs: CPU, versions, engine, workers and code are the same."]
+    warnings = [
+        f"this does not compare machines alone, as the {name} differs for {_names(changed)}."
+        for name, changed in (("code", changed_code), ("content", changed_files))
+        if changed
+    ]
+    if base["workers"] != other["workers"] and not pair.has_paper:
+        wanted = (other if pair.own_side is pair.base else base)["workers"]
+        remedy = f": run {pair.own_side.label} again with --fresh --jobs {wanted}" if wanted.isdigit() else ""
+        warnings.append(f"the worker counts differ, and parallel workers inflate times{remedy}.")
+    return Caveats(
+        differences,
+        no_difference,
+        warnings=[f"Warning: {text}" for text in warnings + _warnings(pair)],
+        overlap=_relabelled(pair) + _overlap(pair) + _unmatched(pair, own=True) + _agreement(pair),
+        details=_unmatched(pair, own=False) + _scatter(pair) + _on_the_paper(pair),
+    )
 
 
-def _warnings(pair: Pair, differing: list[str]) -> list[str]:
+def _warnings(pair: Pair) -> list[str]:
     rows = pair.rows
     warnings = []
     if pair.has_paper:
@@ -62,8 +86,6 @@ def _warnings(pair: Pair, differing: list[str]) -> list[str]:
             changed = rows.method[rows[column] != rows[f"{column}_b"]]
             if len(changed):
                 warnings.append(f"this does not compare machines alone, as the {name} differs for {_names(changed)}.")
-        if "workers" in differing:
-            warnings.append("the worker counts differ, and parallel workers inflate times: use --jobs 1 on both.")
     for label, side_rows in zip(pair.labels, by_side(rows), strict=True):
         disturbed = disturbed_groups(side_rows, [*GROUP, *PLACE], "mean")
         if disturbed.any():
@@ -71,13 +93,13 @@ def _warnings(pair: Pair, differing: list[str]) -> list[str]:
                 f"{disturbed.sum()} of the {len(disturbed)} mean times in {label} are disturbed. If its machine was "
                 "busy, cycdr run --retime there times those trials again."
             )
-    if pair.margin == WIDE_MARGIN:
-        warnings.append(
-            f"the solves take under {BRIEF_SECONDS:g} s in all, too noisy to trust a ratio under {WIDE_MARGIN}."
-        )
-    if pair.scatter > SCATTER:
-        warnings.append(f"single cells are too noisy to trust: their trials' ratios scatter by {pair.scatter - 1:.0%}.")
     return warnings
+
+
+def _scatter(pair: Pair) -> list[str]:
+    if pair.scatter > SCATTER:
+        return [f"Single cells are too noisy to trust: their trials' ratios scatter by {pair.scatter - 1:.0%}."]
+    return []
 
 
 def _names(values: Iterable[Any]) -> str:
@@ -104,16 +126,21 @@ def _overlap(pair: Pair) -> list[str]:
         in_full &= compared == len(side.data)
         shares.append(f"{compared} of the {len(side.data)} {'means' if side.is_paper else 'trials'} in {side.label}")
     lines = [f"Compared {'in full' if in_full else 'on the overlap only'}: {' and '.join(shares)}."]
-    for side, column in ((pair.base, "row"), (pair.other, "row_b")):
-        matched = side.data.index.isin([*pair.rows[column], *pair.failed[column]])
-        if not (side.is_paper or matched.all()):
-            lines.append(f"Left out of {side.label}: {'; '.join(_left_out(side, matched))}.")
     if len(pair.failed):
         lines.append(
             f"Left out for a failure or a timeout in one of the runs: {count(len(pair.failed), 'trial')} of "
             f"{_names(pair.failed.method)}."
         )
     return lines
+
+
+def _unmatched(pair: Pair, own: bool) -> list[str]:
+    """A line on the trials without a counterpart, in the user's `own` side or else in the other."""
+    side, column = (pair.base, "row") if (pair.own_side is pair.base) == own else (pair.other, "row_b")
+    matched = side.data.index.isin([*pair.rows[column], *pair.failed[column]])
+    if side.is_paper or matched.all():
+        return []
+    return [f"Only in {side.label}: {'; '.join(_left_out(side, matched))}."]
 
 
 def _left_out(side: Timings, matched: np.ndarray) -> list[str]:
@@ -135,15 +162,17 @@ def _left_out(side: Timings, matched: np.ndarray) -> list[str]:
     return parts
 
 
+def _on_the_paper(pair: Pair) -> list[str]:
+    other_instances = (
+        "The paper ran other instances, so the ratio of the times per iteration says more than that of the whole "
+        "times. The iteration counts are judged by cycdr verify."
+    )
+    return [other_instances, RECONSTRUCTED, CREDIT] if pair.has_paper else []
+
+
 def _agreement(pair: Pair) -> list[str]:
     if pair.has_paper:
-        return [
-            "Only rows of the reconstructed protocol are compared with the paper. The paper ran other instances, so "
-            "the ratio of the times per iteration says more than that of the whole times. "
-            "The iteration counts are judged by cycdr verify.",
-            RECONSTRUCTED,
-            CREDIT,
-        ]
+        return ["Only rows of the reconstructed protocol are compared with the paper."]
     rows = pair.rows
     same = rows[rows.iterations == rows.iterations_b]
     line = f"{len(rows) - len(same)} of {len(rows)} iteration counts differ."

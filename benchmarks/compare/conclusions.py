@@ -44,7 +44,7 @@ class Standings:
     scores: dict[str, Score]
     cells: int  # in which two or more methods met
     disturbed_cells: int  # those of them that no method wins, because a time is disturbed
-    # In how many cells a method solved fewer than another, for the methods that did, and that have a win or a failure.
+    # In how many cells a method solved fewer than another, for each method whose times could hide that.
     solved_fewer: dict[str, int]
 
     @property
@@ -113,15 +113,16 @@ def _standings(rows: pd.DataFrame) -> Standings:
     tied = is_least.groupby(_CELL).transform("sum") > 1
     is_win = is_least & ~tied & ~disturbed & np.isfinite(contests.time_s)
     wins = is_win.groupby("method").sum()
-    fewer = (contests.solved < contests.groupby(_CELL).solved.transform("max")).groupby("method").sum()
-    has_failed = np.isinf(contests.time_s).groupby("method").any()
+    solved_fewer = contests.solved < contests.groupby(_CELL).solved.transform("max")
+    fewer = solved_fewer.groupby("method").sum()
+    looks_better = ((is_win & solved_fewer) | np.isinf(contests.time_s)).groupby("method").any() | (wins == wins.max())
     scores = {method: _score(method_rows, int(wins.get(method, 0))) for method, method_rows in rows.groupby("method")}
     by_cell = disturbed.groupby(_CELL).any()
     return Standings(
         scores,
         cells=len(by_cell),
         disturbed_cells=int(by_cell.sum()),
-        solved_fewer=fewer[(fewer > 0) & ((wins > 0) | has_failed)].to_dict(),
+        solved_fewer=fewer[(fewer > 0) & looks_better].to_dict(),
     )
 
 

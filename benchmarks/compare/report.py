@@ -9,13 +9,12 @@ import pandas as pd
 
 from ..core.errors import UserError, warn
 from ..core.files import write_atomic
-from ..core.math_labels import as_source
 from ..core.text import slugs
 from ..published.borwein_tam import CREDIT
 from ..reports.analysis.frames import RECONSTRUCTED
 from ..reports.formats.latex import bare_tabular, latex, latex_document
 from ..reports.formats.markdown import markdown, md
-from ..reports.formats.plain import plain_tables
+from ..reports.formats.plain import body, filled, fits
 from ..reports.tables.table import Table
 from ..store import rawcsv
 from ..store.layout import MANIFEST, TABLES
@@ -25,7 +24,8 @@ from .conclusions import conclusions, with_pooled_tables
 from .matching import match
 from .plot import draw_ratios
 from .ratios import CELL_MARKS, Pair, by_cell, by_group
-from .tables import METHODS_LABEL, cell_table, methods_table, summary_table
+from .screen import Block, paragraph, screen
+from .tables import METHODS_LABEL, cell_table, methods_table, rule, summary_table
 from .timings import PAPER, Timings, load_timings
 
 _PAPER_NEEDS = "only rows of the reconstructed protocol, with the paper's n, N and eps, can be compared with it"
@@ -53,21 +53,37 @@ class _Comparison:
         self.cell_table = cell_table(shown, by_cell(shown))
 
     def terminal(self) -> str:
-        pooled_groups = by_group(with_pooled_tables(self.shown.rows), self.pair.margin)
-        tables = [summary_table(self.pair, pooled_groups), self.methods_table]
-        answers = f"{self.summary_table.title}\n" + _indented(self.overall + self.winners)
-        parts = [answers, _indented(self.caveats)]
-        return "\n".join([*parts, plain_tables([table for table in tables if table.rows]), ""])
+        found = self.caveats
+        differences = [f"Differs in {'; '.join(found.differences)}."] if found.differences else found.no_difference
+        return screen(
+            [
+                *(paragraph(0, text, has_marks=True) for text in self.overall),
+                *(paragraph(2, text, has_marks=True) for text in self.winners[:2]),
+                *(paragraph(4, text, has_marks=True) for text in self.winners[2:]),
+                *(paragraph(1, text) for text in differences + found.warnings),
+                paragraph(1, " ".join(found.overlap)),
+                Block(3, f"\n{body(self._brief_table())}\n{filled(rule(self.pair))}", has_marks=True),
+            ]
+        )
+
+    def _brief_table(self) -> Table:
+        """The summary with the paper's tables pooled. While it is too wide, it loses its least useful column."""
+        table = summary_table(self.shown, by_group(with_pooled_tables(self.shown.rows), self.pair.margin))
+        lone_grid = ["Table"] if len({row[0] for row in table.rows}) == 1 else []
+        for needless in ("Cells", *lone_grid, "95% interval"):
+            if not fits(table):
+                table = table.only([index for index, (_, heading) in enumerate(table.columns) if heading != needless])
+        return table
 
     def markdown(self) -> str:
         answers = "".join(f"{md(line)}\n\n" for line in self.overall + self.winners)
-        bullets = "".join(f"- {md(line)}\n" for line in self.caveats)
+        bullets = "".join(f"- {md(line)}\n" for line in self.caveats.lines)
         tables = [self.summary_table, self.methods_table, self.cell_table]
         return "\n".join([answers + bullets, *(markdown(table) for table in tables if table.rows)])
 
     def latex_tables(self) -> list[Table]:
         """The tables, with the sentences as their notes, since a paper may use each of them alone."""
-        summary_notes = self.overall + self.summary_table.notes + self.caveats
+        summary_notes = self.overall + self.summary_table.notes + self.caveats.lines
         methods_notes = self.winners + self.methods_table.notes
         if self.pair.has_paper:
             methods_notes += [RECONSTRUCTED, CREDIT]
@@ -77,10 +93,6 @@ class _Comparison:
             self.cell_table,
         ]
         return [table for table in tables if table.rows]
-
-
-def _indented(lines: list[str]) -> str:
-    return "".join(f"  {as_source(line)}\n" for line in lines)
 
 
 def compare(names: Sequence[str], out: Path) -> str:
@@ -101,7 +113,7 @@ def compare(names: Sequence[str], out: Path) -> str:
     write_atomic(out / "compare-summary.csv", _csv(pairs, [comparison.groups for comparison in comparisons]))
     draw_ratios(pairs, all_cells, out)
     printed = [comparison.terminal() for comparison in comparisons]
-    return "\n".join([*printed, f"Each cell's ratio, as Markdown, LaTeX, CSV and a plot: {out}"])
+    return "\n\n".join([*printed, filled(f"Each cell's ratio, as Markdown, LaTeX, CSV and a plot: {out}")])
 
 
 def _csv(pairs: list[Pair], frames: list[pd.DataFrame]) -> str:

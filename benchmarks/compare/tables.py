@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from ..core.numbers import notation, significant, tolerance
+from ..core.numbers import milliseconds, notation, significant, tolerance
 from ..reports.analysis.statistics import Ratio
 from ..reports.tables.marks import CAPPED, DISTURBED, legend, marks
 from ..reports.tables.table import Table
 from .conclusions import Conclusion, Score
-from .ratios import GROUP, UNTRUSTED, Pair
+from .ratios import BRIEF_SECONDS, GROUP, MARGIN, UNCLEAR, UNTRUSTED, Pair
 from .timings import Timings
 
 PER_ITERATION, WHOLE = "Per iteration", "Whole solve"
@@ -28,21 +28,36 @@ def summary_table(pair: Pair, groups: pd.DataFrame) -> Table:
         for prefix in prefixes.values():
             ratio = Ratio(*(group[prefix + name] for name in ("ratio", "low", "high")))
             verdict = group[f"{prefix}verdict"]
+            if verdict == UNCLEAR and not 1 / MARGIN <= ratio.mean <= MARGIN:
+                verdict = why_unclear(pair.margin)
             row += [significant(ratio.mean) + disturbed_mark(verdict == UNTRUSTED), ratio.interval, verdict]
         rows.append(row)
     base, other = pair.labels
-    notes = [f"A difference is clear if its whole interval is above {pair.margin} or below 1/{pair.margin}."]
     table = Table(
         title=f"{other} against {base}",
         caption=_caption(pair, over="cells"),
         columns=columns,
         rows=rows,
-        notes=notes + legend(rows, keys=3),
+        notes=[rule(pair), *legend(rows, keys=3)],
         left=(0, 1, 2, *range(6, len(columns), 3)),
         label=f"compare-{other}-{base}",
         keys=3,
     )
     return _without_needless_protocol(table, pair)
+
+
+def why_unclear(margin: float) -> str:
+    """What to say of a ratio that is far from 1, but whose interval does not pass the margin."""
+    return "too noisy to tell" if margin == MARGIN else "too short to tell"
+
+
+def rule(pair: Pair) -> str:
+    """When a difference is clear, and how to see smaller ones."""
+    text = f"A difference is clear if its whole interval is above {pair.margin} or below 1/{pair.margin}"
+    if pair.margin == MARGIN:
+        return f"{text}."
+    longer = "make tables" if pair.names_protocol else "more trials"
+    return f"{text}, as the solves take under {BRIEF_SECONDS:g} s in all. To tell smaller ones, run {longer}."
 
 
 def methods_table(pair: Pair, conclusions: list[Conclusion]) -> Table:
@@ -98,7 +113,8 @@ def cell_table(pair: Pair, cells: pd.DataFrame) -> Table:
     base, other = pair.labels
     headings = ("Table", "Protocol", "Method", "Problem", "ε", "n", "N", "Trials", "Counts differ")
     columns = [("", heading) for heading in headings]
-    columns += [("Mean time (s)", base), ("Mean time (s)", other)]
+    unit = "ms" if pair.names_protocol else "s"  # as in the tables of the two folders
+    columns += [(f"Mean time ({unit})", label) for label in pair.labels]
     if pair.counts_differ:
         columns += [("Ratio", PER_ITERATION.lower()), ("Ratio", WHOLE.lower())]
     else:
@@ -134,12 +150,10 @@ def cell_table(pair: Pair, cells: pd.DataFrame) -> Table:
 
 def _time_format(pair: Pair, cells: pd.DataFrame) -> Callable[[Timings, float], str]:
     """A function that writes a side's time: the paper's as printed, and all of ours in one notation."""
-    our_times: list[float] = []
-    for side, times in ((pair.base, cells.base_time_s), (pair.other, cells.other_time_s)):
-        if not side.is_paper:
-            our_times.extend(times)
-    our_notation = notation(our_times)
-    return lambda side, time: f"{time:.3f}" if side.is_paper else our_notation(time)
+    if pair.names_protocol:
+        return lambda side, time: f"{1000 * time:.0f}" if side.is_paper else milliseconds(time)
+    seconds = notation([*cells.base_time_s, *cells.other_time_s])
+    return lambda side, time: seconds(time)
 
 
 def _caption(pair: Pair, over: str) -> str:

@@ -56,12 +56,13 @@ def test_drift_is_not_called_a_difference(pair, seconds, ratio, verdict):
     printed, summary = compare(pair)
     assert set(summary.verdict) == {verdict}
     assert f"b takes {ratio:.2f} times as long as out" in printed
-    assert ("too noisy" in printed) == (seconds == 1)
+    assert ("under 60 s in all" in " ".join(printed.split())) == (seconds == 1)
 
 
-def test_scatter_is_warned_of(pair):
+def test_scatter_is_noted_beside_the_cells(pair):
     pair.edit(lambda row: {"time_s": 2.0 ** (2 * int(row["trial"]) - 1)}, "b")
-    assert f"scatter by {2 ** math.sqrt(2) - 1:.0%}" in compare(pair)[0]
+    compare(pair)
+    assert f"scatter by {2 ** math.sqrt(2) - 1:.0%}" in (pair.path / "cmp/compare.md").read_text(encoding="utf-8")
 
 
 def test_where_counts_differ_both_ratios_are_given_and_named(pair, tool):
@@ -69,8 +70,8 @@ def test_where_counts_differ_both_ratios_are_given_and_named(pair, tool):
     printed, summary = compare(pair)
     assert list(summary.ratio) == pytest.approx([1, 1])
     assert list(summary.whole_ratio) == pytest.approx([math.sqrt(3)] * 2)
-    assert "8 of 16 iteration counts differ" in printed and "Per iteration" in printed and "Whole solve" in printed
     words = " ".join(printed.split())
+    assert "8 of 16 iteration counts differ" in words and "Per iteration" in printed and "Whole solve" in printed
     assert "one iteration in b takes 1.00 times" in words and "a whole solve in b takes 1.73 times" in words
     plot = subprocess.check_output([tool("pdftotext"), "cmp/compare.pdf", "-"], text=True)
     assert "ratio of times per iteration" in plot and "ratio of whole times" in plot

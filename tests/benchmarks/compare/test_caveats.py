@@ -28,10 +28,10 @@ def test_differences_come_before_the_tables_with_their_warnings(store, compared,
     store(lambda trial: of_any_setup(trial) | {"engine": "numpy"}, out="b", N="[2, 3]")
     edit_manifest("a", software={"numpy": "2.0"})
     edit_manifest("b", cpu="Other", workers=2, software={"numpy": "9.9"})
-    head = compared().printed.partition("-----")[0]
+    head = compared().words.partition("-----")[0]
     assert "CPU: cpu, 1 CPUs, system -> Other" in head and "numpy: 2.0 -> 9.9" in head
     assert "engine: numba -> numpy" in head and "the engine differs for DR, cycDR" in head
-    assert "workers: 1 -> 2" in head and "worker counts differ" in head
+    assert "workers: 1 -> 2" in head and "inflate times: run a again with --fresh --jobs 2." in head
     assert "overlap only: 20 of the 20 trials in a and 20 of the 40 trials in b" in head
 
 

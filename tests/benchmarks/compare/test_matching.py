@@ -68,7 +68,7 @@ def test_no_label_makes_a_method_a_built_in(store, compared, built_in, impostor,
     store(out="b", methods=f"[cycDR, {impostor}]")
     result = compared()
     assert list(result.ratios) == ["cycDR"]
-    assert f"Left out of a: method {label}. Left out of b: method {label}." in result.words
+    assert all(f"Only in {folder}: method {label}." in result.markdown for folder in "ab")
 
 
 def test_problems_are_matched_like_methods(store, compared):
@@ -76,7 +76,7 @@ def test_problems_are_matched_like_methods(store, compared):
     store(out="b", problem="[{name: m.py:p, label: ball}, {name: sphere, label: shells}]")
     result = compared()
     assert {cell["problem"] for cell in result.cells} == {"sphere"}
-    assert "shells as sphere" in result.words and "Left out of b: problem ball." in result.words
+    assert "shells as sphere" in result.words and "Only in b: problem ball." in result.markdown
 
 
 def test_the_paper_is_matched_by_what_was_run(store, compared):
@@ -104,9 +104,9 @@ def test_whatever_is_left_out_is_named(store, compared):
 
     store(out="a", N="[2, 3, 10]", trials=3, methods="[cycDR, DR, cycP]")
     store(gaps, out="b", n="[6, 7]", trials=2)
-    words = compared().words
-    assert "Left out of a: method cycP; N 3, 10; trial 2; 1 trial of DR. Left out of b: n 7." in words
-    assert "a failure or a timeout in one of the runs: 1 trial of cycDR." in words
+    result = compared()
+    assert "Only in a: method cycP; N 3, 10; trial 2; 1 trial of DR." in result.markdown
+    assert "a failure or a timeout in one of the runs: 1 trial of cycDR. Only in b: n 7." in result.words
 
 
 def test_a_machine_without_a_counterpart_is_named(store, compared, capsys):

@@ -60,7 +60,6 @@ def test_the_csv_of_groups(result):
 
 def test_the_terminal(result):
     assert f"Overall, b takes {math.sqrt(12):.2f} times as long as a" in result.words
-    assert "the time in b divided by the time in a" in result.words
     assert "grid DR 2 3.00 3.00 to 3.00 slower grid cycDR 2 4.00" in result.words
     assert "¶" not in result.words + result.markdown and "isturbed" not in result.words + result.markdown
 
