@@ -16,7 +16,7 @@ from . import medians
 from .marks import legend
 from .pooled_notes import NAMES, cautions, is_count, origin, title_of
 from .statistic import STATISTICS, Statistic
-from .table import Table
+from .table import BOLD_MARKS, Table, has_bold
 
 _ANY = object()  # the value of a column for a method that lacks it
 
@@ -35,7 +35,7 @@ def pooled_table(frame: pd.DataFrame, x: list[str], y: list[str], statistic_name
 
     lines, repeated = _lines(rows, x)
     if repeated:
-        notes.append(f"Several lines repeat the values of {listed(repeated, 'method')}, for want of a parameter.")
+        notes.append(f"The values of {listed(repeated, 'method')} stand in several lines, whose parameter they lack.")
     by_line: list[medians.Rows] = [by_method(line_rows, methods) for line_rows in lines.values()]
     cells = {measure: _cells(rows, by_line, measure, statistic) for measure in y}
 
@@ -51,6 +51,8 @@ def pooled_table(frame: pd.DataFrame, x: list[str], y: list[str], statistic_name
         columns = [("", "Method"), *(("", headings[measure]) for measure in y)]
         body = [[method, *(cells[measure][0][method] for measure in y)] for method in methods]
 
+    if has_bold(body):
+        notes.insert(0, f"{BOLD_MARKS} the best value, among the methods that solve most often.")
     keys = max(len(x), 1)
     caps = " or ".join(map(str, sorted(set(rows.max_iter))))
     numeric_keys = [index for index, column in enumerate(x) if pd.api.types.is_numeric_dtype(rows[column])]

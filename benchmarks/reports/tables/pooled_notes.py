@@ -15,7 +15,6 @@ from ..analysis.frames import (
 )
 from . import medians
 from .statistic import Statistic
-from .table import BOLD_MARKS
 
 NAMES = {"dim": "n", "sets": "N", "eps": "ε", "instance": "file"}
 
@@ -60,14 +59,13 @@ def origin(rows: pd.DataFrame, x: list[str]) -> str:
 def cautions(rows: pd.DataFrame, by_line: list[medians.Rows], y: list[str], statistic: Statistic) -> list[str]:
     """What a reader must know to compare the methods."""
     notes = [RECONSTRUCTED] if (rows.protocol == "reconstructed").any() else []
-    if rows.method.nunique() > 1 and not set(y).isdisjoint([*MEASURES, "solved"]):
-        notes.append(f"{BOLD_MARKS} the best value, among the methods that solve most often.")
     if any(map(_has_different_instances, by_line)):
         notes.append("The methods' values rest on different instances.")
     repeats = int(rows.duplicated(list(Trial._fields)).sum())
     if repeats:
         notes.append(f"Counted more than once: {count(repeats, 'trial')} that several grids or folders hold.")
-    if "solved" in y:
+    is_infeasible = (rows.stop == "step") & (rows.eps > 0) & (rows.violation > rows.eps**0.5)
+    if "solved" in y and (rows.solved & is_infeasible).any():
         notes.append("On an inconsistent problem, a run counts as solved if it converged.")
 
     without_result = int((~rows.status.isin(ENDED)).sum())
@@ -82,7 +80,8 @@ def cautions(rows: pd.DataFrame, by_line: list[medians.Rows], y: list[str], stat
             notes.append(f"Left out: {count(empty, 'finished run')} with no value of {measure}.")
 
     may_be_from_times = any(column not in [*MEASURES, "solved"] for column in y)  # a column of the user's own
-    if ("time_s" in y or may_be_from_times) and (rows.engine.nunique() > 1 or rows.machine.nunique() > 1):
+    timed = rows[rows.time_s.notna()]
+    if ("time_s" in y or may_be_from_times) and (timed.engine.nunique() > 1 or timed.machine.nunique() > 1):
         notes.append("Times come from different engines or machines, and cannot all be compared.")
     if may_be_from_times and any(is_disturbed(own, statistic.of) for line in by_line for own in line.values()):
         notes.append(f"Some times are disturbed. {DISTURBED_CAUSES}")

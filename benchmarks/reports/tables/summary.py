@@ -9,7 +9,7 @@ from ..analysis.ranking import Ranking, floor
 from ..analysis.sections import Section
 from . import medians, verdicts
 from .marks import DISTURBED, legend
-from .table import BOLD_MARKS, Bold, Table
+from .table import BOLD_MARKS, Table, has_bold
 
 
 class _Column(NamedTuple):
@@ -31,7 +31,7 @@ def summary_table(ranking: Ranking) -> Table:
         rows,
         [
             *verdicts.on_the_order(ranking),
-            *_reading_guide(ranking, list(ratios), any(isinstance(cell, Bold) for row in rows for cell in row)),
+            *_reading_guide(ranking, list(ratios), has_bold(rows)),
             *legend(rows, max_iter=section.grid.max_iter),
             *_cautions(ranking, list(ratios)),
             *captions.failures(section),
@@ -92,7 +92,7 @@ def _ratios(ranking: Ranking, measure: str) -> _Column | None:
     return _Column("Ratio of", WORK.get(measure, measure), shown)
 
 
-def _reading_guide(ranking: Ranking, with_ratios: list[str], has_bold: bool) -> list[str]:
+def _reading_guide(ranking: Ranking, with_ratios: list[str], with_bold: bool) -> list[str]:
     """Two lines on how to read the table. The rules are in docs/studies.md."""
     section, goal = ranking.section, ranking.section.goal
     first = [goal.meaning, "Medians are over all runs."]
@@ -107,7 +107,7 @@ def _reading_guide(ranking: Ranking, with_ratios: list[str], has_bold: bool) -> 
         counts = (paired.instances for m in with_ratios for paired in ranking.ratios[m].values() if paired)
         if min(counts) < section.size:
             second.append(f"If those are not all {section.size} instances, their number follows the ratio.")
-    if has_bold:
+    if with_bold:
         among = f", among the methods that {'solve' if goal.solvable else 'converge'} most often"
         second.append(
             f"{BOLD_MARKS} the best value in a column{among if len(set(section.shares.values())) > 1 else ''}."

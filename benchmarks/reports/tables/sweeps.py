@@ -9,7 +9,7 @@ from ..analysis.sections import by_method
 from ..analysis.sweeps import Sweep
 from . import medians
 from .marks import legend
-from .table import BOLD_MARKS, Table
+from .table import BOLD_MARKS, Table, has_bold
 
 
 class _Line(NamedTuple):
@@ -34,7 +34,7 @@ def sweep_table(sweep: Sweep) -> Table:
     key = [*dict.fromkeys(line.goal.meaning for line in lines), "Each value is a median over all runs."]
     if "distance" in columns:
         key.append("The distance to the truth is a root mean square.")
-    if len(pooled.methods) > 1:
+    if has_bold(rows):
         key.append(f"{BOLD_MARKS} the best value of its kind in a line, among the methods that succeed most often.")
     notes = [" ".join(key), *legend(rows, max_iter=pooled.grid.max_iter)]
     return Table(

@@ -11,6 +11,10 @@ class Bold(str):
     bold = True  # for templates
 
 
+def has_bold(rows: list[list[str]]) -> bool:
+    return any(isinstance(cell, Bold) for row in rows for cell in row)
+
+
 @dataclass
 class Table:
     title: str
