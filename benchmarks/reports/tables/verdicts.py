@@ -27,10 +27,21 @@ def on_the_order(ranking: Ranking) -> list[str]:
         return []
     capped = [method for before, method in itertools.pairwise(methods) if ranking.could_pass(method, before)]
     sentences = [_lead(ranking, *methods[:2])]
-    if capped:
+    if capped and section.goal.stop == "step" and not section.goal.solvable:
+        sentences.append(_on_long_steps(section, capped))
+    elif capped:
         whose = f"{capped[0]}'s rank" if len(capped) == 1 else f"The ranks of {listed(capped, 'method')}"
         sentences.append(f"{whose} may change if you raise max_iter.")
     return sentences
+
+
+def _on_long_steps(section: Section, capped: list[str]) -> str:
+    """On an inconsistent problem, the step of a method such as DR tends to the gap between the sets, and not to 0."""
+    remedy = "stop: distance" if section.quality == "distance" else "eps: 0"
+    return (
+        f"{listed(capped, 'method')} hit the cap, but on an inconsistent problem a step may never get short, whatever "
+        f"max_iter is. To compare the results by their {section.quality}, set {remedy}."
+    )
 
 
 def _lead(ranking: Ranking, first: str, second: str) -> str:

@@ -145,7 +145,19 @@ def test_an_inconsistent_problem_counts_the_runs_that_converged_and_the_cap_wins
     assert column(made, "RMS distance") == ["*1.00", "1.00†", "*1.00"]
     assert made.methods == ["a", "c", "b"] and "† Includes runs stopped at the cap of 50 iterations." in notes(made)
     for text in (notes(made), in_words(made)):
-        assert "b's rank may change if you raise max_iter." in text and "solved" not in text
+        assert "b hit the cap, but" in text and "set stop: distance." in text
+        assert "raise max_iter" not in text and "solved" not in text
+
+
+@pytest.mark.parametrize(
+    ("keys", "distance", "advice"),
+    [({}, None, "by their gap, set eps: 0."), ({"stop": "distance"}, 1.0, "may change if you raise max_iter.")],
+    ids=["no truth", "a goal that can be reached"],
+)
+def test_the_advice_on_capped_runs_of_an_inconsistent_problem(ordered, keys, distance, advice):
+    capped = CAPPED | {"projections": 1}
+    made = ordered(lambda method, trial: {"distance": distance} | (capped if method == "b" else {}), **NOISY | keys)
+    assert advice in notes(made)
 
 
 @pytest.mark.parametrize(("spent", "may_change"), [(10, True), (10_000, False)])
