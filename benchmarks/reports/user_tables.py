@@ -1,11 +1,13 @@
 """make_table: a table of the user's own, in LaTeX, Markdown or a notebook."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
+from .analysis.user_frames import namesakes
 from .formats.html import html_table
 from .formats.latex import plain_tabular
 from .formats.markdown import markdown
@@ -59,7 +61,11 @@ def make_table(
         ValueError: if a column is missing, or if the frame has rows of both protocols.
     """
     lines = [column for column in _as_list(x) if column != "method"]  # every table is by method
-    return UserTable(pooled_table(rows, x=lines, y=_as_list(y), statistic_name=statistic))
+    table = pooled_table(rows, x=lines, y=_as_list(y), statistic_name=statistic)
+    for column in lines:
+        for warning in namesakes(rows, column):
+            warnings.warn(warning, stacklevel=2)
+    return UserTable(table)
 
 
 def _as_list(columns: str | Sequence[str] | None) -> list[str]:

@@ -48,6 +48,12 @@ def checked_rows(frame: pd.DataFrame, *shown: str) -> pd.DataFrame:
     return for_statistics(rows, own_column(rows, "off_cpu_s"))
 
 
+def namesakes(frame: pd.DataFrame, x: str) -> list[str]:
+    """A warning if `x` is one of our own columns, and a parameter of that name therefore has another column."""
+    columns = [column for column in (f"problem_{x}", f"method_{x}") if x in RESERVED and column in frame]
+    return [f"x={x!r} is cycdr's own column {x}. For your parameter {x}, use x={column!r}" for column in columns]
+
+
 def check_measure(values: pd.Series) -> None:
     """Refuse a column that cannot be the `y` of a plot or a table."""
     if not pd.api.types.is_numeric_dtype(values) or (values < 0).any():

@@ -75,6 +75,7 @@ def plot_sweep(
     positions = rows[x].to_numpy(float, na_value=np.nan) if is_numeric else _categories(ax, rows[x])
     series = _series(rows, y, labels=labels, positions=positions)
 
+    notes += user_frames.namesakes(rows, x)
     notes += _omissions(rows, x=x, y=y, series=series)
     notes += caveats.of_timeouts(rows)
     if "time_s" in (x, y):

@@ -1,10 +1,12 @@
+import functools
 import io
 import re
 
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
-from cycdr.benchmarks import load, make_table
+from cycdr.benchmarks import load, make_table, plot_sweep
 from cycdr.benchmarks.core.records import UNMADE
 
 SWEEP = "[{name: rsetsDR, r: !sweep [2, 3, 10]}]"
@@ -179,3 +181,13 @@ def test_the_lines_keep_the_order_of_a_categorical(rows):
     data = rows(N=[2, 3])
     size = pd.Categorical(data.sets.map({2: "small", 3: "large"}), ["small", "large"], ordered=True)
     assert [line[0] for line in cells(make_table(data.assign(size=size), x="size"))] == ["size", "small", "large"]
+
+
+def test_a_parameter_with_the_name_of_a_measure_is_pointed_to(rows, tmp_path):
+    (tmp_path / "m.py").write_text("def f(sets, x0, gap):\n    pass\n")
+    data = rows(methods='{name: "m.py:f", gap: !sweep [1, 2]}', engine="numpy")
+    for function in (make_table, functools.partial(plot_sweep, ax=Figure().subplots())):
+        with pytest.warns(UserWarning, match="For your parameter gap, use x='method_gap'") as caught:
+            function(data, x="gap")
+        assert [warning.filename for warning in caught] == [__file__]
+    assert [line[0] for line in cells(make_table(data, x="method_gap"))] == ["method_gap", "1", "2"]

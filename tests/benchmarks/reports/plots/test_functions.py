@@ -106,7 +106,8 @@ def test_a_sweep_joins_the_methods_that_differ_in_x_alone_and_the_others_are_hor
 
 def test_methods_are_not_pooled_for_a_parameter_that_only_shares_the_name_of_x(frame, ax):
     rows = frame(methods="{name: cycP, seed: !sweep [1, 2]}")
-    assert list(drawn(plot_sweep(rows, "seed", ax=ax))) == ["cycP(seed=1)", "cycP(seed=2)"]
+    with pytest.warns(UserWarning, match="use x='method_seed'"):
+        assert list(drawn(plot_sweep(rows, "seed", ax=ax))) == ["cycP(seed=1)", "cycP(seed=2)"]
     assert list(drawn(plot_sweep(rows, "method_seed", ax=Figure().subplots()))) == ["cycP"]
 
 
