@@ -191,3 +191,10 @@ def test_a_parameter_with_the_name_of_a_measure_is_pointed_to(rows, tmp_path):
             function(data, x="gap")
         assert [warning.filename for warning in caught] == [__file__]
     assert [line[0] for line in cells(make_table(data, x="method_gap"))] == ["method_gap", "1", "2"]
+
+
+@pytest.mark.parametrize(("eps", "expected"), [("1e-6", "1.00"), (0, "**1.00**")])
+def test_work_that_solved_nothing_is_bold_only_on_a_fixed_budget(rows, eps, expected):
+    unsolved = {"status": "converged" if eps else "max_iter", "violation": 0.5}
+    data = rows(lambda trial: unsolved | {"time_s": 1.0 if trial.method == "cycDR" else 2.0}, eps=eps)
+    assert cells(make_table(data, y="time_s"))[1:] == [["cycDR", expected], ["DR", "2.00"]]
