@@ -31,5 +31,5 @@ def test_a_run_archives_format_1_before_it_rewrites_it_and_leaves_other_grids(pr
     assert "archived: made by cycdr 0.1.0" in project.run("--machine", "=café", name="kept", **keys).out
     [archive] = project.path.glob("out/archive/*")
     assert {path.name: path.read_bytes() for path in archive.iterdir()} == before
-    assert "0 of 4 iteration counts differ" in project.cycdr("compare", FORMAT_1, "out").out
+    assert "0 of 4 iteration counts differ" in " ".join(project.cycdr("compare", FORMAT_1, "out").out.split())
     assert "2 of 176 cells covered" in " ".join(project.cycdr("verify", archive).out.split())

@@ -176,7 +176,7 @@ def test_the_tables_are_pooled_and_the_paper_has_its_own_conclusion(store, concl
     assert [side.scores["DR"] for side in conclusion.sides] == [score(5, wins=0), score(lead, wins=0)]
 
     result = compared("a", "paper")
-    assert "table1+table3 reconstructed DR" in result.words and "table1 reconstructed" not in result.words
+    assert "table1+table3, reconstructed:" in result.words and result.words.count("reconstructed DR") == 1
     assert [group["grid"] for group in result.groups] == ["table1", "table1", "table3", "table3"]
     assert "Borwein" in (tmp_path / "cmp/tables/compare-methods-paper-a.tex").read_text(encoding="utf-8")
     add("table2", protocol="stated", methods="[cycDR, cycP]")
