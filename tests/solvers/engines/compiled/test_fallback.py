@@ -4,6 +4,7 @@ import collections
 import contextlib
 import cProfile
 import functools
+import gc
 import itertools
 import math
 import profile
@@ -417,7 +418,10 @@ def test_a_profiler_goes_on_after_a_step_is_recorded():
     assert afterwards.__code__ in [entry.code for entry in profiler.getstats()]
 
 
-def test_a_profiler_that_follows_every_call_changes_no_choice_of_engine():
+def test_a_profiler_that_follows_every_call_changes_no_choice_of_engine(request):
+    gc.disable()  # the profile module cannot follow the callbacks of a collection
+    request.addfinalizer(gc.enable)
+
     def under_profile(step):
         return profile.Profile().runcall(solve, LINES, X0, compiled(lambda sets, x0: Scheme(x0, step)), engine="numba")
 
