@@ -62,7 +62,8 @@ class _Comparison:
                 *(paragraph(4, text, has_marks=True) for text in self.winners[2:]),
                 *(paragraph(1, text) for text in differences + found.warnings),
                 paragraph(1, " ".join(found.overlap)),
-                Block(3, f"\n{body(self._brief_table())}\n{filled(rule(self.pair))}", has_marks=True),
+                Block(3, f"\n{body(self._brief_table())}", has_marks=True),
+                paragraph(2, rule(self.pair)),
             ]
         )
 

@@ -59,4 +59,5 @@ def test_it_takes_at_most_30_rows_of_80_columns_and_starts_with_the_answer(store
     assert len(lines) + 3 <= 30 and max(map(len, lines)) <= 80
     assert lines[0].startswith("Overall, one iteration in b") and "engine: numba -> numpy" in result.words
     assert ("did not fit" in result.words) == (methods == 12)
+    assert "To tell smaller ones, run more trials." in result.words
     assert result.words.count("¶ Rests on a disturbed time.") == 1
