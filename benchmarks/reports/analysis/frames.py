@@ -155,8 +155,8 @@ def for_statistics(data: pd.DataFrame, off_cpu_s: pd.Series | None) -> pd.DataFr
     been solved on a quiet machine.
     """
     off_cpu = 0.0 if off_cpu_s is None else off_cpu_s.to_numpy(float, na_value=0.0)
-    data = data.assign(capped=is_capped(data))
-    data["solved"] &= ~data.capped & ~(has_fixed_budget(data) & (data.violation > FEASIBLE))
+    data = data.copy()
+    data["solved"] &= ~is_capped(data) & ~(has_fixed_budget(data) & (data.violation > FEASIBLE))
     data["disturbed_timeout"] = (data.status == "timeout") & (off_cpu > disturbance.LARGEST_SHARE * data.time_s)
     data.loc[~data.status.isin(ENDED), MEASURES] = np.nan
     data["on_cpu_s"] = (data.time_s - off_cpu).clip(lower=_SHORTEST_TIME)

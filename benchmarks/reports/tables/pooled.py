@@ -10,7 +10,7 @@ from ...core.numbers import count, listed
 from ...core.records import ENDED
 from ...core.text import reading_order
 from ..analysis import user_frames
-from ..analysis.frames import MEASURES, Goal, is_unmade
+from ..analysis.frames import MEASURES, Goal, is_capped, is_unmade
 from ..analysis.sections import by_method
 from . import medians
 from .marks import legend
@@ -90,6 +90,7 @@ def _prepared(frame: pd.DataFrame, x: list[str], y: list[str]) -> tuple[pd.DataF
     for column in [*x, *y]:
         if rows[column].isna().all():
             raise ValueError(f"no row has a value of {column}")
+    rows["capped"] = is_capped(rows)
     return rows, notes
 
 
