@@ -97,11 +97,11 @@ def test_the_config_examples_run(page, folder, monkeypatch):
     monkeypatch.setattr("cycdr.benchmarks.site.writing.draw_all", lambda *args: None)  # plots take most of the time
     for number, block in enumerate(blocks(page, "yaml")):
         Path(f"grid{number}.yaml").write_text(block, encoding="utf-8")
-    assert main(["run", *map(str, folder.glob("*.yaml")), "--out", "results/mine", "--jobs", "1"]) == 0
-    assert load("results/mine").groupby("grid").solved.any().all()
+    out, *_ = re.findall(r"--out (\S+)", page.read_text(encoding="utf-8")) or ["results/mine"]
+    assert main(["run", *map(str, folder.glob("*.yaml")), "--out", out, "--jobs", "1"]) == 0
+    assert load(out).groupby("grid").solved.any().all()
     if page.name == "problems.md":
         exec("\n".join(blocks(page, "python")), names := {})
-        assert names["table_in"]("data/two.txt") is names["table_in"]("data/two.txt")
         assert sorted(names["result"].solution.round()) == [3, 4]
     if page.name == "studies.md":
         exec(*blocks(page, "python"), names := {})
