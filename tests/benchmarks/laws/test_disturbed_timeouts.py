@@ -70,3 +70,12 @@ def test_timeouts_on_the_cpu_are_not_marked_and_do_decide(draw, outputs):
     assert summary.notes[0] == "a comes first, and is clearly ahead of b: it solves 15 of 15 instances, against 3."
     assert "Solved" in bold_columns(summary, "a")
     assert "¶" not in str(summary)
+
+
+def test_it_leaves_the_order_open_where_it_makes_two_methods_solve_equally_many(draw, outputs):
+    runs = draw(np.random.default_rng(0), methods="ab")
+    for row in runs.of("b"):
+        row["projections"] *= 1000
+    runs.time_out(("a", 2, 0))
+    runs.time_out(("b", 2, 0), on_cpu=0.1)
+    assert outputs(runs).summary.notes[0] == "a comes first, but disturbed timeouts leave the order open."

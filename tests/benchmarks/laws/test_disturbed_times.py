@@ -118,3 +118,12 @@ def test_compare_gives_no_win_in_a_cell_with_a_disturbed_mean(runs, outputs):
 
     for method in "bc":
         assert scores[method].disturbed == (side_is_disturbed(method) or side_is_disturbed("a"))
+
+
+def test_a_disturbed_maximum_marks_a_cell_whose_mean_is_not_disturbed(draw, outputs):
+    runs = draw(np.random.default_rng(0), methods="a", sizes=(2,), trials=10)
+    for (_, _, trial), row in runs.rows.items():
+        row.update(time_s=2.0 if trial == 0 else 1.0, cpu_s=1.0)
+    found = outputs(runs)
+    assert found.cells.rows[0][found.cells.headings.index("Time (s)")] == "1.10 (2.00)¶"
+    assert found.table("time_s", "mean").rows == [["a", "1.10"]]

@@ -92,3 +92,12 @@ def test_a_winner_that_solved_fewer_is_said_to(draw, outputs, seed):
     sentence = line.split(". ")[0]
     assert "b wins" in sentence
     assert sentence.endswith("but b solved fewer trials than another method in 1 cell of run1")
+
+
+def test_a_median_of_results_keeps_its_mark_if_a_capped_run_fails_instead(draw, outputs):
+    runs = draw(np.random.default_rng(0), methods="a", sizes=(2,), trials=5)
+    for trial in range(3):
+        runs.cap(("a", 2, trial))
+    assert outputs(runs).table("violation").rows == [["a", "0.100†"]]
+    runs.fail(("a", 2, 0))
+    assert outputs(runs).table("violation").rows == [["a", "0.100†"]]
