@@ -47,7 +47,7 @@ class Pair:
     @property
     def own_side(self) -> Timings:
         """The side that is most likely the user's own run: the smaller one, as a reference holds many grids."""
-        return min((side for side in (self.other, self.base)), key=lambda side: (side.is_paper, len(side.data)))
+        return min(self.other, self.base, key=lambda side: (side.is_paper, len(side.data)))
 
     def with_own_names(self) -> "Pair":
         """The pair with the names of `own_side`'s grids in `grid`. Those of the base stay in `base_grid`."""
