@@ -4,9 +4,10 @@ import math
 
 from ..core.numbers import count, significant
 from ..reports.analysis.statistics import Ratio
+from ..reports.tables.marks import disturbed_mark
 from .conclusions import Conclusion, Standings
 from .ratios import FASTER, MARGIN, SLOWER, UNTRUSTED, Estimate, Pair, estimate
-from .tables import disturbed_mark, ratio_to_baseline, why_unclear
+from .tables import ratio_to_baseline, why_unclear
 
 
 def overall(pair: Pair) -> list[str]:

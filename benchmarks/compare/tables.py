@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..core.numbers import milliseconds, notation, significant, tolerance
 from ..reports.analysis.statistics import Ratio
-from ..reports.tables.marks import CAPPED, DISTURBED, legend, marks
+from ..reports.tables.marks import CAPPED, DISTURBED, disturbed_mark, legend, marks
 from ..reports.tables.table import Table
 from .conclusions import Conclusion, Score
 from .ratios import BRIEF_SECONDS, GROUP, MARGIN, UNCLEAR, UNTRUSTED, Pair
@@ -159,10 +159,6 @@ def _time_format(pair: Pair, cells: pd.DataFrame) -> Callable[[Timings, float], 
 def _caption(pair: Pair, over: str) -> str:
     base, other = pair.labels
     return f"Each ratio is the time in {other} divided by the time in {base}, as a geometric mean over the {over}."
-
-
-def disturbed_mark(is_disturbed: bool) -> str:
-    return DISTURBED if is_disturbed else ""
 
 
 def _without_needless_protocol(table: Table, pair: Pair) -> Table:

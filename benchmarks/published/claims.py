@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..reports.analysis.frames import setups_behind
 from ..reports.analysis.ranking import MARGINS
-from ..reports.tables.marks import DISTURBED, legend
+from ..reports.tables.marks import disturbed_mark, legend
 from ..reports.tables.table import Table
 from ..store.stored import GridResults, software_differences
 from .borwein_tam import CELL, MAX_ITER, ROUNDING, published
@@ -150,7 +150,7 @@ class Claim(NamedTuple):
         mark = ""
         if self.timed_outcomes:
             ratios = evidence.dr_over_cyc.query(self.timed_cells)
-            mark = DISTURBED if ratios.disturbed.any() else ""
+            mark = disturbed_mark(ratios.disturbed.any())
         score = f"{cases[0].sum()} of {len(cases[0])}"
         if self._holds(cases) and evidence.is_complete:
             return ClaimResult(HOLDS, score, mark)

@@ -7,7 +7,7 @@ from typing import Any
 from ...core.numbers import milliseconds, notation, scientific
 from ..analysis import captions
 from ..analysis.sections import Place, Section
-from .marks import CAPPED, DISTURBED, MIXED, legend, marks
+from .marks import CAPPED, DISTURBED, MIXED, disturbed_mark, legend, marks
 from .table import Table
 
 Format = Callable[[float], str]
@@ -137,7 +137,7 @@ def _share(cell: Statistics | None, outcome: str) -> str:
 
 
 def _timeout_mark(cell: Statistics) -> str:
-    return marks({DISTURBED: cell["disturbed_timeout"] > 0})
+    return disturbed_mark(cell["disturbed_timeout"] > 0)
 
 
 def entry(cell: Statistics | None, measure: str, trials: int, times: Format = milliseconds) -> str:

@@ -34,6 +34,10 @@ def marks(applies: dict[str, bool]) -> str:
     return "".join(symbol for symbol in sorted(applies, key=places.__getitem__) if applies[symbol])
 
 
+def disturbed_mark(is_disturbed: bool) -> str:
+    return DISTURBED if is_disturbed else ""
+
+
 def legend(rows: Iterable[Sequence[str]], *, keys: int = 1, max_iter: object = None, brief: bool = False) -> list[str]:
     """A note for each mark that the rows have, to the right of their `keys` columns."""
     printed = "".join(cell for row in rows for cell in row[keys:])

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...core.numbers import notation
 from ..analysis.frames import COUNTED, Goal, is_disturbed, lacks_value
-from .marks import CAPPED, DISTURBED, MIXED, NUMPY, marks
+from .marks import CAPPED, DISTURBED, MIXED, NUMPY, disturbed_mark, marks
 from .statistic import MEDIAN, ROOT_MEAN_SQUARE, Statistic
 from .table import Bold
 
@@ -65,7 +65,7 @@ def _number_format(measure: str, statistic: Statistic, values: Iterable[float]) 
 
 def timeout_mark(rows: pd.DataFrame) -> str:
     """The mark for anything that is made of rows among which is a disturbed timeout."""
-    return marks({DISTURBED: rows.disturbed_timeout.any()})
+    return disturbed_mark(rows.disturbed_timeout.any())
 
 
 def share(rows: pd.DataFrame, outcome: str) -> str:
